@@ -1,0 +1,5 @@
+//! A theorem prover for first-order logic with arithmetic.
+
+mod background;
+mod logic;
+mod search;

@@ -1,0 +1,91 @@
+//! What a term contains, computed once when it is made.
+
+use super::{Bank, Head, Op, Sort, Term, VariableKind};
+
+/// A set of features, each true of a term if it is true of any subterm.
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
+pub struct Flags(u16);
+
+impl Flags {
+    pub const NONE: Flags = Flags(0);
+    /// A variable, free or bound.
+    pub const VARIABLE: Flags = Flags(1);
+    pub const ORDINARY_VARIABLE: Flags = Flags(1 << 1);
+    /// A free symbol with arguments, or a constant or variable of a free sort.
+    pub const FOREGROUND: Flags = Flags(1 << 2);
+    /// A free constant of sort `$o`. The calculus counts it as foreground; a solver needs no more
+    /// for it than for a parameter.
+    pub const PROPOSITION: Flags = Flags(1 << 3);
+    /// A free constant of a number sort.
+    pub const PARAMETER: Flags = Flags(1 << 4);
+    /// A free function with arguments and a number as its result.
+    pub const NUMERIC_FUNCTION: Flags = Flags(1 << 5);
+    /// Any term of a number sort.
+    pub const NUMBER: Flags = Flags(1 << 6);
+    pub const QUANTIFIER: Flags = Flags(1 << 7);
+    /// A product of two terms that are not constant, or a division by one that is not.
+    pub const NONLINEAR: Flags = Flags(1 << 8);
+    /// A division by anything but a numeral other than zero, or `$to_rat` of a real: the value may
+    /// be unspecified.
+    pub const PARTIAL: Flags = Flags(1 << 9);
+    /// An if-then-else on terms, or a formula as an argument of a free symbol.
+    pub const NESTED_FORMULA: Flags = Flags(1 << 10);
+
+    #[inline]
+    pub fn any(self, other: Flags) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// Whether the term is built from arithmetic, parameters and variables alone.
+    #[inline]
+    pub fn is_background(self) -> bool {
+        !self.any(Flags::FOREGROUND | Flags::PROPOSITION)
+    }
+
+    /// Whether the term is a background term without ordinary variables.
+    #[inline]
+    pub fn is_pure(self) -> bool {
+        self.is_background() && !self.any(Flags::ORDINARY_VARIABLE)
+    }
+
+    /// The features that the top of a new term adds to those of its arguments.
+    pub(super) fn of_top(bank: &Bank, head: Head, sort: Sort, args: &[Term]) -> Flags {
+        let when = |condition: bool, flags: Flags| if condition { flags } else { Flags::NONE };
+        let varies = |&arg: &Term| {
+            let open = Flags::VARIABLE | Flags::FOREGROUND | Flags::PROPOSITION;
+            bank.flags(arg).any(open | Flags::PARAMETER | Flags::PARTIAL)
+        };
+        let own = match head {
+            Head::Numeral(_) => Flags::NONE,
+            Head::Variable(_, kind) => {
+                Flags::VARIABLE | when(kind == VariableKind::Ordinary, Flags::ORDINARY_VARIABLE)
+            }
+            Head::Symbol(_) if args.is_empty() => {
+                when(sort.is_number(), Flags::PARAMETER) | when(sort == Sort::BOOL, Flags::PROPOSITION)
+            }
+            Head::Symbol(_) => {
+                Flags::FOREGROUND
+                    | when(sort.is_number(), Flags::NUMERIC_FUNCTION)
+                    | when(args.iter().any(|&arg| bank.sort(arg) == Sort::BOOL), Flags::NESTED_FORMULA)
+            }
+            Head::Op(Op::Forall | Op::Exists) => Flags::QUANTIFIER,
+            Head::Op(Op::Ite) => when(sort != Sort::BOOL, Flags::NESTED_FORMULA),
+            Head::Op(Op::Mul) => when(args.iter().all(varies), Flags::NONLINEAR),
+            Head::Op(Op::ToRat) => when(bank.sort(args[0]) == Sort::REAL && varies(&args[0]), Flags::PARTIAL),
+            Head::Op(op) if op.is_division() => {
+                when(varies(&args[1]), Flags::NONLINEAR)
+                    | when(bank.value(args[1]).is_none_or(|divisor| divisor.is_zero()), Flags::PARTIAL)
+            }
+            Head::Op(_) => Flags::NONE,
+        };
+        own | when(sort.is_number(), Flags::NUMBER) | when(sort.is_free(), Flags::FOREGROUND)
+    }
+}
+
+impl std::ops::BitOr for Flags {
+    type Output = Flags;
+    #[inline]
+    fn bitor(self, other: Flags) -> Flags {
+        Flags(self.0 | other.0)
+    }
+}

@@ -1,0 +1,283 @@
+//! Hash-consed terms behind 32-bit ids.
+//!
+//! A formula is a term of sort `$o`. One representation keeps the sharing of `let`, allows formulas
+//! as arguments, and makes every comparison of terms a comparison of ids.
+
+use std::hash::{Hash, Hasher};
+
+use hashbrown::HashTable;
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
+
+use super::{Flags, Number, Op, Signature, Sort, Symbol};
+
+/// A term or formula in a [`Bank`]. Its arguments have smaller ids than it has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Term(pub(super) u32);
+
+/// A short list of terms.
+pub type Terms = SmallVec<[Term; 6]>;
+
+impl Term {
+    pub const TRUE: Term = Term(0);
+    pub const FALSE: Term = Term(1);
+
+    #[inline]
+    pub fn truth(value: bool) -> Term {
+        if value { Term::TRUE } else { Term::FALSE }
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a variable may stand for in a simple substitution.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum VariableKind {
+    /// Any term of its sort.
+    Ordinary,
+    /// Pure background terms only.
+    Abstraction,
+}
+
+/// The top of a term.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Head {
+    /// Clauses number their variables from 0. Quantifiers bind [`Bank::fresh_variable`]s, which
+    /// are numbered far above, so a clause's variable is never captured.
+    Variable(u32, VariableKind),
+    /// A place in the bank's table of numbers; [`Bank::value`] reads it.
+    Numeral(u32),
+    Symbol(Symbol),
+    Op(Op),
+}
+
+const FIRST_FRESH_VARIABLE: u32 = 1 << 24;
+
+#[derive(Clone, Copy)]
+struct Node {
+    head: Head,
+    sort: Sort,
+    first_argument: u32,
+    arity: u32,
+    weight: u32,
+    depth: u32,
+    flags: Flags,
+}
+
+/// Owns terms and their signature. A clone understands every id that the original had made.
+#[derive(Clone)]
+pub struct Bank {
+    pub signature: Signature,
+    nodes: Vec<Node>,
+    arguments: Vec<Term>,
+    /// Each entry carries its hash, so growing the table touches no node.
+    table: HashTable<(u32, Term)>,
+    numbers: Vec<Number>,
+    number_places: FxHashMap<Number, u32>,
+    next_variable: u32,
+}
+
+impl Default for Bank {
+    fn default() -> Bank {
+        let mut bank = Bank {
+            signature: Signature::default(),
+            nodes: Vec::new(),
+            arguments: Vec::new(),
+            table: HashTable::new(),
+            numbers: Vec::new(),
+            number_places: FxHashMap::default(),
+            next_variable: FIRST_FRESH_VARIABLE,
+        };
+        bank.op(Op::True, &[]);
+        bank.op(Op::False, &[]);
+        bank
+    }
+}
+
+/// Reading terms.
+impl Bank {
+    /// One more than the greatest [`Term::index`].
+    #[inline]
+    pub fn term_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn head(&self, term: Term) -> Head {
+        self.nodes[term.index()].head
+    }
+
+    #[inline]
+    pub fn sort(&self, term: Term) -> Sort {
+        self.nodes[term.index()].sort
+    }
+
+    #[inline]
+    pub fn args(&self, term: Term) -> &[Term] {
+        let node = &self.nodes[term.index()];
+        &self.arguments[node.first_argument as usize..][..node.arity as usize]
+    }
+
+    /// A copy of the arguments, for loops that build terms as they go.
+    #[inline]
+    pub fn args_owned(&self, term: Term) -> Terms {
+        Terms::from_slice(self.args(term))
+    }
+
+    /// The number of symbols and variables in the term written as a tree. It saturates.
+    #[inline]
+    pub fn weight(&self, term: Term) -> u32 {
+        self.nodes[term.index()].weight
+    }
+
+    /// 1 for a term without arguments.
+    #[inline]
+    pub fn depth(&self, term: Term) -> u32 {
+        self.nodes[term.index()].depth
+    }
+
+    #[inline]
+    pub fn flags(&self, term: Term) -> Flags {
+        self.nodes[term.index()].flags
+    }
+
+    /// Whether the term has no variable, free or bound.
+    #[inline]
+    pub fn is_ground(&self, term: Term) -> bool {
+        !self.flags(term).any(Flags::VARIABLE)
+    }
+
+    #[inline]
+    pub fn is_variable(&self, term: Term) -> bool {
+        matches!(self.head(term), Head::Variable(..))
+    }
+
+    #[inline]
+    pub fn top_op(&self, term: Term) -> Option<Op> {
+        match self.head(term) {
+            Head::Op(op) => Some(op),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn top_symbol(&self, term: Term) -> Option<Symbol> {
+        match self.head(term) {
+            Head::Symbol(symbol) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    /// The value of a numeral.
+    #[inline]
+    pub fn value(&self, term: Term) -> Option<&Number> {
+        match self.head(term) {
+            Head::Numeral(place) => Some(&self.numbers[place as usize]),
+            _ => None,
+        }
+    }
+}
+
+/// Making terms. Nothing here simplifies, and callers answer for the sorts.
+impl Bank {
+    #[inline]
+    pub fn variable(&mut self, index: u32, kind: VariableKind, sort: Sort) -> Term {
+        self.make(Head::Variable(index, kind), sort, &[])
+    }
+
+    /// An ordinary variable that occurs in no term yet.
+    pub fn fresh_variable(&mut self, sort: Sort) -> Term {
+        self.variable(self.next_variable, VariableKind::Ordinary, sort)
+    }
+
+    pub fn numeral(&mut self, value: Number, sort: Sort) -> Term {
+        debug_assert!(sort.is_number() && (sort != Sort::INT || value.is_integer()));
+        let place = *self.number_places.entry(value).or_insert_with_key(|value| {
+            self.numbers.push(value.clone());
+            self.numbers.len() as u32 - 1
+        });
+        self.make(Head::Numeral(place), sort, &[])
+    }
+
+    pub fn apply(&mut self, symbol: Symbol, args: &[Term]) -> Term {
+        let declaration = &self.signature[symbol];
+        debug_assert!(args.iter().map(|&arg| self.sort(arg)).eq(declaration.arguments.iter().copied()));
+        self.make(Head::Symbol(symbol), declaration.result, args)
+    }
+
+    pub fn op(&mut self, op: Op, args: &[Term]) -> Term {
+        let sort = match op {
+            Op::Ite => self.sort(args[1]),
+            _ if op <= Op::IsRat => Sort::BOOL,
+            Op::ToInt => Sort::INT,
+            Op::ToRat => Sort::RAT,
+            Op::ToReal => Sort::REAL,
+            Op::Quotient if self.sort(args[0]) == Sort::INT => Sort::RAT,
+            _ => self.sort(args[0]),
+        };
+        debug_assert!(op.is_quantifier() || args.len() != 2 || self.sort(args[0]) == self.sort(args[1]));
+        self.make(Head::Op(op), sort, args)
+    }
+
+    /// The term's head over other arguments of the same sorts.
+    #[inline]
+    pub fn with_args(&mut self, term: Term, args: &[Term]) -> Term {
+        if self.args(term) == args {
+            return term;
+        }
+        self.make(self.head(term), self.sort(term), args)
+    }
+
+    /// The one term with this head, sort and arguments.
+    pub fn make(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
+        let mut hasher = FxHasher::default();
+        (head, sort).hash(&mut hasher);
+        args.iter().for_each(|arg| hasher.write_u32(arg.0));
+        let hash = hasher.finish() as u32;
+        let same = |&(other_hash, term): &(u32, Term)| {
+            other_hash == hash
+                && self.head(term) == head
+                && self.sort(term) == sort
+                && self.args(term) == args
+        };
+        if let Some(&(_, term)) = self.table.find(spread(hash), same) {
+            return term;
+        }
+        let term = self.push_node(head, sort, args);
+        self.table.insert_unique(spread(hash), (hash, term), |entry| spread(entry.0));
+        term
+    }
+
+    fn push_node(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
+        let mut node = Node {
+            head,
+            sort,
+            first_argument: self.arguments.len() as u32,
+            arity: args.len() as u32,
+            weight: 1,
+            depth: 1,
+            flags: Flags::of_top(self, head, sort, args),
+        };
+        for arg in args {
+            let child = &self.nodes[arg.index()];
+            node.weight = node.weight.saturating_add(child.weight);
+            node.depth = node.depth.max(child.depth + 1);
+            node.flags = node.flags | child.flags;
+        }
+        if let Head::Variable(index, _) = head {
+            self.next_variable = self.next_variable.max(index + 1);
+        }
+        self.arguments.extend_from_slice(args);
+        self.nodes.push(node);
+        Term(self.nodes.len() as u32 - 1)
+    }
+}
+
+/// The table reads both the lowest and the highest bits of a hash.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}

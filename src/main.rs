@@ -1,0 +1,3 @@
+//! The `harrier` program.
+
+fn main() {}
