@@ -3,3 +3,4 @@
 mod background;
 mod logic;
 mod search;
+mod syntax;

@@ -1,0 +1,20 @@
+//! The sizes beyond which input is refused. They lie far above real use, and each is checked before
+//! the work that it bounds is done.
+
+/// Brackets, quantifiers and connectives inside one another, also after `let` is inlined.
+pub const MAX_DEPTH: u32 = 100_000;
+
+/// The digits of a numeral, and the size of its exponent.
+pub const MAX_DIGITS: usize = 100_000;
+
+/// Files that include one another.
+pub const MAX_INCLUDE_DEPTH: usize = 64;
+
+/// The `include` directives followed for one problem.
+pub const MAX_INCLUDES: usize = 10_000;
+
+/// The bytes of one file, and of all the files of a problem together.
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// The terms that inlining local functions may add. Unlike constants, they cannot always be shared.
+pub const MAX_INLINED_TERMS: usize = 2_000_000;

@@ -1,0 +1,10 @@
+//! Reading, type-checking and printing the input languages.
+
+mod error;
+pub mod limits;
+mod numeral;
+mod source;
+
+pub use error::{ErrorKind, InputError, Place, one_line, pasted_character};
+pub use numeral::parse_numeral;
+pub use source::Source;
