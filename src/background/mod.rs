@@ -1,7 +1,21 @@
 //! The background reasoner: arithmetic solvers behind one trait, on a worker thread.
 
 mod config;
+mod engines;
+mod evaluate;
+mod handle;
+mod mirror;
 mod solver;
+mod stack;
+mod totals;
+mod worker;
+#[cfg(z3)]
+mod z3;
 
-pub use config::{Config, Engine, WorkerError};
+pub use config::{Config, Engine, Hook, Query, WorkerError, Z3Missing};
+pub use engines::{solver, unrestricted_z3, z3_version};
+pub use handle::Background;
+pub use mirror::Assignment;
 pub use solver::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
+pub use totals::{Comparison, Tally, Totals};
+pub use worker::Reply;

@@ -53,6 +53,22 @@ pub enum Verdict {
     Unknown(Undecided),
 }
 
+impl Verdict {
+    /// As SMT-LIB spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Sat => "sat",
+            Verdict::Unsat => "unsat",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+
+    /// Whether values may be read: from a model, or as a guess.
+    pub fn has_values(self) -> bool {
+        matches!(self, Verdict::Sat | Verdict::Unknown(Undecided::Incomplete(_)))
+    }
+}
+
 /// Assertions and assumptions that are unsatisfiable together.
 #[derive(Clone, Default, Debug)]
 pub struct Core {

@@ -1,0 +1,318 @@
+//! Z3 as a background engine.
+//!
+//! One incremental solver takes the ground questions. That mode is weak on quantifiers and
+//! non-linear terms, so those also go to Z3's special procedures, each time from the start.
+
+mod encode;
+mod session;
+mod values;
+
+use rustc_hash::FxHashSet;
+use z3::Tactic;
+use z3::ast::Bool;
+
+pub use encode::Quantifiers;
+use encode::{Encoder, Traits};
+use session::Session;
+use values::Values;
+
+use super::stack::{Follower, Stack, Step};
+use super::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
+use crate::logic::{Bank, Flags, Literal, Op, Sort, Term};
+
+/// The effort of making a context and its first solver, and that of setting up a pipeline.
+const START: Effort = 10_000;
+const PIPELINE_START: Effort = 1_500;
+const EFFORT_PER_TERM: Effort = 3;
+
+/// The version of the linked library.
+pub fn version() -> String {
+    z3::full_version().trim_start_matches("Z3 ").trim_end_matches(".0").to_string()
+}
+
+/// Tactics to run one after another. None at all stands for the incremental solver.
+type Pipeline = &'static [&'static str];
+const INCREMENTAL: Pipeline = &[];
+
+/// The procedures worth trying, the likeliest first.
+fn pipelines(flags: Flags, traits: Traits) -> &'static [Pipeline] {
+    let has_functions = flags.any(Flags::FOREGROUND | Flags::PARTIAL) || traits.tests_rationality;
+    match (flags.any(Flags::QUANTIFIER), flags.any(Flags::NONLINEAR)) {
+        (false, false) => &[INCREMENTAL],
+        (false, true) if has_functions => &[INCREMENTAL],
+        (false, true) if !traits.has_integers => &[&["qfnra-nlsat"], INCREMENTAL],
+        (false, true) if !traits.has_reals => &[INCREMENTAL, &["qfnra-nlsat"], &["qfnia"]],
+        (false, true) => &[INCREMENTAL, &["qfnra-nlsat"]],
+        (true, false) if has_functions || (traits.has_integers && traits.has_reals) => {
+            &[&["simplify", "qe", "smt"], INCREMENTAL]
+        }
+        (true, false) => &[&["simplify", "qe-light", "qsat"], &["simplify", "qe", "smt"]],
+        (true, true) if has_functions || traits.has_integers => &[INCREMENTAL, &["simplify", "qe", "smt"]],
+        (true, true) => &[&["simplify", "qe-light", "nlqsat"], INCREMENTAL],
+    }
+}
+
+/// Z3 itself is started by the first check.
+pub struct Z3 {
+    interrupt: Interrupt,
+    quantifiers: Quantifiers,
+    stack: Stack,
+    started: Option<Started>,
+}
+
+struct Started {
+    session: Session,
+    encoder: Encoder,
+    incremental: z3::Solver,
+    follower: Follower,
+    /// Each assertion's expression, with the traits of it and all before it.
+    asserted: Vec<(Bool, Traits)>,
+    scopes: Vec<usize>,
+    /// The last check's assumptions; after `Unsat`, those that it needed.
+    assumed: Vec<(Literal, Bool)>,
+    /// The procedure that gave the last verdict.
+    pipeline: Pipeline,
+    flags: Flags,
+    values: Option<Values>,
+}
+
+impl Z3 {
+    pub fn new(interrupt: Interrupt, quantifiers: Quantifiers) -> Z3 {
+        Z3 { interrupt, quantifiers, stack: Stack::default(), started: None }
+    }
+}
+
+impl Started {
+    fn new(interrupt: Interrupt, quantifiers: Quantifiers) -> Started {
+        let session = Session::new(interrupt);
+        Started {
+            session,
+            encoder: Encoder::new(quantifiers),
+            incremental: incremental_solver(),
+            follower: Follower::default(),
+            asserted: Vec::new(),
+            scopes: Vec::new(),
+            assumed: Vec::new(),
+            pipeline: INCREMENTAL,
+            flags: Flags::NONE,
+            values: None,
+        }
+    }
+
+    fn traits(&self) -> Traits {
+        self.asserted.last().map(|last| last.1).unwrap_or_default()
+    }
+
+    fn catch_up(&mut self, bank: &Bank, stack: &Stack) {
+        while !self.session.is_interrupted()
+            && let Some(step) = self.follower.next(stack)
+        {
+            match step {
+                Step::Assert(formula) => {
+                    let (expression, traits) = self.encoder.formula(bank, formula);
+                    self.incremental.assert(&expression);
+                    self.asserted.push((expression, self.traits() | traits));
+                }
+                Step::Push => {
+                    self.scopes.push(self.asserted.len());
+                    self.incremental.push();
+                }
+                Step::Pop => {
+                    self.asserted.truncate(self.scopes.pop().unwrap_or(0));
+                    self.incremental.pop(1);
+                }
+            }
+        }
+    }
+
+    fn assume(&mut self, bank: &Bank, assumptions: &[Literal]) -> Traits {
+        let mut traits = self.traits();
+        self.assumed.clear();
+        for &literal in assumptions {
+            let (atom, own) = self.encoder.formula(bank, literal.atom());
+            traits = traits | own;
+            self.assumed.push((literal, if literal.is_positive() { atom } else { atom.not() }));
+        }
+        traits
+    }
+
+    fn may_stall(&self) -> bool {
+        self.flags.any(Flags::NONLINEAR | Flags::QUANTIFIER)
+    }
+
+    fn solve(&mut self, pipelines: &[Pipeline], limit: Effort) -> Verdict {
+        let mut verdict = Verdict::Unknown(Undecided::Interrupted);
+        let mut ran_out = false;
+        for &pipeline in pipelines {
+            let share = limit / pipelines.len() as Effort;
+            self.pipeline = pipeline;
+            verdict = match pipeline {
+                [] => self.solve_incrementally(share),
+                _ => self.solve_afresh(&(0..self.asserted.len()).collect::<Vec<_>>(), share),
+            };
+            match verdict {
+                Verdict::Unknown(Undecided::OutOfEffort) => ran_out = true,
+                Verdict::Unknown(Undecided::Incomplete(_)) => {}
+                _ => return verdict,
+            }
+        }
+        if ran_out { Verdict::Unknown(Undecided::OutOfEffort) } else { verdict }
+    }
+
+    fn solve_incrementally(&mut self, limit: Effort) -> Verdict {
+        let assumptions: Vec<Bool> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
+        let verdict = self.session.check(&self.incremental, &assumptions, limit, self.may_stall());
+        if verdict.has_values() {
+            self.values = self.incremental.get_model().map(Values::new);
+        } else if verdict == Verdict::Unsat && !assumptions.is_empty() {
+            let core: FxHashSet<Bool> = self.incremental.get_unsat_core().into_iter().collect();
+            self.assumed.retain(|pair| core.contains(&pair.1));
+        }
+        verdict
+    }
+
+    /// Puts the chosen assertions and the assumptions through the current pipeline.
+    fn solve_afresh(&mut self, assertions: &[usize], limit: Effort) -> Verdict {
+        let tactics = self.pipeline.iter().map(|name| Tactic::new(name));
+        let solver = tactics.fold(Tactic::create_skip(), |first, second| first.and_then(&second)).solver();
+        assertions.iter().for_each(|&place| solver.assert(&self.asserted[place].0));
+        self.assumed.iter().for_each(|pair| solver.assert(&pair.1));
+        self.session.effort += PIPELINE_START + assertions.len() as Effort;
+        let verdict = self.session.check(&solver, &[], limit, true);
+        if verdict == Verdict::Sat {
+            self.values = solver.get_model().map(Values::new);
+        }
+        verdict
+    }
+
+    /// Whether Z3's model is one in our sense too: its rationals are rational, its `$is_rat` is the
+    /// real one, and by our own evaluation it satisfies what is ground.
+    fn confirm(&mut self, bank: &Bank, literals: &[Literal], traits: Traits) -> bool {
+        let Started { values: Some(values), encoder, .. } = self else { return false };
+        let mut holds = !(traits.tests_rationality && self.flags.any(Flags::QUANTIFIER));
+        bank.walk(literals.iter().map(|literal| literal.atom()), |term| {
+            if bank.is_ground(term) && bank.sort(term) == Sort::RAT {
+                holds &= matches!(values.of(bank, encoder, term), Some(Value::Number(_)));
+            }
+            if bank.is_ground(term) && matches!(bank.top_op(term), Some(Op::IsRat | Op::ToRat)) {
+                holds &= values.of(bank, encoder, term) == values.ask_z3(&encoder.term(bank, term).0);
+            }
+            self.session.effort += 1;
+            holds
+        });
+        let mut ground = literals.iter().filter(|literal| bank.is_ground(literal.atom()));
+        holds
+            && ground.all(|literal| {
+                values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive()))
+            })
+    }
+
+    /// Solves again with a selector on each assertion. Ordinary checks are faster without them.
+    fn core_by_selectors(&mut self, limit: Effort) -> Option<Vec<usize>> {
+        let solver = incremental_solver();
+        let selectors: Vec<Bool> =
+            (0..self.asserted.len()).map(|place| Bool::new_const(format!("a{place}"))).collect();
+        selectors
+            .iter()
+            .zip(&self.asserted)
+            .for_each(|(selector, pair)| solver.assert(selector.implies(&pair.0)));
+        self.assumed.iter().for_each(|pair| solver.assert(&pair.1));
+        (self.session.check(&solver, &selectors, limit, self.may_stall()) == Verdict::Unsat).then(|| {
+            let core: FxHashSet<Bool> = solver.get_unsat_core().into_iter().collect();
+            (0..selectors.len()).filter(|&place| core.contains(&selectors[place])).collect()
+        })
+    }
+
+    /// Pipelines give no cores, so drops ever smaller runs of assertions while the rest is refuted.
+    fn core_by_deletion(&mut self, limit: Effort) -> Vec<usize> {
+        let end = self.session.effort.saturating_add(limit);
+        let mut core: Vec<usize> = (0..self.asserted.len()).collect();
+        let mut run = core.len();
+        while run > 1 {
+            run = run.div_ceil(2);
+            let mut start = 0;
+            while start < core.len() && self.session.effort < end && !self.session.is_interrupted() {
+                let rest = [&core[..start], &core[core.len().min(start + run)..]].concat();
+                match self.solve_afresh(&rest, limit / 8) {
+                    Verdict::Unsat => core = rest,
+                    _ => start += run,
+                }
+            }
+        }
+        core
+    }
+}
+
+/// A scope makes Z3 use its incremental core from the first check, with no preprocessing tactic.
+fn incremental_solver() -> z3::Solver {
+    let solver = z3::Solver::new();
+    solver.push();
+    solver
+}
+
+impl Solver for Z3 {
+    fn assert(&mut self, bank: &mut Bank, formula: Term) {
+        self.stack.assert(bank, formula);
+    }
+
+    fn push(&mut self) {
+        self.stack.push();
+    }
+
+    fn pop(&mut self) {
+        self.stack.pop();
+    }
+
+    fn check(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort) -> Verdict {
+        let z3 = self.started.get_or_insert_with(|| Started::new(self.interrupt.clone(), self.quantifiers));
+        z3.values = None;
+        z3.catch_up(bank, &self.stack);
+        if self.interrupt.is_raised() {
+            return Verdict::Unknown(Undecided::Interrupted);
+        }
+        let traits = z3.assume(bank, assumptions);
+        z3.flags = self.stack.flags(bank, assumptions);
+        let verdict = z3.solve(pipelines(z3.flags, traits), limit);
+        if verdict.has_values() && z3.values.is_none() {
+            z3.values = Some(Values::new(z3::Model::new()));
+        }
+        if verdict == Verdict::Sat && traits.is_weakened {
+            return Verdict::Unknown(Undecided::Incomplete("a quantified formula is beyond Z3's arithmetic"));
+        }
+        if verdict == Verdict::Sat && (z3.flags.any(Flags::NONLINEAR) || traits.tests_rationality) {
+            let asserted = self.stack.formulas().iter().map(|&formula| Literal::new(formula, true));
+            if !z3.confirm(bank, &asserted.chain(assumptions.iter().copied()).collect::<Vec<_>>(), traits) {
+                return Verdict::Unknown(Undecided::Incomplete("Z3's model confuses rationals and reals"));
+            }
+        }
+        verdict
+    }
+
+    fn value(&mut self, bank: &mut Bank, term: Term) -> Option<Value> {
+        let z3 = self.started.as_mut()?;
+        z3.values.as_mut()?.of(bank, &mut z3.encoder, term)
+    }
+
+    fn failed_assumptions(&mut self) -> Vec<Literal> {
+        self.started.iter().flat_map(|z3| &z3.assumed).map(|pair| pair.0).collect()
+    }
+
+    fn core(&mut self, _: &mut Bank, limit: Effort) -> Core {
+        let assumptions = self.failed_assumptions();
+        let assertions =
+            self.started.as_mut().filter(|z3| z3.asserted.len() > 1).and_then(|z3| match z3.pipeline {
+                [] => z3.core_by_selectors(limit),
+                _ => Some(z3.core_by_deletion(limit)),
+            });
+        match assertions {
+            Some(assertions) => Core { assertions, assumptions },
+            None => self.stack.everything(&assumptions),
+        }
+    }
+
+    fn effort(&self) -> Effort {
+        self.started
+            .as_ref()
+            .map_or(0, |z3| START + z3.session.effort + z3.encoder.size() as Effort * EFFORT_PER_TERM)
+    }
+}

@@ -1,0 +1,126 @@
+//! Runs Z3 within a limit, and stops it when the search is interrupted.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use z3::ast::Bool;
+use z3::{Context, ContextHandle, SatResult, StatisticsValue};
+
+use crate::background::{Effort, Interrupt, Undecided, Verdict};
+
+/// Z3's resource units in one unit of effort.
+const RESOURCES_PER_EFFORT: u64 = 2;
+/// What a check costs before Z3 counts anything.
+const CALL: Effort = 60;
+const POLL: Duration = Duration::from_millis(3);
+
+/// Z3's non-linear procedures can compute for seconds without counting. A timer ends them once they
+/// have taken this many times their limit and this many milliseconds more.
+const OVERRUN: (u64, u64) = (3, 150);
+
+/// The context of the check that is running, if one is.
+type Running = Mutex<Option<ContextHandle<'static>>>;
+
+pub struct Session {
+    context: Context,
+    interrupt: Interrupt,
+    running: Arc<Running>,
+    /// Z3 counts for the whole context, which all engines on a thread share.
+    resources_counted: u64,
+    pub effort: Effort,
+}
+
+impl Session {
+    pub fn new(interrupt: Interrupt) -> Session {
+        // Compacting turns function tables into nested terms, slowly. No setting of a solver stops it.
+        z3::set_global_param("model.compact", "false");
+        let running = Arc::new(Running::default());
+        let (watched, watched_interrupt) = (Arc::downgrade(&running), interrupt.clone());
+        // Without the thread a check still ends at its limit.
+        let _ = std::thread::Builder::new().name("z3 watch".into()).spawn(move || {
+            while let Some(running) = watched.upgrade() {
+                if watched_interrupt.is_raised()
+                    && let Some(context) = &*running.lock().unwrap_or_else(PoisonError::into_inner)
+                {
+                    context.interrupt();
+                }
+                std::thread::sleep(POLL);
+            }
+        });
+        let resources_counted = resources(&z3::Solver::new()).unwrap_or(0);
+        Session { context: Context::thread_local(), interrupt, running, resources_counted, effort: 0 }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.is_raised()
+    }
+
+    /// `may_stall` says that Z3's own count cannot be relied on to end the check.
+    pub fn check(
+        &mut self,
+        solver: &z3::Solver,
+        assumptions: &[Bool],
+        limit: Effort,
+        may_stall: bool,
+    ) -> Verdict {
+        let allowed = limit.saturating_mul(RESOURCES_PER_EFFORT).clamp(1, i32::MAX as u64);
+        let timeout = if may_stall {
+            (limit / 1000 * OVERRUN.0 + OVERRUN.1).min(u32::MAX.into())
+        } else {
+            u32::MAX.into()
+        };
+        self.context.update_param_value("rlimit", &allowed.to_string());
+        self.context.update_param_value("timeout", &timeout.to_string());
+        let result = self.interruptibly(|| solver.check_assumptions(assumptions));
+        if self.is_interrupted() {
+            // An interruption that came too late would stay with the context, until a check clears it.
+            z3::Solver::new().check();
+            return Verdict::Unknown(Undecided::Interrupted);
+        }
+        let counted = resources(solver).unwrap_or(self.resources_counted);
+        // The count is 32 bits wide in older versions.
+        let used = u64::from(counted.wrapping_sub(self.resources_counted) as u32);
+        self.resources_counted = counted;
+        let verdict = match result {
+            SatResult::Sat => Verdict::Sat,
+            SatResult::Unsat => Verdict::Unsat,
+            SatResult::Unknown => {
+                let reason = solver.get_reason_unknown().unwrap_or_default();
+                if used >= allowed
+                    || ["cancel", "timeout", "resource"].iter().any(|word| reason.contains(word))
+                {
+                    self.effort += CALL + limit;
+                    return Verdict::Unknown(Undecided::OutOfEffort);
+                }
+                Verdict::Unknown(Undecided::Incomplete("Z3 has no procedure that decides the question"))
+            }
+        };
+        self.effort += CALL + used / RESOURCES_PER_EFFORT;
+        verdict
+    }
+
+    #[allow(unsafe_code, reason = "the watching thread needs a handle on Z3's context")]
+    fn interruptibly(&self, check: impl FnOnce() -> SatResult) -> SatResult {
+        struct Withdraw<'a>(&'a Running);
+        impl Drop for Withdraw<'_> {
+            fn drop(&mut self) {
+                *self.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
+            }
+        }
+        // SAFETY: only the lifetime changes. The handle is used under the lock alone, and `Withdraw`
+        // removes it under that lock before the borrow of the context ends, even on a panic.
+        let handle = unsafe {
+            std::mem::transmute::<ContextHandle<'_>, ContextHandle<'static>>(self.context.handle())
+        };
+        let _withdraw = Withdraw(&self.running);
+        *self.running.lock().unwrap_or_else(PoisonError::into_inner) = Some(handle);
+        check()
+    }
+}
+
+fn resources(solver: &z3::Solver) -> Option<u64> {
+    match solver.get_statistics().value("rlimit count")? {
+        StatisticsValue::UInt(count) => Some(count.into()),
+        StatisticsValue::Double(count) => Some(count as u64),
+    }
+}
