@@ -22,4 +22,6 @@ pub struct Model {
     /// What a division by zero gives, as a function of the dividend, by operator and the dividend's
     /// sort. Where there is no entry it gives zero.
     pub zero_divisions: BTreeMap<(Op, Sort), Definition>,
+    /// The outermost universal variables of a false conjecture, with values that make it false.
+    pub counterexample: Vec<(Term, Term)>,
 }
