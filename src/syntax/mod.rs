@@ -4,6 +4,7 @@ mod error;
 pub mod limits;
 mod numeral;
 mod source;
+pub mod tptp;
 
 pub use error::{ErrorKind, InputError, Place, one_line, pasted_character};
 pub use numeral::parse_numeral;

@@ -1,0 +1,32 @@
+//! The TPTP languages CNF, FOF, TCF, TF0 and TX0, after Sutcliffe, *The Logic Languages of the TPTP
+//! World*.
+//!
+//! Text becomes tokens (`lexer`), then one small tree for each statement (`parser`), then typed
+//! terms (`typing`). Only one statement's tree exists at a time, so memory follows the terms kept.
+
+mod builtins;
+mod lexer;
+mod local;
+mod names;
+mod parser;
+mod print;
+mod reader;
+mod tree;
+mod typing;
+mod vocabulary;
+
+#[cfg(test)]
+mod tests;
+
+pub use names::{Names, VariableNames, quoted, word};
+pub use parser::Parser;
+pub use print::{Printer, needs_types, show};
+pub use reader::parse;
+pub use tree::{Annotated, Expr, Item, Kind};
+pub use vocabulary::Vocabulary;
+
+/// The problem that a test's text states.
+#[cfg(test)]
+pub fn problem(text: &str) -> crate::logic::Problem {
+    parse(&super::Source::from_text("test", text.to_owned()), None).unwrap_or_else(|error| panic!("{error}"))
+}

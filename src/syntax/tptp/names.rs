@@ -1,0 +1,127 @@
+//! The names under which sorts, symbols and variables are printed.
+//!
+//! A name from SMT-LIB may hold a line break or belong to two symbols. Each gets a name that is safe
+//! to show and reads back as itself. That name depends only on the symbols before it, so the checker
+//! finds the same names without knowing the symbols that the search added.
+
+use std::borrow::Cow;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::logic::{Origin, Signature, Sort, Symbol, Term};
+use crate::syntax::one_line;
+
+/// The sorts and symbols that cannot keep their names. By default there are none.
+#[derive(Default)]
+pub struct Names {
+    sorts: FxHashMap<Sort, String>,
+    symbols: FxHashMap<Symbol, String>,
+}
+
+impl Names {
+    pub fn new(signature: &Signature) -> Names {
+        let sorts = signature.sorts().filter(|&sort| sort > Sort::INDIVIDUAL);
+        let symbols = signature.symbols().map(|symbol| {
+            (symbol, &*signature[symbol].name, signature[symbol].origin == Origin::DistinctObject)
+        });
+        Names { sorts: rename(sorts.map(|s| (s, signature.sort_name(s), false))), symbols: rename(symbols) }
+    }
+
+    /// Without quotes.
+    pub fn sort<'a>(&'a self, signature: &'a Signature, sort: Sort) -> &'a str {
+        self.sorts.get(&sort).map_or(signature.sort_name(sort), |name| name)
+    }
+
+    /// Without quotes.
+    pub fn symbol<'a>(&'a self, signature: &'a Signature, symbol: Symbol) -> &'a str {
+        self.symbols.get(&symbol).map_or(&signature[symbol].name, |name| name)
+    }
+}
+
+/// New names for those that are unsafe or taken. Quoted objects have names of their own.
+fn rename<'a, K: Hash + Eq>(items: impl Iterator<Item = (K, &'a str, bool)>) -> FxHashMap<K, String> {
+    let mut uses: FxHashMap<(Cow<str>, bool), u32> = FxHashMap::default();
+    let mut renamed = FxHashMap::default();
+    for (item, given, is_object) in items {
+        let mut name: Cow<str> = match given {
+            "" if !is_object => "unnamed".into(),
+            _ if is_word(given, u8::is_ascii_lowercase) => given.into(),
+            _ => one_line(given).into(),
+        };
+        while let Some(count) = uses.get_mut(&(name.clone(), is_object)) {
+            *count += 1;
+            name = format!("{name}_{count}").into();
+        }
+        if name != given {
+            renamed.insert(item, name.to_string());
+        }
+        uses.insert((name, is_object), 1);
+    }
+    renamed
+}
+
+fn is_word(name: &str, starts: fn(&u8) -> bool) -> bool {
+    name.as_bytes().first().is_some_and(starts)
+        && name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
+}
+
+/// A name as a TPTP word, in single quotes if it needs them.
+pub fn word(name: &str) -> Cow<'_, str> {
+    if is_word(name, u8::is_ascii_lowercase) { name.into() } else { quoted(name, '\'').into() }
+}
+
+/// Any text on one line between two of these marks.
+pub fn quoted(text: &str, mark: char) -> String {
+    format!("{mark}{}{mark}", one_line(text).replace('\\', "\\\\").replace(mark, &format!("\\{mark}")))
+}
+
+/// One name for each variable of a formula: the input's where that is free, else `X0`, `X1`, ...
+#[derive(Clone, Default)]
+pub struct VariableNames<'a> {
+    preferred: Option<&'a FxHashMap<Term, Arc<str>>>,
+    names: FxHashMap<Term, Arc<str>>,
+    taken: FxHashSet<Arc<str>>,
+    counter: u32,
+}
+
+impl<'a> VariableNames<'a> {
+    pub fn preferring(preferred: &'a FxHashMap<Term, Arc<str>>) -> VariableNames<'a> {
+        VariableNames { preferred: Some(preferred), ..VariableNames::default() }
+    }
+
+    /// The name of a variable that has one already.
+    pub fn get(&self, variable: Term) -> Option<&Arc<str>> {
+        self.names.get(&variable)
+    }
+
+    /// The variable's name, chosen now if it has none.
+    pub fn name(&mut self, variable: Term) -> &Arc<str> {
+        self.names.entry(variable).or_insert_with(|| {
+            let preferred = self.preferred.and_then(|names| names.get(&variable)).and_then(capitalised);
+            let stem = preferred.clone().unwrap_or_else(|| "X".into());
+            let mut candidate = preferred;
+            loop {
+                if let Some(name) = candidate.filter(|name| self.taken.insert(name.clone())) {
+                    return name;
+                }
+                candidate = Some(format!("{stem}{}", self.counter).into());
+                self.counter += 1;
+            }
+        })
+    }
+}
+
+fn capitalised(name: &Arc<str>) -> Option<Arc<str>> {
+    // `SZS` and a space is how a status line starts.
+    if !is_word(name, u8::is_ascii_alphabetic) || name.ends_with("SZS") {
+        return None;
+    }
+    let (first, rest) = name.split_at(1);
+    Some(if is_word(first, u8::is_ascii_uppercase) {
+        name.clone()
+    } else {
+        (first.to_uppercase() + rest).into()
+    })
+}
