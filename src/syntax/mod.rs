@@ -3,6 +3,7 @@
 mod error;
 pub mod limits;
 mod numeral;
+pub mod smtlib;
 mod source;
 pub mod tptp;
 
