@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bank, Flags, Head, Term, Terms};
+use super::{Bank, Flags, Head, Symbol, Term, Terms};
 
 /// Runs one level of a recursion, on a new piece of stack if the current one is nearly used up.
 #[inline]
@@ -44,6 +44,23 @@ impl Bank {
             return term;
         }
         Substitution::new(self, bindings, self.flags(term).any(Flags::QUANTIFIER)).apply(self, term)
+    }
+
+    /// [`Bank::substitute`] on several terms, sharing the work.
+    pub fn substitute_all(&mut self, terms: &[Term], bindings: &[(Term, Term)]) -> Terms {
+        let under_quantifiers = terms.iter().any(|&term| self.flags(term).any(Flags::QUANTIFIER));
+        let mut substitution = Substitution::new(self, bindings, under_quantifiers);
+        terms.iter().map(|&term| substitution.apply(self, term)).collect()
+    }
+
+    /// Whether the symbol occurs in the term.
+    pub fn mentions(&self, term: Term, symbol: Symbol) -> bool {
+        let mut found = false;
+        self.walk([term], |subterm| {
+            found |= self.top_symbol(subterm) == Some(symbol);
+            !found
+        });
+        found
     }
 
     /// The term with `change` applied to each argument.

@@ -1,0 +1,106 @@
+//! New symbols that stand for formulas and terms, each with an explicit definition.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expand::{Draft, Expander};
+use super::scope::strip_negations;
+use crate::logic::{Clause, Literal, Number, Op, Origin, Premise, Rule, Sort, Symbol, Term, Terms};
+
+/// A new symbol applied to the free variables of what it stands for.
+#[derive(Clone)]
+pub struct Name {
+    pub term: Term,
+    pub definition: Clause,
+}
+
+#[derive(Default)]
+pub struct Names {
+    formulas: FxHashMap<Term, Name>,
+    terms: FxHashMap<Term, Name>,
+    /// The signs with which named formulas have been used. Each needs one direction of the definition.
+    used: FxHashSet<Literal>,
+    /// Names of sort `$o` that are arguments and never atoms.
+    pub truth_values: FxHashSet<Symbol>,
+}
+
+impl Expander<'_> {
+    pub(super) fn define(&mut self, prefix: &str, parameters: &[Term], body: Term) -> Name {
+        let sorts: Vec<Sort> = parameters.iter().map(|&parameter| self.bank.sort(parameter)).collect();
+        let result = self.bank.sort(body);
+        let symbol = self.bank.signature.fresh_symbol(prefix, &sorts, result, Origin::Definition);
+        let term = self.bank.apply(symbol, parameters);
+        let equation = Literal::new(self.bank.op(Op::Eq, &[term, body]), true);
+        Name { term, definition: Clause::new([equation], Rule::Define(symbol), []) }
+    }
+
+    fn define_over_free_variables(&mut self, prefix: &str, body: Term) -> Name {
+        let parameters = Terms::from_slice(self.free.of(self.bank, body));
+        self.define(prefix, &parameters, body)
+    }
+
+    fn enqueue(&mut self, name: &Name, literals: Vec<Literal>) {
+        self.queue.push(Draft::new(literals, name.definition.clone(), self.bank.args(name.term)));
+    }
+
+    /// A literal that implies the signed formula.
+    pub(super) fn name_formula(&mut self, draft: &mut Draft, literal: Literal) -> Literal {
+        let literal = strip_negations(self.bank, literal);
+        let name = match self.names.formulas.get(&literal.atom()) {
+            Some(name) => name.clone(),
+            None => self.define_over_free_variables("sP", literal.atom()),
+        };
+        if self.names.used.insert(literal) {
+            self.enqueue(&name, vec![literal, !literal.with_atom(name.term)]);
+            self.names.formulas.insert(literal.atom(), name.clone());
+        }
+        draft.premises.push(name.definition);
+        literal.with_atom(name.term)
+    }
+
+    /// A term that equals `term`, which may be a formula that stands as an argument.
+    pub(super) fn name_term(&mut self, draft: &mut Draft, term: Term) -> Term {
+        if !self.names.terms.contains_key(&term) {
+            let name = self.define_over_free_variables("sF", term);
+            let cases = match (self.bank.top_op(term), self.bank.args(term)) {
+                _ if self.bank.sort(term) == Sort::BOOL => {
+                    self.names.truth_values.extend(self.bank.top_symbol(name.term));
+                    [term, Term::TRUE, Term::FALSE]
+                }
+                (Some(Op::Ite), &[condition, then, otherwise]) => [condition, then, otherwise],
+                _ => {
+                    // The top stays, or the definition would be named in its turn.
+                    let mut definition = Draft::new(Vec::new(), name.definition.clone(), &[]);
+                    let body = self.plain_arguments(&mut definition, term);
+                    let equation = Literal::new(self.bank.op(Op::Eq, &[name.term, body]), true);
+                    let premises: Vec<Premise> = definition.premises.iter().map(Premise::from).collect();
+                    let definition = Clause::new([equation], Rule::Inference("clausify"), premises);
+                    self.enqueue(&Name { term: name.term, definition }, vec![equation]);
+                    [Term::TRUE, name.term, name.term]
+                }
+            };
+            let [then, otherwise] =
+                [cases[1], cases[2]].map(|value| self.bank.op(Op::Eq, &[name.term, value]));
+            if cases[0] != Term::TRUE {
+                let by_cases = self.bank.ite(cases[0], then, otherwise);
+                self.enqueue(&name, vec![Literal::new(by_cases, true)]);
+            }
+            self.names.terms.insert(term, name);
+        }
+        let name = &self.names.terms[&term];
+        draft.premises.push(name.definition.clone());
+        name.term
+    }
+
+    /// A background literal that implies the closed background formula, which goes to the solver whole.
+    /// The name is a parameter and not a proposition, so that no foreground symbol ties the two.
+    pub(super) fn name_arithmetic(&mut self, draft: &mut Draft, literal: Literal) -> Literal {
+        let [zero, one] = [Number::ZERO, Number::ONE].map(|value| self.bank.numeral(value, Sort::INT));
+        let indicator = self.bank.op(Op::Ite, &[literal.atom(), one, zero]);
+        let name = self.define("sF", &[], indicator);
+        let stand_in = literal.with_atom(self.bank.equation(name.term, one));
+        let premises = [Premise::from(&name.definition)];
+        self.output.arithmetic.push(Clause::new([!stand_in, literal], Rule::Inference("clausify"), premises));
+        draft.premises.push(name.definition);
+        stand_in
+    }
+}

@@ -1,0 +1,85 @@
+//! Axiom selection (Hoder and Voronkov, "Sine Qua Non for Large Theory Reasoning").
+//!
+//! An axiom is taken to be about its rarest symbols. Starting from the goal, each round adds the
+//! axioms about the symbols met so far. Most of what a verifier sends is never reached.
+
+use crate::logic::{Bank, Clause, Problem, Role, Rule, Symbol};
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct Selection {
+    /// The number of rounds; 0 switches selection off.
+    pub depth: u32,
+    /// An axiom is about each symbol that is at most this common, relative to its rarest.
+    pub tolerance_percent: u32,
+}
+
+impl Default for Selection {
+    fn default() -> Selection {
+        Selection { depth: 0, tolerance_percent: 150 }
+    }
+}
+
+/// The distinct free symbols of a clause.
+pub(super) fn symbols_of(bank: &Bank, clause: &Clause) -> Vec<Symbol> {
+    let mut symbols = Vec::new();
+    bank.walk(clause.atoms(), |term| {
+        symbols.extend(bank.top_symbol(term));
+        true
+    });
+    symbols.sort_unstable();
+    symbols.dedup();
+    symbols
+}
+
+impl Selection {
+    /// The selected formulas, in their order.
+    pub fn apply(&self, bank: &Bank, problem: &Problem, formulas: &[Clause]) -> Vec<Clause> {
+        let symbols: Vec<Vec<Symbol>> = formulas.iter().map(|formula| symbols_of(bank, formula)).collect();
+        let mut about = self.axioms_by_subject(bank, &symbols);
+        let mut frontier = seeds(bank, problem, formulas);
+        let mut selected: Vec<bool> = symbols.iter().map(Vec::is_empty).collect();
+        frontier.iter().for_each(|&seed| selected[seed] = true);
+        for _ in 0..self.depth {
+            let met = frontier.iter().flat_map(|&formula| &symbols[formula]);
+            let reached = met.flat_map(|symbol| std::mem::take(&mut about[symbol.index()]));
+            frontier = reached.filter(|&axiom| !std::mem::replace(&mut selected[axiom], true)).collect();
+            if frontier.is_empty() {
+                break;
+            }
+        }
+        formulas
+            .iter()
+            .zip(selected)
+            .filter(|(_, selected)| *selected)
+            .map(|(formula, _)| formula.clone())
+            .collect()
+    }
+
+    fn axioms_by_subject(&self, bank: &Bank, symbols: &[Vec<Symbol>]) -> Vec<Vec<usize>> {
+        let mut uses = vec![0_u64; bank.signature.symbols().len()];
+        symbols.iter().flatten().for_each(|symbol| uses[symbol.index()] += 1);
+        let mut about = vec![Vec::new(); uses.len()];
+        for (axiom, symbols) in symbols.iter().enumerate() {
+            let rarest = symbols.iter().map(|symbol| uses[symbol.index()]).min().unwrap_or(0);
+            let is_subject =
+                |s: &&Symbol| uses[s.index()] * 100 <= rarest * u64::from(self.tolerance_percent.max(100));
+            symbols.iter().filter(is_subject).for_each(|symbol| about[symbol.index()].push(axiom));
+        }
+        about
+    }
+}
+
+/// The goal and the hypotheses. Where the input marks no goal, its ground formulas stand in.
+fn seeds(bank: &Bank, problem: &Problem, formulas: &[Clause]) -> Vec<usize> {
+    let is_hypothesis = |formula: &Clause| matches!(formula.rule(), Rule::Input(index) if problem.statements[*index as usize].role == Role::Hypothesis);
+    let has_goal =
+        formulas.iter().any(|formula| formula.is_from_goal() && !symbols_of(bank, formula).is_empty());
+    let is_seed = |formula: &Clause| {
+        formula.is_from_goal()
+            || is_hypothesis(formula)
+            || (!has_goal && formula.atoms().all(|atom| bank.is_ground(atom)))
+    };
+    (0..formulas.len())
+        .filter(|&place| is_seed(&formulas[place]) || (!has_goal && place + 1 == formulas.len()))
+        .collect()
+}
