@@ -1,7 +1,20 @@
 //! Strategies, and the portfolio that runs them.
 
+mod context;
 mod finding;
+mod instantiation;
+mod option_values;
+mod portfolio;
+mod preparation;
+mod schedule;
+mod settings;
 mod statistics;
+mod strategy;
 
+pub use context::Context;
 pub use finding::{Completeness, Finding, Obstacle, Saturation, Stop};
+pub use portfolio::solve;
+pub use schedule::Plan;
+pub use settings::{Outcome, Progress, Report, Settings};
 pub use statistics::Statistics;
+pub use strategy::StrategyError;

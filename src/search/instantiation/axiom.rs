@@ -1,0 +1,143 @@
+//! A clause with variables, with its triggers and the instances made of it.
+
+use rustc_hash::FxHashSet;
+
+use super::graph::{Classes, Graph, Values};
+use super::normal_form::{Normalizer, solve};
+use super::options::Options;
+use super::program::{Program, compile};
+use super::triggers::{self, Trigger};
+use crate::logic::{
+    Bank, Bindings, Clause, Head, Literal, Polynomial, Premise, Rule, Sort, Term, Terms, VariableKind,
+};
+
+pub struct Axiom {
+    pub clause: Clause,
+    /// By number.
+    pub variables: Terms,
+    /// Cheapest first.
+    pub programs: Vec<Program>,
+    /// The program of the empty trigger. Compiled when enumeration first needs it.
+    enumeration: Option<Program>,
+    made: Vec<Terms>,
+}
+
+impl Axiom {
+    /// The clause is one that [`prepare`] gave.
+    pub fn new(bank: &mut Bank, clause: Clause, given: &[Vec<Term>], options: &Options) -> Axiom {
+        let variables = variables_by_number(bank, &clause);
+        let mut triggers = triggers::infer(bank, &clause, given, options);
+        if triggers.is_empty() {
+            triggers.push(Trigger { terms: Terms::new(), cost: 0 });
+        }
+        let programs = triggers.iter().map(|trigger| compile(bank, &clause, &variables, trigger)).collect();
+        Axiom { clause, variables, programs, enumeration: None, made: Vec::new() }
+    }
+
+    pub fn enumeration(&mut self, bank: &mut Bank) -> &Program {
+        let nothing = Trigger { terms: Terms::new(), cost: 0 };
+        self.enumeration.get_or_insert_with(|| compile(bank, &self.clause, &self.variables, &nothing))
+    }
+
+    pub fn instance_count(&self) -> usize {
+        self.made.len()
+    }
+
+    /// The values, on this branch, of the variables in the instances made so far.
+    pub fn collect_made(
+        &self,
+        bank: &Bank,
+        graph: &Graph,
+        values: &mut Values,
+        seen: &mut FxHashSet<Classes>,
+    ) {
+        for terms in &self.made {
+            let mut class = |&term: &Term| match graph.class(term) {
+                Some(class) => Some(class),
+                None => graph
+                    .assignment
+                    .value(term)
+                    .map(|value| values.class(value))
+                    .or_else(|| graph.evaluate(bank, values, term, &[])),
+            };
+            seen.extend(terms.iter().map(&mut class).collect::<Option<Classes>>());
+        }
+    }
+
+    /// The instance in normal form, unless that is plainly true.
+    pub fn instantiate(
+        &mut self,
+        bank: &mut Bank,
+        normalizer: &mut Normalizer,
+        terms: &[Term],
+    ) -> Option<Clause> {
+        let terms: Terms = terms.iter().map(|&term| normalizer.term(bank, term)).collect();
+        let bindings: Bindings = self.variables.iter().copied().zip(terms.iter().copied()).collect();
+        self.made.push(terms);
+        instance(bank, normalizer, &self.clause, bindings, "instantiate")
+    }
+}
+
+fn variables_by_number(bank: &Bank, clause: &Clause) -> Terms {
+    let mut variables = bank.free_variables(clause.atoms());
+    variables.sort_unstable_by_key(|&variable| bank.head(variable));
+    variables
+}
+
+fn instance(
+    bank: &mut Bank,
+    normalizer: &mut Normalizer,
+    clause: &Clause,
+    bindings: Bindings,
+    rule: &'static str,
+) -> Option<Clause> {
+    let atoms = bank.substitute_all(&clause.atoms().collect::<Terms>(), &bindings);
+    let literals: Vec<Literal> =
+        clause.literals().iter().zip(atoms).map(|(literal, atom)| literal.with_atom(atom)).collect();
+    let literals = normalizer.clause(bank, &literals)?;
+    if literals == clause.literals() {
+        return Some(clause.clone());
+    }
+    Some(Clause::new(literals, Rule::Inference(rule), [Premise { clause: clause.clone(), bindings }]))
+}
+
+/// The clause in normal form, without variables that a disequation defines, and with ordinary
+/// variables numbered from 0. `None` if it is plainly true.
+pub fn prepare(bank: &mut Bank, normalizer: &mut Normalizer, clause: &Clause) -> Option<Clause> {
+    let mut clause = instance(bank, normalizer, clause, Bindings::default(), "normalize")?;
+    while let Some(binding) = clause.literals().iter().find_map(|&literal| defined_variable(bank, literal)) {
+        clause = instance(bank, normalizer, &clause, [binding].into(), "equality_resolution")?;
+    }
+    let variables = variables_by_number(bank, &clause);
+    // Renaming can reorder a sum, but cannot cancel one: no variable is lost in this step.
+    let rename = |(number, variable): (u32, Term)| {
+        let is_in_place = bank.head(variable) == Head::Variable(number, VariableKind::Ordinary);
+        (!is_in_place).then(|| (variable, bank.variable(number, VariableKind::Ordinary, bank.sort(variable))))
+    };
+    let bindings: Bindings = (0..).zip(variables).filter_map(rename).collect();
+    if bindings.is_empty() {
+        Some(clause)
+    } else {
+        instance(bank, normalizer, &clause, bindings, "rename_variables")
+    }
+}
+
+/// A variable and the one value for which the literal is false.
+fn defined_variable(bank: &mut Bank, literal: Literal) -> Option<(Term, Term)> {
+    let (left, right) = bank
+        .as_equation(literal.atom())
+        .filter(|_| !literal.is_positive() && !bank.is_ground(literal.atom()))?;
+    let is_solved =
+        |&(variable, value): &(Term, Term)| bank.is_variable(variable) && !bank.contains(value, variable);
+    if let Some(binding) = [(left, right), (right, left)].into_iter().find(is_solved) {
+        return Some(binding);
+    }
+    if !bank.sort(left).is_number() {
+        return None;
+    }
+    let difference = Polynomial::difference(bank, left, right);
+    bank.free_variables([literal.atom()]).into_iter().find_map(|variable| {
+        let is_exact = bank.sort(variable) != Sort::INT || difference.coefficient(variable)?.abs().is_one();
+        Some((variable, solve(bank, difference.clone(), variable).filter(|_| is_exact)?))
+    })
+}

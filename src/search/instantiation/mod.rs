@@ -1,0 +1,197 @@
+//! Refutation by instances: the background solver picks a branch of the ground clauses, and the
+//! clauses with variables are instantiated against that branch until none is left.
+//!
+//! Each round matches triggers modulo the branch's equalities and adds the cheapest instances. Those
+//! that the branch's model makes false come first (Reynolds, Tinelli and de Moura, "Finding Conflicting
+//! Instances of Quantified Formulas in SMT"). When matching dries up, terms are enumerated (Reynolds,
+//! Barbosa and Fontaine, "Revisiting Enumerative Instantiation"). The solver sees only ground clauses
+//! and pure arithmetic.
+
+mod axiom;
+mod graph;
+mod ground;
+mod matcher;
+mod normal_form;
+mod options;
+mod program;
+mod round;
+#[cfg(test)]
+mod tests;
+mod triggers;
+
+pub use options::Options;
+
+use axiom::Axiom;
+use graph::{Graph, Values};
+use ground::{Branch, GroundSet};
+use normal_form::Normalizer;
+use options::Seeds;
+use round::{Candidate, Round};
+
+use super::{Context, Finding, Obstacle, Stop};
+use crate::background::Effort;
+use crate::clausify::Clausified;
+use crate::logic::{Bank, Clause, Flags, Number, Origin, Sort};
+
+/// Triggers are inferred and run by recursion over the clause, so heavier clauses are left out.
+const MAX_AXIOM_WEIGHT: u32 = 3_000;
+/// How often a round that found nothing looks again, twice as far each time.
+const MAX_WIDENINGS: u32 = 20;
+
+pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) -> Result<Finding, Stop> {
+    let mut engine = Instantiation::new(context, clausified, options)?;
+    loop {
+        if let Some(finding) = engine.round(context)? {
+            return Ok(finding);
+        }
+    }
+}
+
+pub struct Instantiation {
+    options: Options,
+    ground: GroundSet,
+    axioms: Vec<Axiom>,
+    normalizer: Normalizer,
+    rounds: u64,
+    /// By sort: whether it has a term to enumerate on every branch.
+    is_inhabited: Vec<bool>,
+}
+
+impl Instantiation {
+    pub fn new(
+        context: &mut Context,
+        clausified: &Clausified,
+        options: &Options,
+    ) -> Result<Instantiation, Stop> {
+        let mut engine = Instantiation {
+            options: options.clone(),
+            ground: GroundSet::new(context.background()),
+            axioms: Vec::new(),
+            normalizer: Normalizer::default(),
+            rounds: 0,
+            is_inhabited: vec![false; context.bank.signature.sorts().len()],
+        };
+        for formula in &clausified.arithmetic {
+            engine.ground.add(&context.bank, formula.clone(), 0);
+        }
+        let has_goal = clausified.clauses.iter().any(Clause::is_from_goal);
+        for clause in &clausified.clauses {
+            let generation = if has_goal && !clause.is_from_goal() { options.axiom_generation } else { 0 };
+            engine.add(context, clause, generation)?;
+        }
+        Ok(engine)
+    }
+
+    /// Takes in a clause without assumptions.
+    pub fn add(&mut self, context: &mut Context, clause: &Clause, generation: u32) -> Result<(), Stop> {
+        let bank = &mut context.bank;
+        let Some(clause) = axiom::prepare(bank, &mut self.normalizer, clause) else { return Ok(()) };
+        let (flags, weight) = (clause.flags(bank), clause.weight(bank));
+        if !flags.any(Flags::VARIABLE)
+            || (flags.is_background() && !flags.any(Flags::NONLINEAR | Flags::PARTIAL))
+        {
+            self.ground.add(bank, clause, generation);
+        } else if weight <= MAX_AXIOM_WEIGHT {
+            if clause.is_from_goal() || self.options.seeds == Seeds::All {
+                self.seed_ground_terms(bank, &clause, generation);
+            }
+            self.axioms.push(Axiom::new(bank, clause, &context.problem.triggers, &self.options));
+        }
+        context.spend(2 + Effort::from(weight.min(MAX_AXIOM_WEIGHT)) / 2)
+    }
+
+    fn seed_ground_terms(&mut self, bank: &mut Bank, clause: &Clause, generation: u32) {
+        let mut seeds = Vec::new();
+        bank.walk(clause.atoms().flat_map(|atom| bank.args(atom)).copied(), |term| {
+            seeds.extend((bank.is_ground(term) && bank.sort(term) != Sort::BOOL).then_some(term));
+            !bank.is_ground(term)
+        });
+        seeds.into_iter().for_each(|seed| self.ground.add_seed(bank, seed, generation));
+    }
+
+    /// Asks for a branch and adds instances against it.
+    pub fn round(&mut self, context: &mut Context) -> Result<Option<Finding>, Stop> {
+        let assignment = match self.ground.solve(context)? {
+            Branch::Closed(empty) => return Ok(Some(Finding::Refuted(empty))),
+            Branch::Unknown(reason) => return Ok(Some(Finding::GaveUp(Obstacle::new(reason)))),
+            Branch::Open(assignment) => assignment,
+        };
+        self.rounds += 1;
+        context.statistics.add("instantiation", "rounds", 1);
+        let terms = self.ground.terms_of_branch(&context.bank, &assignment, self.options.relevance);
+        let mut values = Values::default();
+        let graph = Graph::new(&context.bank, &self.ground, &terms, assignment, &mut values);
+        context.spend(
+            (terms.len() / 5 + self.ground.clauses().len() / 20 + context.bank.term_count() / 500) as Effort,
+        )?;
+
+        let batch = self.options.batch.max(self.ground.clauses().len() / 8);
+        let enumerate_now = self.rounds.is_multiple_of(self.options.enumerate);
+        let options = self.options.clone();
+        for widening in 0..MAX_WIDENINGS {
+            let mut round = Round::new(&graph, &mut values, &options, widening);
+            let matched = round.matches(context, &self.axioms, batch)?;
+            let mut added = self.add_instances(context, matched, "by matching")?;
+            if added == 0 || enumerate_now {
+                if self.inhabit_sorts(&mut context.bank, &graph) {
+                    return Ok(None);
+                }
+                let enumerated = round.enumerate(context, &mut self.axioms, batch)?;
+                added += self.add_instances(context, enumerated, "by enumeration")?;
+            }
+            if added > 0 {
+                return Ok(None);
+            }
+            if round.was_exhaustive() {
+                break;
+            }
+        }
+        Ok(Some(Finding::GaveUp(Obstacle::new("no instance over the known terms contradicts the branch"))))
+    }
+
+    fn add_instances(
+        &mut self,
+        context: &mut Context,
+        candidates: Vec<Candidate>,
+        kind: &'static str,
+    ) -> Result<u64, Stop> {
+        let mut added = 0;
+        for candidate in candidates {
+            let axiom = &mut self.axioms[candidate.axiom];
+            let instance = axiom.instantiate(&mut context.bank, &mut self.normalizer, &candidate.terms);
+            let work = 2 + Effort::from(axiom.clause.weight(&context.bank)) / 4;
+            added += u64::from(
+                instance
+                    .is_some_and(|instance| self.ground.add(&context.bank, instance, candidate.generation)),
+            );
+            context.spend(work)?;
+        }
+        context.statistics.add("instances", kind, added);
+        Ok(added)
+    }
+
+    /// Gives the numbers 0 and 1, and a term to each sort of a variable that has none. Says whether it did.
+    fn inhabit_sorts(&mut self, bank: &mut Bank, graph: &Graph) -> bool {
+        let before = self.ground.clauses().len();
+        let sorts: Vec<Sort> =
+            self.axioms.iter().flat_map(|axiom| &axiom.variables).map(|&v| bank.sort(v)).collect();
+        for sort in sorts {
+            if (sort.is_number() || graph.members(sort).is_empty())
+                && !std::mem::replace(&mut self.is_inhabited[sort.index()], true)
+            {
+                let seeds = if sort.is_number() {
+                    [Number::ZERO, Number::ONE].map(|value| bank.numeral(value, sort))
+                } else {
+                    let is_constant =
+                        |&s: &_| bank.signature[s].result == sort && bank.signature[s].arguments.is_empty();
+                    let known = bank.signature.symbols().find(is_constant);
+                    let constant =
+                        known.unwrap_or_else(|| bank.signature.fresh_symbol("sC", &[], sort, Origin::Skolem));
+                    [bank.apply(constant, &[]); 2]
+                };
+                seeds.into_iter().for_each(|seed| self.ground.add_seed(bank, seed, 1));
+            }
+        }
+        self.ground.clauses().len() > before
+    }
+}

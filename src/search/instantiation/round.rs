@@ -1,0 +1,161 @@
+//! Finding the instances that one branch calls for, and choosing the cheapest.
+//!
+//! An instance costs more the younger its terms are, the more new terms it brings, and the more
+//! instances its clause has had. So matching loops and prolific axioms slow down without being banned.
+
+use rustc_hash::FxHashSet;
+
+use super::axiom::Axiom;
+use super::graph::{Classes, Graph, Values};
+use super::matcher::{Match, Matcher, Reach};
+use super::options::Options;
+use super::triggers::GENERATION_COST;
+use crate::logic::Terms;
+use crate::search::{Context, Stop};
+
+/// Steps of the matcher in one unit of effort.
+const STEPS_PER_EFFORT: u64 = 40;
+const SINGLE_STEPS: u64 = 100_000;
+const JOIN_STEPS: u64 = 20_000;
+
+pub struct Candidate {
+    pub axiom: usize,
+    pub terms: Terms,
+    /// That of the instance's new terms.
+    pub generation: u32,
+    cost: u32,
+    is_conflict: bool,
+}
+
+pub struct Round<'a> {
+    graph: &'a Graph,
+    values: &'a mut Values,
+    options: &'a Options,
+    /// How often this branch has been searched in vain.
+    widening: u32,
+    seen: FxHashSet<Classes>,
+    was_exhaustive: bool,
+}
+
+impl<'a> Round<'a> {
+    pub fn new(graph: &'a Graph, values: &'a mut Values, options: &'a Options, widening: u32) -> Round<'a> {
+        Round { graph, values, options, widening, seen: FxHashSet::default(), was_exhaustive: true }
+    }
+
+    /// Whether nothing was found and no limit hid anything.
+    pub fn was_exhaustive(&self) -> bool {
+        self.was_exhaustive
+    }
+
+    pub fn matches(
+        &mut self,
+        context: &mut Context,
+        axioms: &[Axiom],
+        batch: usize,
+    ) -> Result<Vec<Candidate>, Stop> {
+        let mut candidates = Vec::new();
+        for (place, axiom) in axioms.iter().enumerate() {
+            let first = candidates.len();
+            let mut is_prepared = false;
+            for program in axiom.programs.iter().filter(|program| program.can_match(self.graph)) {
+                if !std::mem::replace(&mut is_prepared, true) {
+                    self.begin_axiom(context, axiom)?;
+                }
+                let reach = Reach {
+                    matches: self.options.quota * 2,
+                    steps: if program.is_join { JOIN_STEPS } else { SINGLE_STEPS } << self.widening,
+                    generation: u32::MAX,
+                    width: if program.enumerates { 3 << self.widening } else { 0 },
+                    lazy: self.options.lazy,
+                };
+                let found =
+                    self.run(context, axiom.variables.len(), |matcher| matcher.run(program, reach))?;
+                candidates
+                    .extend(found.into_iter().map(|found| self.price(place, axiom, program.cost, found)));
+            }
+            candidates[first..].sort_by_key(|candidate: &Candidate| (!candidate.is_conflict, candidate.cost));
+            candidates.truncate(first + self.options.quota);
+        }
+        Ok(self.cheapest(candidates, batch))
+    }
+
+    /// For each clause, the first few instances over the oldest terms that the model does not satisfy.
+    pub fn enumerate(
+        &mut self,
+        context: &mut Context,
+        axioms: &mut [Axiom],
+        batch: usize,
+    ) -> Result<Vec<Candidate>, Stop> {
+        let mut candidates = Vec::new();
+        for (place, axiom) in axioms.iter_mut().enumerate() {
+            self.begin_axiom(context, axiom)?;
+            let (variables, limit) = (axiom.variables.len(), (JOIN_STEPS / 4) << self.widening);
+            let program = axiom.enumeration(&mut context.bank);
+            let found = self.run(context, variables, |matcher| {
+                let mut width = 1;
+                loop {
+                    matcher.was_cut = false;
+                    matcher.run(
+                        program,
+                        Reach { matches: 2, steps: limit, generation: u32::MAX, width, lazy: true },
+                    );
+                    if !matcher.was_cut || !matcher.found.is_empty() || matcher.steps > limit {
+                        break;
+                    }
+                    width += width.div_ceil(variables);
+                }
+            })?;
+            let cost = GENERATION_COST + variables as u32;
+            candidates.extend(found.into_iter().map(|found| self.price(place, axiom, cost, found)));
+        }
+        Ok(self.cheapest(candidates, batch))
+    }
+
+    fn begin_axiom(&mut self, context: &mut Context, axiom: &Axiom) -> Result<(), Stop> {
+        self.seen = FxHashSet::with_capacity_and_hasher(axiom.instance_count(), Default::default());
+        axiom.collect_made(&context.bank, self.graph, self.values, &mut self.seen);
+        context.spend(axiom.instance_count() as u64 / 16)
+    }
+
+    fn run(
+        &mut self,
+        context: &mut Context,
+        variables: usize,
+        search: impl FnOnce(&mut Matcher<'_>),
+    ) -> Result<Vec<Match>, Stop> {
+        let (bank, graph, values, seen) = (&mut context.bank, self.graph, &mut *self.values, &mut self.seen);
+        let mut matcher =
+            Matcher { bank, graph, values, seen, variables, found: Vec::new(), steps: 0, was_cut: false };
+        search(&mut matcher);
+        let Matcher { found, steps, was_cut, .. } = matcher;
+        self.was_exhaustive &= !was_cut && found.is_empty();
+        context.statistics.add("instantiation", "matching steps", steps);
+        context.spend(steps.div_ceil(STEPS_PER_EFFORT))?;
+        Ok(found)
+    }
+
+    fn price(&self, place: usize, axiom: &Axiom, trigger_cost: u32, found: Match) -> Candidate {
+        let fatigue = (axiom.instance_count() + 1).ilog2() * self.options.fatigue;
+        Candidate {
+            axiom: place,
+            terms: found.terms,
+            generation: found.generation + 1 + trigger_cost / GENERATION_COST,
+            cost: found.generation * GENERATION_COST
+                + trigger_cost
+                + fatigue
+                + found.open_literals * self.options.novelty,
+            is_conflict: found.open_literals == 0,
+        }
+    }
+
+    fn cheapest(&self, mut candidates: Vec<Candidate>, batch: usize) -> Vec<Candidate> {
+        if self.options.conflicts_first && candidates.iter().any(|candidate| candidate.is_conflict) {
+            candidates.retain(|candidate| candidate.is_conflict);
+        }
+        let least = candidates.iter().map(|candidate| candidate.cost).min().unwrap_or(0);
+        candidates.retain(|candidate| candidate.is_conflict || candidate.cost <= least + self.options.spread);
+        candidates.sort_by_key(|candidate| (!candidate.is_conflict, candidate.cost));
+        candidates.truncate(batch);
+        candidates
+    }
+}

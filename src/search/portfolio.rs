@@ -1,0 +1,222 @@
+//! Runs strategies in turns until one of them answers.
+//!
+//! Each strategy is a plain loop on a thread of its own, which sleeps between its turns and so
+//! resumes where it stopped. Turns are measured in counted effort and not in seconds: on one core,
+//! one input therefore always gives one proof.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{Receiver, Sender, unbounded};
+
+use super::context::Turns;
+use super::preparation::Preparations;
+use super::schedule::{Schedule, Turn};
+use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop};
+use crate::background::Effort;
+use crate::logic::{Bank, Problem};
+
+/// Room for the recursions over terms of the greatest depth that the readers let through. Only
+/// the part that is used takes memory.
+const STACK_BYTES: usize = 256 << 20;
+/// How often the limits are looked at.
+const POLL: Duration = Duration::from_millis(10);
+/// How long strategies get to hand in their counters after a limit was reached.
+const GRACE: Duration = Duration::from_millis(20);
+
+/// A strategy's message that its turn is over.
+pub(super) struct Event {
+    pub runner: usize,
+    pub spent: Effort,
+    /// What was counted since the last message.
+    pub statistics: Statistics,
+    /// `None` if the strategy can go on.
+    pub end: Option<End>,
+}
+
+pub(super) enum End {
+    Found(Finding, Box<Bank>),
+    Stopped(Stop),
+    Panicked(String),
+}
+
+/// The portfolio's view of one strategy.
+#[derive(Default)]
+struct Runner {
+    /// The line to its thread, if it has one. Dropping it ends the thread.
+    allowances: Option<Sender<Effort>>,
+    turn: Option<Turn>,
+    spent: Effort,
+    gave_up: bool,
+}
+
+struct Portfolio {
+    problem: Arc<Problem>,
+    settings: Arc<Settings>,
+    preparations: Arc<Preparations>,
+    schedule: Schedule,
+    runners: Vec<Runner>,
+    events: (Sender<Event>, Receiver<Event>),
+    spent: Effort,
+    statistics: Statistics,
+    panics: Vec<String>,
+    best_excuse: Option<Outcome>,
+}
+
+/// Searches for a refutation or a model of the problem's statements, the conjectures negated.
+pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
+    let schedule = settings.plan.schedule(&problem);
+    let mut portfolio = Portfolio {
+        problem,
+        settings: Arc::new(settings),
+        preparations: Arc::default(),
+        runners: schedule.strategies().iter().map(|_| Runner::default()).collect(),
+        schedule,
+        events: unbounded(),
+        spent: 0,
+        statistics: Statistics::default(),
+        panics: Vec::new(),
+        best_excuse: None,
+    };
+    let outcome = portfolio.run();
+    portfolio.finish(outcome)
+}
+
+impl Portfolio {
+    fn run(&mut self) -> Outcome {
+        loop {
+            if let Some(limit) = self.limit_reached() {
+                return limit;
+            }
+            while self.running() < self.settings.cores.max(1) {
+                let runners = &self.runners;
+                let is_ready = |index: usize| runners[index].turn.is_none() && !runners[index].gave_up;
+                let Some(turn) = self.schedule.next_turn(is_ready) else { break };
+                if let Err(error) = self.begin(turn) {
+                    return Outcome::Fault(format!("cannot start a thread: {error}"));
+                }
+            }
+            if self.running() == 0 {
+                return self.best_excuse.take().unwrap_or(Outcome::Timeout);
+            }
+            if let Ok(event) = self.events.1.recv_timeout(POLL)
+                && let Some(outcome) = self.end_turn(event)
+            {
+                return outcome;
+            }
+        }
+    }
+
+    fn running(&self) -> usize {
+        self.runners.iter().filter(|runner| runner.turn.is_some()).count()
+    }
+
+    fn limit_reached(&self) -> Option<Outcome> {
+        let settings = &self.settings;
+        let exceeds = |limit| memory_stats::memory_stats().is_some_and(|used| used.physical_mem > limit);
+        if settings.cancel.is_raised() {
+            Some(Outcome::Cancelled)
+        } else if settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || settings.effort_limit.is_some_and(|limit| self.spent >= limit)
+        {
+            Some(Outcome::Timeout)
+        } else {
+            settings.memory_limit.is_some_and(exceeds).then_some(Outcome::MemoryOut)
+        }
+    }
+
+    fn begin(&mut self, turn: Turn) -> std::io::Result<()> {
+        let runner = &mut self.runners[turn.strategy];
+        if runner.allowances.is_none() {
+            runner.spent = 0;
+        } else if runner.spent >= turn.until {
+            return Ok(());
+        }
+        let left = self.settings.effort_limit.map_or(Effort::MAX, |limit| limit.saturating_sub(self.spent));
+        let allowance = turn.until.min(runner.spent.saturating_add(left));
+        runner.turn = Some(turn);
+        self.settings.progress.begin_turn(self.schedule.strategies()[turn.strategy].text());
+        match &runner.allowances {
+            // A thread that has gone has left its last message, which ends this turn.
+            Some(allowances) => drop(allowances.send(allowance)),
+            None => self.spawn(turn.strategy, allowance)?,
+        }
+        Ok(())
+    }
+
+    fn spawn(&mut self, runner: usize, allowance: Effort) -> std::io::Result<()> {
+        let (sender, allowances) = unbounded();
+        self.runners[runner].allowances = Some(sender);
+        let events = self.events.0.clone();
+        let turns = Turns { runner, events: events.clone(), allowances };
+        let mut context = Context::new(self.problem.clone(), self.settings.clone(), allowance, Some(turns));
+        let strategy = self.schedule.strategies()[runner].clone();
+        let preparations = self.preparations.clone();
+        let body = move || {
+            let end = match catch_unwind(AssertUnwindSafe(|| strategy.run(&mut context, &preparations))) {
+                Ok(Ok(finding)) => End::Found(finding, Box::new(std::mem::take(&mut context.bank))),
+                Ok(Err(stop)) => End::Stopped(stop),
+                Err(panic) => {
+                    let message = panic.downcast_ref::<String>().map(String::as_str);
+                    let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+                    End::Panicked(format!("strategy {} panicked: {message}", strategy.text()))
+                }
+            };
+            let statistics = std::mem::take(&mut context.statistics);
+            // Nobody listens once the search is over.
+            let _ = events.send(Event { runner, spent: context.spent(), statistics, end: Some(end) });
+        };
+        std::thread::Builder::new().name("strategy".into()).stack_size(STACK_BYTES).spawn(body).map(drop)
+    }
+
+    /// Books a strategy's message, and gives the outcome of the search if it is one.
+    fn end_turn(&mut self, event: Event) -> Option<Outcome> {
+        self.statistics.merge(&event.statistics);
+        if let Some(End::Stopped(Stop::Interrupted)) = event.end {
+            // The farewell of a thread that was dismissed; its successor may be running by now.
+            return None;
+        }
+        let runner = &mut self.runners[event.runner];
+        self.spent += event.spent.saturating_sub(runner.spent);
+        runner.spent = event.spent;
+        runner.gave_up = event.end.is_some();
+        if runner.turn.take().is_some_and(|turn| turn.is_last) {
+            runner.allowances = None;
+        }
+        let strategy = self.schedule.strategies()[event.runner].text().to_owned();
+        match event.end? {
+            End::Found(Finding::GaveUp(obstacle), bank) => {
+                if self.best_excuse.is_none() || obstacle.term.is_some() {
+                    self.best_excuse =
+                        Some(Outcome::Found { finding: Finding::GaveUp(obstacle), bank, strategy });
+                }
+            }
+            End::Found(finding, bank) => return Some(Outcome::Found { finding, bank, strategy }),
+            End::Stopped(Stop::Fault(message)) => return Some(Outcome::Fault(message)),
+            End::Stopped(Stop::Interrupted) => {}
+            End::Panicked(message) => self.panics.push(message),
+        }
+        None
+    }
+
+    fn finish(mut self, mut outcome: Outcome) -> Report {
+        self.settings.background.interrupt.raise();
+        let answered =
+            matches!(&outcome, Outcome::Found { finding, .. } if !matches!(finding, Finding::GaveUp(_)));
+        if !answered {
+            let end = Instant::now() + GRACE;
+            while self.running() > 0
+                && let Ok(event) = self.events.1.recv_deadline(end)
+            {
+                self.statistics.merge(&event.statistics);
+                self.runners[event.runner].turn = None;
+            }
+            if let Some(panic) = self.panics.pop() {
+                outcome = Outcome::Fault(panic);
+            }
+        }
+        self.statistics.add("search", "effort", self.spent);
+        Report { outcome, statistics: self.statistics, panics: self.panics }
+    }
+}

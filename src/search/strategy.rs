@@ -1,0 +1,75 @@
+//! A strategy is a line of text: an engine and its options, as in `saturate,ordering=lpo,sine=2`.
+
+use super::preparation::{Preparation, Preparations};
+use super::{Context, Finding, Stop, instantiation};
+
+/// A strategy that cannot be read.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum StrategyError {
+    #[error(
+        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, models or direct"
+    )]
+    UnknownEngine(String),
+    #[error("in the strategy, `{option}`: {cause}")]
+    BadOption { option: String, cause: String },
+}
+
+#[derive(Clone)]
+enum Engine {
+    Pending,
+    Instantiate(instantiation::Options),
+}
+
+#[derive(Clone)]
+pub(super) struct Strategy {
+    text: String,
+    preparation: Preparation,
+    engine: Engine,
+}
+
+impl Strategy {
+    /// `calculus` has options that a saturating strategy takes over those in its text.
+    pub fn parse(text: &str, calculus: &[(String, String)]) -> Result<Strategy, StrategyError> {
+        let mut parts = text.split(',');
+        let (engine, preparation) = match parts.next().unwrap_or_default() {
+            "instantiate" => (Engine::Instantiate(instantiation::Options::default()), Preparation::default()),
+            "paper" | "saturate" | "models" | "direct" => (Engine::Pending, Preparation::default()),
+            other => return Err(StrategyError::UnknownEngine(other.to_owned())),
+        };
+        let mut strategy = Strategy { text: text.to_owned(), preparation, engine };
+        for part in parts {
+            let (key, value) = part.split_once('=').unwrap_or((part, "on"));
+            strategy.set(key, value)?;
+        }
+        for (key, value) in calculus {
+            if strategy.saturates() {
+                strategy.set(key, value)?;
+            }
+        }
+        Ok(strategy)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    fn saturates(&self) -> bool {
+        false
+    }
+
+    fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
+        let result = self.preparation.set(key, value).unwrap_or_else(|| match &mut self.engine {
+            Engine::Instantiate(options) => options.set(key, value),
+            Engine::Pending => Err("no such option".to_owned()),
+        });
+        result.map_err(|cause| StrategyError::BadOption { option: format!("{key}={value}"), cause })
+    }
+
+    pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
+        let clauses = preparations.prepare(context, &self.preparation)?;
+        match &self.engine {
+            Engine::Instantiate(options) => instantiation::run(context, &clauses, options),
+            Engine::Pending => Ok(Finding::GaveUp(super::Obstacle::new("this engine is not connected"))),
+        }
+    }
+}
