@@ -77,6 +77,8 @@ impl InputError {
         let marked = marked_from..excerpt.len();
         excerpt += &one_line(prefix(rest, CONTEXT));
         excerpt += dots(prefix(rest, CONTEXT).len() < rest.len());
+        // The words may straddle the mark. Mending them moves no byte.
+        let excerpt = one_line(&excerpt);
         let column = before.chars().count() + 1;
         self.0.place = Some(Place { file: file.to_owned(), line, column, excerpt, marked });
         self
