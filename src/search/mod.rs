@@ -1,8 +1,10 @@
 //! Strategies, and the portfolio that runs them.
 
 mod context;
+mod direct;
 mod finding;
 mod instantiation;
+mod models;
 mod option_values;
 mod portfolio;
 mod preparation;

@@ -1,7 +1,8 @@
 //! A strategy is a line of text: an engine and its options, as in `saturate,ordering=lpo,sine=2`.
 
 use super::preparation::{Preparation, Preparations};
-use super::{Context, Finding, Stop, instantiation};
+use super::{Context, Finding, Stop, direct, instantiation, models};
+use crate::clausify;
 
 /// A strategy that cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -17,6 +18,8 @@ pub enum StrategyError {
 #[derive(Clone)]
 enum Engine {
     Pending,
+    Direct,
+    Models(models::Options),
     Instantiate(instantiation::Options),
 }
 
@@ -33,7 +36,9 @@ impl Strategy {
         let mut parts = text.split(',');
         let (engine, preparation) = match parts.next().unwrap_or_default() {
             "instantiate" => (Engine::Instantiate(instantiation::Options::default()), Preparation::default()),
-            "paper" | "saturate" | "models" | "direct" => (Engine::Pending, Preparation::default()),
+            "direct" => (Engine::Direct, Preparation::plain()),
+            "models" => (Engine::Models(models::Options::default()), Preparation::plain()),
+            "paper" | "saturate" => (Engine::Pending, Preparation::default()),
             other => return Err(StrategyError::UnknownEngine(other.to_owned())),
         };
         let mut strategy = Strategy { text: text.to_owned(), preparation, engine };
@@ -60,14 +65,25 @@ impl Strategy {
     fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
         let result = self.preparation.set(key, value).unwrap_or_else(|| match &mut self.engine {
             Engine::Instantiate(options) => options.set(key, value),
+            Engine::Models(options) => options.set(key, value),
+            Engine::Direct => Err("no such option".to_owned()),
             Engine::Pending => Err("no such option".to_owned()),
         });
         result.map_err(|cause| StrategyError::BadOption { option: format!("{key}={value}"), cause })
     }
 
     pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
-        let clauses = preparations.prepare(context, &self.preparation)?;
+        let clauses = match self.engine {
+            Engine::Direct => Default::default(),
+            _ => preparations.prepare(context, &self.preparation)?,
+        };
         match &self.engine {
+            Engine::Direct => {
+                context.bank = context.problem.bank.clone();
+                let inputs = clausify::inputs(&context.problem, &mut context.bank);
+                direct::run(context, &inputs)
+            }
+            Engine::Models(options) => models::run(context, &clauses, options),
             Engine::Instantiate(options) => instantiation::run(context, &clauses, options),
             Engine::Pending => Ok(Finding::GaveUp(super::Obstacle::new("this engine is not connected"))),
         }

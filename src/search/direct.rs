@@ -1,0 +1,138 @@
+//! Problems that the background solver can take whole.
+//!
+//! If every quantifier that remains after Skolemising the outermost ones is over pure arithmetic,
+//! clauses would only hide structure from the solver. Its `unsat` is closed in one step, and its
+//! `sat` is turned into a model and evaluated like any other.
+
+use rustc_hash::FxHashSet;
+
+use super::models::{Ground, Judgement, Names, Tables, conjuncts, verify_fully};
+use super::{Context, Finding, Obstacle, Stop};
+use crate::background::{Assignment, Undecided, Verdict};
+use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
+
+/// Whether [`run`] can take these formulas.
+pub fn applies(bank: &Bank, inputs: &[Clause]) -> bool {
+    let mixed =
+        |term: Term| bank.flags(term).any(Flags::QUANTIFIER) && bank.flags(term).any(Flags::FOREGROUND);
+    let mut pending: Vec<Literal> = inputs.iter().flat_map(Clause::literals).copied().collect();
+    let (mut rest, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some(literal) = pending.pop() {
+        if mixed(literal.atom()) && seen.insert(literal) {
+            for part in conjuncts(bank, &[literal]) {
+                match as_existential(bank, part) {
+                    Some((_, body)) => pending.push(body),
+                    None => rest.push(part.atom()),
+                }
+            }
+        }
+    }
+    let mut fits = true;
+    bank.walk(rest, |term| {
+        fits &= !(mixed(term) && bank.as_quantified(term).is_some());
+        fits && mixed(term)
+    });
+    fits
+}
+
+/// Decides the formulas by the background solver alone.
+pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
+    if !applies(&context.bank, inputs) {
+        return Ok(Finding::GaveUp(Obstacle::new("a free symbol stands under a quantifier")));
+    }
+    let (clauses, witnesses) = skolemize(&mut context.bank, inputs);
+    let mut ground = Ground::new(context);
+    clauses.iter().for_each(|clause| ground.assert(&context.bank, clause));
+    let reply = ground.decide(context)?;
+    let solved = reply.verdict == Verdict::Sat;
+    if reply.verdict == Verdict::Unsat {
+        return Ok(Finding::Refuted(ground.close(context)?));
+    }
+    let roots: Vec<Term> = clauses.iter().flat_map(Clause::atoms).collect();
+    // Even a guess is worth evaluating.
+    let judgement = match &reply.values {
+        Some(values) => judge(context, &roots, &witnesses, values)?,
+        None => Judgement::Undecided,
+    };
+    // A finite table cannot follow the solver's choices for division by zero under a quantifier.
+    let inexpressible = roots.iter().any(|&root| context.bank.flags(root).any(Flags::PARTIAL));
+    Ok(match (judgement, reply.verdict) {
+        (Judgement::Accepted(finding), _) => finding,
+        (_, Verdict::Unknown(Undecided::Incomplete(reason))) => Finding::GaveUp(Obstacle::new(reason)),
+        (Judgement::Rejected, _) if solved && !inexpressible => {
+            return Err(Stop::Fault("the background solver's model makes an input formula false".into()));
+        }
+        _ => {
+            let reason = "the background solver decided the whole problem";
+            let fragment =
+                if solved { Ok(reason) } else { Err(Obstacle::new("the background solver gave up")) };
+            context.completeness.conclude(clauses, fragment)
+        }
+    })
+}
+
+/// Evaluates the input in the solver's model.
+fn judge(
+    context: &mut Context,
+    roots: &[Term],
+    witnesses: &[(Term, Term)],
+    values: &Assignment,
+) -> Result<Judgement, Stop> {
+    let bank = &mut context.bank;
+    let mut terms = Vec::new();
+    bank.walk(roots.iter().copied(), |term| {
+        terms.extend(bank.is_ground(term).then_some(term));
+        true
+    });
+    let mut names = Names::default();
+    let Some(tables) = Tables::read(bank, &mut names, &terms, values) else {
+        return Ok(Judgement::Undecided);
+    };
+    let hint = |&(variable, constant): &(Term, Term)| match tables.values.get(&constant) {
+        Some(&value) => (variable, value),
+        None => (variable, tables.any_value(bank, bank.sort(variable))),
+    };
+    let hints: Vec<(Term, Term)> = witnesses.iter().map(hint).collect();
+    let model = tables.to_model(bank, &mut names);
+    verify_fully(context, &model, &hints)
+}
+
+/// The variables and the signed body of `? [..]: F` or `~ ! [..]: F`.
+fn as_existential(bank: &Bank, literal: Literal) -> Option<(&[Term], Literal)> {
+    let (quantifier, variables, body) = bank.as_quantified(literal.atom())?;
+    ((quantifier == Op::Exists) == literal.is_positive()).then(|| (variables, literal.with_atom(body)))
+}
+
+/// The formulas without their outermost existential quantifiers, and the constant for each variable.
+fn skolemize(bank: &mut Bank, inputs: &[Clause]) -> (Vec<Clause>, Vec<(Term, Term)>) {
+    let (mut done, mut witnesses, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+    let mut pending: Vec<Clause> = inputs.iter().rev().cloned().collect();
+    while let Some(clause) = pending.pop() {
+        let parts = match clause.literals() {
+            &[literal] if !seen.insert(literal) => continue,
+            &[literal] if bank.flags(literal.atom()).any(Flags::QUANTIFIER) => conjuncts(bank, &[literal]),
+            _ => Vec::new(),
+        };
+        if parts.iter().all(|&part| as_existential(bank, part).is_none()) {
+            done.push(clause);
+        } else if parts != clause.literals() {
+            let split = |&part| Clause::new([part], Rule::Inference("conjunct"), [Premise::from(&clause)]);
+            pending.extend(parts.iter().rev().map(split));
+        } else if let Some((variables, body)) = as_existential(bank, parts[0]) {
+            let mut bindings: Vec<(Term, Term)> =
+                variables.iter().map(|&variable| (variable, variable)).collect();
+            for (variable, constant) in &mut bindings {
+                let symbol = bank.signature.fresh_symbol("sK", &[], bank.sort(*variable), Origin::Skolem);
+                *constant = bank.apply(symbol, &[]);
+            }
+            let instance = body.with_atom(bank.substitute(body.atom(), &bindings));
+            witnesses.extend_from_slice(&bindings);
+            pending.push(Clause::new(
+                [instance],
+                Rule::Skolemize,
+                [Premise { clause, bindings: bindings.into() }],
+            ));
+        }
+    }
+    (done, witnesses)
+}

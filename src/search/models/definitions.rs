@@ -1,0 +1,165 @@
+//! Definitions read off the axioms.
+//!
+//! `C(X) | f(X) = t(X)` forces the value of `f` wherever `C` is false, which no finite table can
+//! express. Such cases are collected for each symbol, as long as no symbol comes to depend on itself.
+//! They are only guesses at a model: the clauses are checked all the same.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::evaluate::choose;
+use super::tables::Names;
+use super::witness::conjuncts;
+use crate::logic::{Bank, Clause, Literal, Number, Op, Symbol, Term};
+use crate::search::{Context, Stop};
+
+/// More cases than this make a definition too costly to unfold.
+const MAX_CASES: usize = 24;
+const MAX_LITERALS: usize = 32;
+
+/// A condition and the value under it, both over the symbol's parameters.
+type Case = (Term, Term);
+
+#[derive(Default)]
+pub struct Definitions {
+    cases: BTreeMap<Symbol, Vec<Case>>,
+    uses: BTreeMap<Symbol, BTreeSet<Symbol>>,
+}
+
+impl Definitions {
+    /// Whole definitions among the input formulas come first, since clauses show only their pieces.
+    pub fn read(context: &mut Context, names: &mut Names, clauses: &[Clause]) -> Result<Definitions, Stop> {
+        let mut definitions = Definitions::default();
+        let assumed = context.problem.statements.iter().filter(|statement| !statement.role.is_conjecture());
+        let assumed: Vec<Literal> = assumed.map(|statement| Literal::new(statement.formula, true)).collect();
+        for axiom in conjuncts(&context.bank, &assumed).into_iter().filter(|axiom| axiom.is_positive()) {
+            let mut body = axiom.atom();
+            while let Some((Op::Forall, _, inner)) = context.bank.as_quantified(body) {
+                body = inner;
+            }
+            if body != axiom.atom() && context.bank.as_equation(body).is_some() {
+                definitions.consider(context, names, &[Literal::new(body, true)])?;
+            }
+        }
+        for clause in clauses.iter().filter(|clause| clause.literals().len() <= MAX_LITERALS) {
+            definitions.consider(context, names, clause.literals())?;
+        }
+        Ok(definitions)
+    }
+
+    /// Whether the cases leave no argument of the symbol open.
+    pub fn is_total(&self, symbol: Symbol) -> bool {
+        self.cases.get(&symbol).and_then(|cases| cases.last()).is_some_and(|case| case.0 == Term::TRUE)
+    }
+
+    /// The symbol's cases in front of `otherwise`, if it has any.
+    pub fn body(&self, bank: &mut Bank, symbol: Symbol, otherwise: Term) -> Option<Term> {
+        let cases = self.cases.get(&symbol)?.iter().rev();
+        Some(cases.fold(otherwise, |rest, &(condition, value)| choose(bank, condition, value, rest)))
+    }
+
+    /// The roots and all that their cases use, each after the symbols that it uses.
+    pub fn in_order(&self, roots: impl IntoIterator<Item = Symbol>) -> Vec<Symbol> {
+        let mut pending: Vec<(Symbol, bool)> = roots.into_iter().map(|symbol| (symbol, false)).collect();
+        let (mut order, mut seen) = (Vec::new(), BTreeSet::new());
+        while let Some((symbol, is_ready)) = pending.pop() {
+            if is_ready {
+                order.push(symbol);
+            } else if seen.insert(symbol) {
+                pending.push((symbol, true));
+                pending.extend(self.uses.get(&symbol).into_iter().flatten().map(|&used| (used, false)));
+            }
+        }
+        order
+    }
+
+    /// Takes the clause as a case of the latest symbol that it can define.
+    fn consider(
+        &mut self,
+        context: &mut Context,
+        names: &mut Names,
+        literals: &[Literal],
+    ) -> Result<(), Stop> {
+        let bank = &mut context.bank;
+        let variables = bank.free_variables(literals.iter().map(|literal| literal.atom()));
+        let mut heads = Vec::new();
+        for (place, &literal) in literals.iter().enumerate() {
+            for (head, value) in solutions(bank, literal) {
+                let covers = !variables.is_empty() && variables.iter().all(|v| bank.args(head).contains(v));
+                heads.extend(
+                    bank.top_symbol(head).filter(|_| covers).map(|symbol| (symbol, place, head, value)),
+                );
+            }
+        }
+        heads.sort_unstable();
+        context.spend(2 + literals.len() as u64)?;
+        for &(symbol, place, head, value) in heads.iter().rev() {
+            if self.is_total(symbol) || self.cases.get(&symbol).is_some_and(|cases| cases.len() >= MAX_CASES)
+            {
+                continue;
+            }
+            let others = literals.iter().enumerate().filter(|other| other.0 != place).map(|other| !*other.1);
+            let case = case(&mut context.bank, names, symbol, head, value, others.collect());
+            let used = symbols_of(&context.bank, [case.0, case.1]);
+            let reached = self.in_order(used.iter().copied());
+            context.spend(4 + reached.len() as u64)?;
+            if !reached.contains(&symbol) {
+                self.uses.entry(symbol).or_default().extend(used);
+                self.cases.entry(symbol).or_default().push(case);
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn symbols_of(bank: &Bank, roots: impl IntoIterator<Item = Term>) -> BTreeSet<Symbol> {
+    let mut symbols = BTreeSet::new();
+    bank.walk(roots, |term| {
+        symbols.extend(bank.top_symbol(term));
+        true
+    });
+    symbols
+}
+
+/// Terms of the literal, each with a value for it that makes the literal true.
+fn solutions(bank: &mut Bank, literal: Literal) -> Vec<(Term, Term)> {
+    let (atom, positive) = (literal.atom(), literal.is_positive());
+    match (bank.top_op(atom), bank.args(atom)) {
+        (None, _) => vec![(atom, Term::truth(positive))],
+        (Some(Op::Eq), &[left, right]) if positive => vec![(left, right), (right, left)],
+        // A fixed bound is better met by a template, which can heed several.
+        (Some(op @ (Op::Less | Op::LessEq)), &[left, right])
+            if !bank.is_ground(left) && !bank.is_ground(right) =>
+        {
+            let (low, high) = if positive { (left, right) } else { (right, left) };
+            if (op == Op::LessEq) == positive {
+                return vec![(low, high), (high, low)];
+            }
+            let one = bank.numeral(Number::ONE, bank.sort(low));
+            vec![(low, bank.op(Op::Sub, &[high, one])), (high, bank.op(Op::Add, &[low, one]))]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// "`head` is `value` where all of `conditions` hold", over the parameters of the head's symbol.
+fn case(
+    bank: &mut Bank,
+    names: &mut Names,
+    symbol: Symbol,
+    head: Term,
+    value: Term,
+    conditions: Vec<Literal>,
+) -> Case {
+    let mut conditions: Vec<Term> = conditions.into_iter().map(|literal| literal.to_formula(bank)).collect();
+    let mut bindings: Vec<(Term, Term)> = Vec::new();
+    for (arg, parameter) in bank.args_owned(head).into_iter().zip(names.parameters_of(bank, symbol)) {
+        if bank.is_variable(arg) && bindings.iter().all(|binding| binding.0 != arg) {
+            bindings.push((arg, parameter));
+        } else {
+            conditions.push(bank.equation(parameter, arg));
+        }
+    }
+    let condition = bank.and(&conditions);
+    (bank.substitute(condition, &bindings), bank.substitute(value, &bindings))
+}

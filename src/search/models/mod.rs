@@ -1,0 +1,128 @@
+//! The search for a model.
+//!
+//! `refine` extends the ground solver's model and repairs it by instances; `finite` tries ever larger
+//! finite domains. Whatever finds a model, `verify` has the last word.
+
+mod definitions;
+mod evaluate;
+mod ground;
+mod instances;
+mod points;
+mod refine;
+mod shapes;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod verify;
+mod wishes;
+mod witness;
+
+pub(super) use ground::Ground;
+pub(super) use tables::{Names, Tables};
+pub(super) use verify::{Judgement, verify_fully};
+pub(super) use witness::conjuncts;
+
+use super::option_values::switch;
+use super::{Context, Finding, Obstacle, Stop};
+use crate::background::Effort;
+use crate::clausify::Clausified;
+use crate::logic::{Clause, Sort};
+use refine::Refinement;
+use shapes::Shape;
+
+/// Each shape with its name and with how many times less effort it gets than the first.
+const SHAPES: [(&str, Shape, Effort); 5] = [
+    ("constant", Shape::Constant, 1),
+    ("nearest", Shape::Nearest, 3),
+    ("linear", Shape::Linear, 6),
+    ("periodic", Shape::Periodic(2), 12),
+    ("periodic", Shape::Periodic(6), 12),
+];
+
+/// A shape counts as having spent this much before it starts, so the likelier ones go first.
+const HEAD_START: Effort = 2_000;
+
+/// How to search.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The name of the one shape to try.
+    shape: Option<&'static str>,
+    definitions: bool,
+    small_domains: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { shape: None, definitions: true, small_domains: true }
+    }
+}
+
+impl Options {
+    pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
+        match key {
+            "shape" if value == "all" => self.shape = None,
+            "shape" => {
+                let name = SHAPES.iter().map(|shape| shape.0).find(|&name| name == value);
+                self.shape = Some(name.ok_or("expected all, constant, nearest, linear or periodic")?);
+            }
+            "definitions" => self.definitions = switch(value)?,
+            "small-domains" => self.small_domains = switch(value)?,
+            _ => return Err("no such option".to_owned()),
+        }
+        Ok(())
+    }
+}
+
+/// One shape's search, begun at its first turn.
+struct Attempt {
+    shape: Shape,
+    weight: Effort,
+    spent: Effort,
+    search: Option<Refinement>,
+}
+
+/// Searches for a model, or for instances that have none.
+pub fn run(context: &mut Context, input: &Clausified, options: &Options) -> Result<Finding, Stop> {
+    let mut arithmetic = context.background();
+    let mut attempts = attempts(context, input, options);
+    let mut excuse = Obstacle::new("no shape of model suits the problem");
+    while let Some(place) = (0..attempts.len()).min_by_key(|&i| attempts[i].spent * attempts[i].weight) {
+        let (attempt, start) = (&mut attempts[place], context.spent());
+        let search = match &mut attempt.search {
+            Some(search) => search,
+            empty => empty.insert(Refinement::new(context, input, attempt.shape, options)?),
+        };
+        match search.round(context, &mut arithmetic)? {
+            None => attempt.spent += context.spent() - start,
+            Some(Finding::GaveUp(obstacle)) => {
+                excuse = obstacle;
+                attempts.remove(place);
+            }
+            Some(finding) => return Ok(finding),
+        }
+    }
+    Ok(Finding::GaveUp(excuse))
+}
+
+/// The shapes that were asked for, or else all that differ on these clauses.
+fn attempts(context: &Context, input: &Clausified, options: &Options) -> Vec<Attempt> {
+    let bank = &context.bank;
+    let (mut numbers, mut integers) = (false, false);
+    bank.walk(input.clauses.iter().flat_map(Clause::atoms), |term| {
+        let args =
+            bank.args(term).iter().filter(|&&arg| bank.top_symbol(term).is_some() && !bank.is_ground(arg));
+        for sort in args.map(|&arg| bank.sort(arg)) {
+            numbers |= sort.is_number();
+            integers |= sort == Sort::INT;
+        }
+        !bank.is_ground(term)
+    });
+    let suits = |&(name, shape, _): &(&str, Shape, Effort)| match (options.shape, shape) {
+        (Some(chosen), _) => name == chosen,
+        (None, Shape::Constant) => true,
+        (None, Shape::Periodic(_)) => integers,
+        (None, Shape::Nearest | Shape::Linear) => numbers,
+    };
+    let attempt = |(_, shape, weight)| Attempt { shape, weight, spent: HEAD_START, search: None };
+    SHAPES.into_iter().filter(suits).map(attempt).collect()
+}

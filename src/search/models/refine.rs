@@ -1,0 +1,325 @@
+//! Model-based instantiation, after Ge and de Moura, "Complete Instantiation for Quantified Formulas
+//! in Satisfiability Modulo Theories".
+//!
+//! A round takes the ground solver's model, extends it to all symbols, and looks for counterexamples
+//! to the quantified clauses. Each becomes an instance, so the next model is a different one. The
+//! rounds end with no counterexample, and so a model, or with instances that have none.
+
+use super::Options;
+use super::definitions::{Definitions, symbols_of};
+use super::evaluate::{Evaluated, Evaluator, Halt, is_value};
+use super::instances::{Quantified, Vocabulary};
+use super::shapes::{Shape, Templates};
+use super::tables::{Names, Tables, elements_of};
+use super::verify::{Judgement, verify};
+use super::wishes::GroundPart;
+use crate::background::{Background, Effort, Undecided, Verdict};
+use crate::clausify::Clausified;
+use crate::logic::{Clause, Flags, Model, Origin, Sort, Symbol, Term, Terms};
+use crate::search::{Context, Finding, Obstacle, Stop};
+
+const FIRST_BUDGET: Effort = 20_000;
+/// The search among relevant values is only a preference, so it is cut short.
+const STEPS_AMONG_RELEVANT: u64 = 50_000;
+/// A round has done enough when it has this many instances.
+const INSTANCES_PER_ROUND: usize = 256;
+const INSTANCES_PER_CLAUSE: usize = 8;
+
+/// The search for a model of one shape.
+pub struct Refinement {
+    ground: GroundPart,
+    quantified: Vec<Quantified>,
+    /// Those of the clauses and of their definitions, each after those that its definition uses.
+    symbols: Vec<Symbol>,
+    definitions: Definitions,
+    templates: Templates,
+    names: Names,
+    small_domains: bool,
+    /// For one check, one clause or the input; it doubles whenever it stops a round.
+    budget: Effort,
+    rounds: u64,
+    /// The clause that the next round begins with.
+    next: usize,
+}
+
+/// What a round has learnt about its candidate.
+#[derive(Default)]
+struct Faults {
+    instances: Vec<Clause>,
+    /// A clause of the input's own symbols is false, and so is an input formula.
+    refute_input: bool,
+    out_of_effort: bool,
+}
+
+impl Refinement {
+    pub fn new(
+        context: &mut Context,
+        input: &Clausified,
+        shape: Shape,
+        options: &Options,
+    ) -> Result<Refinement, Stop> {
+        let mut ground = GroundPart::new(context);
+        let mut open = Vec::new();
+        for clause in &input.clauses {
+            let flags = clause.flags(&context.bank);
+            if !flags.any(Flags::VARIABLE) || (flags.is_background() && !flags.any(Flags::NONLINEAR)) {
+                ground.assert(&context.bank, clause);
+            } else {
+                open.push(clause.clone());
+            }
+            context.spend(2 + clause.literals().len() as Effort)?;
+        }
+        let bank = &mut context.bank;
+        input.arithmetic.iter().for_each(|formula| _ = ground.assert(bank, formula));
+        let mut inner = Vec::new();
+        bank.walk(open.iter().flat_map(Clause::atoms), |term| {
+            let is_named =
+                bank.is_ground(term) && bank.sort(term) != Sort::BOOL && bank.value(term).is_none();
+            inner.extend(is_named.then_some(term));
+            !is_named
+        });
+        inner.into_iter().for_each(|term| ground.mention(bank, term));
+        // Every element of a domain needs a name.
+        let mut is_named = vec![false; bank.signature.sorts().len()];
+        ground.terms.iter().for_each(|&term| is_named[bank.sort(term).index()] = true);
+        let quantified: Vec<Quantified> = open.iter().map(|clause| Quantified::new(bank, clause)).collect();
+        for sort in
+            quantified.iter().flat_map(|clause| &clause.variables).map(|&v| bank.sort(v)).collect::<Vec<_>>()
+        {
+            if sort.is_free() && !std::mem::replace(&mut is_named[sort.index()], true) {
+                let symbol = bank.signature.fresh_symbol("sC", &[], sort, Origin::Skolem);
+                let constant = bank.apply(symbol, &[]);
+                ground.mention(bank, constant);
+            }
+        }
+        let mut names = Names::default();
+        let definitions = if options.definitions {
+            Definitions::read(context, &mut names, &open)?
+        } else {
+            Definitions::default()
+        };
+        let bank = &mut context.bank;
+        let symbols = definitions.in_order(symbols_of(bank, open.iter().flat_map(Clause::atoms)));
+        let templates = Templates::new(bank, &mut names, shape, &symbols);
+        Ok(Refinement {
+            ground,
+            quantified,
+            symbols,
+            definitions,
+            templates,
+            names,
+            small_domains: options.small_domains,
+            budget: FIRST_BUDGET,
+            rounds: 0,
+            next: 0,
+        })
+    }
+
+    /// One round. It gives a finding if this search has ended.
+    pub fn round(
+        &mut self,
+        context: &mut Context,
+        arithmetic: &mut Background,
+    ) -> Result<Option<Finding>, Stop> {
+        let give_up = |reason| Ok(Some(Finding::GaveUp(Obstacle::new(reason))));
+        self.rounds += 1;
+        context.statistics.add("model search", "rounds", 1);
+        let reply = self.ground.check(context, self.budget)?;
+        let values = match (reply.verdict, &reply.values) {
+            (Verdict::Unsat, _) => return Ok(Some(Finding::Refuted(self.ground.solver.close(context)?))),
+            (_, Some(values)) => values,
+            (Verdict::Unknown(Undecided::Incomplete(reason)), _) => return give_up(reason),
+            _ => return Ok(self.try_harder()),
+        };
+        context.spend((self.ground.terms.len() / 2 + self.symbols.len()) as Effort)?;
+        let Some(tables) = Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values)
+        else {
+            return give_up("a model needs an irrational number");
+        };
+        let vocabulary = Vocabulary::new(&context.bank, &self.ground.terms, &tables);
+        let mut model = self.candidate(context, arithmetic, &tables)?;
+        let mut evaluator = Evaluator::new(context, arithmetic, &model, self.budget);
+        let faults = self.find_faults(&mut evaluator, &vocabulary)?;
+        let mut progress = false;
+        for instance in &faults.instances {
+            progress |= self.learn(&mut evaluator, &tables, &vocabulary, instance)?;
+        }
+        // Skolem functions and names may be wrong while the input's own symbols are right.
+        let mut out_of_effort = faults.out_of_effort;
+        if !progress || (!faults.refute_input && (self.rounds < 8 || self.rounds.is_multiple_of(4))) {
+            tables.complete(&mut context.bank, &mut self.names, &mut model);
+            let budget = if progress { self.budget } else { self.budget.saturating_mul(16) };
+            match verify(context, arithmetic, model, &[], budget)? {
+                Judgement::Accepted(finding) => return Ok(Some(finding)),
+                judgement => out_of_effort |= matches!(judgement, Judgement::OutOfEffort),
+            }
+        }
+        match (progress, out_of_effort) {
+            (true, _) => Ok(None),
+            (false, true) => Ok(self.try_harder()),
+            (false, false) => give_up("a candidate model could be neither confirmed nor improved"),
+        }
+    }
+
+    fn try_harder(&mut self) -> Option<Finding> {
+        self.budget = self.budget.saturating_mul(2);
+        None
+    }
+
+    /// Extends the tables: by the axioms' definitions where they apply, and elsewhere by the shape.
+    fn candidate(
+        &mut self,
+        context: &mut Context,
+        arithmetic: &mut Background,
+        tables: &Tables,
+    ) -> Result<Model, Stop> {
+        let mut model = tables.frame(&mut context.bank, &mut self.names);
+        self.templates.define_unknowns(&mut context.bank, tables, &mut model);
+        for &symbol in &self.symbols {
+            let bank = &mut context.bank;
+            let template = self.templates.body(symbol);
+            let guess = template.unwrap_or_else(|| tables.define(bank, &mut self.names, symbol, None).body);
+            let mut otherwise = None;
+            if let Some(body) = self.definitions.body(bank, symbol, guess).or(template) {
+                match Evaluator::new(context, arithmetic, &model, self.budget).value(body) {
+                    Ok(unfolded) => otherwise = Some(unfolded),
+                    Err(Halt::Stop(stop)) => return Err(stop),
+                    Err(_) => {}
+                }
+            }
+            let definition = tables.define(&mut context.bank, &mut self.names, symbol, otherwise);
+            model.definitions.insert(symbol, definition);
+        }
+        Ok(model)
+    }
+
+    fn find_faults(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        vocabulary: &Vocabulary,
+    ) -> Result<Faults, Stop> {
+        let mut faults = Faults::default();
+        for _ in 0..self.quantified.len() {
+            if faults.instances.len() >= INSTANCES_PER_ROUND {
+                break;
+            }
+            let place = self.next;
+            self.next = (place + 1) % self.quantified.len();
+            evaluator.budget = self.budget;
+            let thorough = faults.instances.len() < INSTANCES_PER_ROUND / 8 || self.rounds.is_multiple_of(4);
+            match self.instances(evaluator, vocabulary, place, thorough) {
+                Ok(instances) if instances.is_empty() => {}
+                Ok(instances) => {
+                    let bank = &evaluator.context.bank;
+                    let symbols = symbols_of(bank, self.quantified[place].clause.atoms());
+                    let is_given = |symbol| bank.signature[symbol].origin == Origin::Input;
+                    faults.refute_input |= symbols.into_iter().all(is_given);
+                    faults.instances.extend(instances);
+                }
+                Err(Halt::Stop(stop)) => return Err(stop),
+                Err(Halt::OutOfEffort) => faults.out_of_effort = true,
+                Err(Halt::Undecided) => {}
+            }
+        }
+        Ok(faults)
+    }
+
+    /// False instances of one clause: at relevant values if there are such, else at any if `thorough`.
+    fn instances(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        vocabulary: &Vocabulary,
+        place: usize,
+        thorough: bool,
+    ) -> Evaluated<Vec<Clause>> {
+        let clause = &mut self.quantified[place];
+        let variables = clause.variables.clone();
+        let has_numbers = variables.iter().any(|&variable| evaluator.context.bank.sort(variable).is_number());
+        let mut found: Vec<Terms> = Vec::new();
+        if has_numbers {
+            let mut ranges = Vec::new();
+            for &variable in &variables {
+                let sort = evaluator.context.bank.sort(variable);
+                let values = match sort.is_number() {
+                    true => clause.relevant_values(evaluator, vocabulary, variable)?,
+                    false => elements_of(evaluator.model, sort).to_vec(),
+                };
+                ranges.push((variable, Some(values)));
+            }
+            let search = evaluator.witnesses_among(
+                ranges,
+                &clause.negation,
+                INSTANCES_PER_CLAUSE,
+                STEPS_AMONG_RELEVANT,
+            );
+            found = search?.unwrap_or_default();
+        }
+        let is_relevant = !found.is_empty();
+        if !is_relevant && (thorough || !has_numbers) {
+            let wanted = if has_numbers { 1 } else { INSTANCES_PER_CLAUSE };
+            found = evaluator.witnesses(&variables, &clause.negation, wanted)?;
+        }
+        found.retain(|values| values.iter().all(|&value| is_value(&evaluator.context.bank, value)));
+        // These templates are fitted to numbers, not to terms.
+        let by_numerals = !is_relevant && matches!(self.templates.shape, Shape::Periodic(_) | Shape::Linear);
+        found.iter().map(|values| clause.instance(evaluator, vocabulary, values, by_numerals)).collect()
+    }
+
+    /// Asserts an instance with wishes for its new terms, and says whether it was new.
+    fn learn(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        tables: &Tables,
+        vocabulary: &Vocabulary,
+        instance: &Clause,
+    ) -> Result<bool, Stop> {
+        let mut place = self.ground.terms.len();
+        if !self.ground.assert(&evaluator.context.bank, instance) {
+            return Ok(false);
+        }
+        evaluator.context.statistics.add("model search", "instances", 1);
+        // Wishes bring in the templates' unknowns, which get wishes in turn.
+        while let Some(&term) = self.ground.terms.get(place) {
+            place += 1;
+            let bank = &mut evaluator.context.bank;
+            let Some(symbol) = bank.top_symbol(term) else { continue };
+            if self.small_domains && bank.sort(term).is_free() {
+                let elements = tables.domains.get(&bank.sort(term)).into_iter().flatten();
+                let named = elements.filter_map(|&element| vocabulary.term_for(element));
+                let choices: Terms = named.map(|other| bank.equation(term, other)).collect();
+                let stays = bank.or(&choices);
+                self.ground.wish(bank, stays);
+                evaluator.context.spend(choices.len() as Effort)?;
+            }
+            evaluator.budget = self.budget;
+            match self.conformity(evaluator, symbol, term) {
+                Ok(Some(conforms)) => self.ground.wish(&mut evaluator.context.bank, conforms),
+                Err(Halt::Stop(stop)) => return Err(stop),
+                Ok(None) | Err(_) => {}
+            }
+        }
+        Ok(true)
+    }
+
+    /// The claim that the term has its template's value at the present values of its arguments.
+    /// Finite domains need no such wish, since their tables fill up.
+    fn conformity(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        symbol: Symbol,
+        term: Term,
+    ) -> Evaluated<Option<Term>> {
+        let bank = &mut evaluator.context.bank;
+        let args = bank.args_owned(term);
+        let is_infinite = args.iter().any(|&arg| bank.sort(arg).is_number());
+        let template =
+            self.templates.body(symbol).filter(|_| is_infinite && !self.definitions.is_total(symbol));
+        let Some(template) = template else { return Ok(None) };
+        let mut bindings = Vec::new();
+        for (parameter, arg) in self.names.parameters_of(bank, symbol).into_iter().zip(args) {
+            bindings.push((parameter, evaluator.value(arg)?));
+        }
+        let value = evaluator.context.bank.substitute(template, &bindings);
+        Ok(Some(evaluator.context.bank.equation(term, value)))
+    }
+}

@@ -1,0 +1,221 @@
+//! What is known of a model at finitely many points, and how that becomes a definition.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::evaluate::choose;
+use crate::background::{Assignment, Value};
+use crate::logic::{
+    Bank, Definition, Flags, Head, Model, Number, Op, Origin, Sort, Symbol, Term, Terms, deep,
+};
+
+/// A function's values at some tuples of values.
+pub type Table = BTreeMap<Terms, Term>;
+
+/// The values of a sort that is no number sort.
+pub fn elements_of(model: &Model, sort: Sort) -> &[Term] {
+    model.domains.get(&sort).map_or(&[Term::FALSE, Term::TRUE], Vec::as_slice)
+}
+
+/// The names of domain elements and of parameters, which one candidate hands on to the next.
+#[derive(Default)]
+pub struct Names {
+    elements: FxHashMap<Sort, Vec<Term>>,
+    parameters: FxHashMap<(usize, Sort), Term>,
+}
+
+impl Names {
+    pub fn element(&mut self, bank: &mut Bank, sort: Sort, index: usize) -> Term {
+        let elements = self.elements.entry(sort).or_default();
+        while elements.len() <= index {
+            let symbol = bank.signature.fresh_symbol("e", &[], sort, Origin::Element);
+            elements.push(bank.apply(symbol, &[]));
+        }
+        elements[index]
+    }
+
+    pub fn parameters(&mut self, bank: &mut Bank, sorts: &[Sort]) -> Vec<Term> {
+        let places = sorts.iter().copied().enumerate();
+        places
+            .map(|place| *self.parameters.entry(place).or_insert_with(|| bank.fresh_variable(place.1)))
+            .collect()
+    }
+
+    pub fn parameters_of(&mut self, bank: &mut Bank, symbol: Symbol) -> Vec<Term> {
+        let sorts = bank.signature[symbol].arguments.clone();
+        self.parameters(bank, &sorts)
+    }
+}
+
+/// Finite domains, and tables for the free symbols and for division by zero.
+#[derive(Default)]
+pub struct Tables {
+    pub domains: BTreeMap<Sort, Vec<Term>>,
+    pub symbols: BTreeMap<Symbol, Table>,
+    zero_divisions: BTreeMap<(Op, Sort), Table>,
+    /// The value of each term that was read.
+    pub values: FxHashMap<Term, Term>,
+}
+
+impl Tables {
+    /// Reads the solver's values of ground terms, whose arguments must be among them. `None` if a
+    /// value is irrational.
+    pub fn read(
+        bank: &mut Bank,
+        names: &mut Names,
+        terms: &[Term],
+        assignment: &Assignment,
+    ) -> Option<Tables> {
+        let mut tables = Tables::default();
+        let mut elements = FxHashMap::default();
+        for &term in terms {
+            let sort = bank.sort(term);
+            let value = match assignment.value(term) {
+                Some(Value::Bool(truth)) => Term::truth(*truth),
+                Some(Value::Number(number)) => bank.numeral(number.clone(), sort),
+                Some(&Value::Element(index)) => *elements.entry((sort, index)).or_insert_with(|| {
+                    let domain = tables.domains.entry(sort).or_default();
+                    domain.push(names.element(bank, sort, domain.len()));
+                    domain[domain.len() - 1]
+                }),
+                Some(Value::Irrational(_)) => return None,
+                None => continue,
+            };
+            tables.values.insert(term, value);
+        }
+        terms.iter().for_each(|&term| _ = tables.add_row(bank, term));
+        tables.fill_domains(bank, names);
+        Some(tables)
+    }
+
+    fn add_row(&mut self, bank: &Bank, term: Term) -> Option<()> {
+        let args =
+            || bank.args(term).iter().map(|arg| self.values.get(arg).copied()).collect::<Option<Terms>>();
+        let (mut row, table) = match bank.head(term) {
+            Head::Symbol(symbol) => (args()?, self.symbols.entry(symbol).or_default()),
+            Head::Op(op) if op.is_division() && bank.flags(term).any(Flags::PARTIAL) => {
+                let row = args().filter(|row| bank.value(row[1]).is_some_and(Number::is_zero))?;
+                let key = (op, bank.sort(row[0]));
+                (row, self.zero_divisions.entry(key).or_default())
+            }
+            _ => return None,
+        };
+        if bank.top_op(term).is_some() {
+            row.pop();
+        }
+        table.entry(row).or_insert(*self.values.get(&term)?);
+        Some(())
+    }
+
+    /// Gives an element to each free sort that has none.
+    pub fn fill_domains(&mut self, bank: &mut Bank, names: &mut Names) {
+        for sort in bank.signature.sorts().filter(|sort| sort.is_free()) {
+            self.domains.entry(sort).or_insert_with(|| vec![names.element(bank, sort, 0)]);
+        }
+    }
+
+    /// The value that the symbol has most often, or any value of its sort.
+    pub fn usual_value(&self, bank: &mut Bank, symbol: Symbol) -> Term {
+        let usual = self.symbols.get(&symbol).and_then(|table| commonest(table.values().copied()));
+        usual.unwrap_or_else(|| self.any_value(bank, bank.signature[symbol].result))
+    }
+
+    pub fn any_value(&self, bank: &mut Bank, sort: Sort) -> Term {
+        match self.domains.get(&sort) {
+            Some(elements) => elements[0],
+            None if sort.is_number() => bank.numeral(Number::ZERO, sort),
+            None => Term::FALSE,
+        }
+    }
+
+    /// The symbol's table, continued by `otherwise`: a term over the symbol's parameters. Without
+    /// it, each argument is moved to the nearest one below that the table has.
+    pub fn define(
+        &self,
+        bank: &mut Bank,
+        names: &mut Names,
+        symbol: Symbol,
+        otherwise: Option<Term>,
+    ) -> Definition {
+        let parameters = names.parameters_of(bank, symbol);
+        let body = match self.symbols.get(&symbol).filter(|table| !table.is_empty()) {
+            Some(table) => decision_tree(bank, &parameters, &table.iter().collect::<Vec<_>>(), 0, otherwise),
+            None => otherwise.unwrap_or_else(|| self.usual_value(bank, symbol)),
+        };
+        Definition { parameters, body }
+    }
+
+    /// The domains and divisions by zero, with no symbol defined yet.
+    pub fn frame(&self, bank: &mut Bank, names: &mut Names) -> Model {
+        let mut model = Model { domains: self.domains.clone(), ..Model::default() };
+        for (&(op, sort), table) in self.zero_divisions.iter().filter(|(_, table)| !table.is_empty()) {
+            let parameters = names.parameters(bank, &[sort]);
+            let usual = commonest(table.values().copied());
+            let body = decision_tree(bank, &parameters, &table.iter().collect::<Vec<_>>(), 0, usual);
+            model.zero_divisions.insert((op, sort), Definition { parameters, body });
+        }
+        model
+    }
+
+    /// Defines each of the input's symbols that the model lacks, by its table and usual value.
+    pub fn complete(&self, bank: &mut Bank, names: &mut Names, model: &mut Model) {
+        for symbol in bank.signature.symbols() {
+            let from_input = matches!(bank.signature[symbol].origin, Origin::Input | Origin::DistinctObject);
+            if from_input && !model.definitions.contains_key(&symbol) {
+                let usual = self.usual_value(bank, symbol);
+                model.definitions.insert(symbol, self.define(bank, names, symbol, Some(usual)));
+            }
+        }
+    }
+
+    /// The plainest model that agrees with the tables.
+    pub fn to_model(&self, bank: &mut Bank, names: &mut Names) -> Model {
+        let mut model = self.frame(bank, names);
+        self.complete(bank, names, &mut model);
+        model
+    }
+}
+
+fn commonest(values: impl Iterator<Item = Term>) -> Option<Term> {
+    let mut counts: BTreeMap<Term, usize> = BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_default() += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
+}
+
+/// Tests the parameters from `depth` on, for sorted rows that agree before it.
+fn decision_tree(
+    bank: &mut Bank,
+    parameters: &[Term],
+    rows: &[(&Terms, &Term)],
+    depth: usize,
+    otherwise: Option<Term>,
+) -> Term {
+    let Some(&parameter) = parameters.get(depth) else { return *rows[0].1 };
+    let mut branches: Vec<(Term, Term)> = rows
+        .chunk_by(|a, b| a.0[depth] == b.0[depth])
+        .map(|rows| (rows[0].0[depth], deep(|| decision_tree(bank, parameters, rows, depth + 1, otherwise))))
+        .collect();
+    branches.sort_by(|a, b| bank.value(a.0).cmp(&bank.value(b.0)));
+    if otherwise.is_none() && bank.sort(parameter).is_number() {
+        branches.dedup_by_key(|branch| branch.1);
+        return steps(bank, parameter, &branches);
+    }
+    let last =
+        otherwise.or_else(|| commonest(branches.iter().map(|branch| branch.1))).unwrap_or(branches[0].1);
+    branches.iter().rev().filter(|branch| branch.1 != last).fold(last, |rest, &(value, branch)| {
+        let test = bank.op(Op::Eq, &[parameter, value]);
+        bank.ite(test, branch, rest)
+    })
+}
+
+/// The step function that takes each branch from its point up to the next, by binary search.
+fn steps(bank: &mut Bank, parameter: Term, branches: &[(Term, Term)]) -> Term {
+    let (lower, upper) = branches.split_at(branches.len() / 2);
+    if lower.is_empty() {
+        return upper[0].1;
+    }
+    let test = bank.op(Op::Less, &[parameter, upper[0].0]);
+    let (below, above) = (steps(bank, parameter, lower), steps(bank, parameter, upper));
+    choose(bank, test, below, above)
+}

@@ -1,0 +1,206 @@
+//! Each kind of model, the gate's refusals, and the evaluator against the background solver.
+
+use std::sync::Arc;
+
+use super::evaluate::Evaluator;
+use super::{Judgement, Names, Tables, verify_fully};
+use crate::background::Verdict;
+use crate::logic::{Bank, Definition, Model, Op, Problem, Sort, Term};
+use crate::search::{Context, Finding, Outcome, Plan, Settings, solve};
+use crate::syntax::tptp::{problem, show};
+
+const TYPES: &str = "tff(t, type, thing: $tType). tff(t, type, a: $int). tff(t, type, b: $int).
+    tff(t, type, f: $int > $int). tff(t, type, g: ($int * $int) > $int). tff(t, type, p: $int > $o).
+    tff(t, type, r: $real > $o). tff(t, type, u: $real). tff(t, type, v: $real). tff(t, type, c: thing).
+    tff(t, type, next: thing > thing). tff(t, type, size: thing > $int).";
+
+/// Formulas separated by `;`. One that starts with `goal` is the conjecture.
+fn read(formulas: &str) -> Problem {
+    let statement = |formula: &str| match formula.trim().strip_prefix("goal ") {
+        Some(goal) => format!("tff(g, conjecture, {goal})."),
+        None => format!("tff(h, axiom, {formula})."),
+    };
+    problem(&formulas.split(';').map(statement).fold(TYPES.to_owned(), |text, next| text + &next))
+}
+
+fn search(strategy: &str, formulas: &str) -> Option<(Finding, Box<Bank>)> {
+    let plan = Plan::new(strategy, &[]).unwrap();
+    let settings = Settings { plan, proof: true, effort_limit: Some(400_000), ..Settings::default() };
+    match solve(Arc::new(read(formulas)), settings).outcome {
+        Outcome::Found { finding, bank, .. } => Some((finding, bank)),
+        Outcome::Fault(message) => panic!("{formulas}: {message}"),
+        _ => None,
+    }
+}
+
+fn expect_models(strategy: &str, problems: &[&str]) {
+    for formulas in problems {
+        assert!(matches!(search(strategy, formulas), Some((Finding::Model(_), _))), "{formulas}");
+    }
+}
+
+fn expect_refutations(strategy: &str, problems: &[&str]) {
+    for formulas in problems {
+        assert!(matches!(search(strategy, formulas), Some((Finding::Refuted(_), _))), "{formulas}");
+    }
+}
+
+#[test]
+fn ground_and_pure_problems_are_decided_directly() {
+    expect_models(
+        "direct",
+        &[
+            "f(a) != f(b); $less(size(next(c)), size(c))",
+            "goal ! [X: $real]: $quotient(X, X) = 1.0",
+            "$remainder_e(a, 0) = 5; $remainder_e(b, 0) = 6",
+            "! [X: $int]: ($less(X, a) | $greater(X, b)); p(a)",
+            "? [X: $i]: (X != \"one\" & X != \"two\")",
+        ],
+    );
+    expect_refutations(
+        "direct",
+        &[
+            "\"one\" = \"two\"",
+            "goal ! [X: $int, Y: $int]: (X = Y => f(X) = f(Y))",
+            "goal ? [X: $int]: $less(a, X)",
+        ],
+    );
+    assert!(matches!(search("direct", "! [X: $int]: p(X)"), Some((Finding::GaveUp(_), _))));
+}
+
+#[test]
+fn a_direct_refutation_names_only_its_core() {
+    let Some((Finding::Refuted(empty), _)) = search("direct", "p(a); f(1) = 2; ~ p(b); a = b") else {
+        panic!()
+    };
+    assert_eq!(empty.premises().len(), 3);
+}
+
+#[test]
+fn a_false_conjecture_has_its_counterexample() {
+    let goal = "goal ! [X: $int]: ! [Y: $int]: ($sum(X, Y) = 10 => $difference(X, Y) != 4)";
+    for strategy in ["direct", "models"] {
+        let Some((Finding::Model(model), bank)) = search(strategy, goal) else { panic!("{strategy}") };
+        let values: Vec<String> = model.counterexample.iter().map(|pair| show(&bank, pair.1)).collect();
+        assert_eq!(values, ["7", "3"]);
+    }
+}
+
+#[test]
+fn each_shape_finds_its_kind_of_model() {
+    let unique = "! [X: $int, Y: $int]: ((f(X) = 0 & f(Y) = 0) => X = Y); f(a) = 0";
+    expect_models("models,shape=constant", &[unique, "! [X: $int]: (p(X) <=> ($less(2, X) & $less(X, 6)))"]);
+    let monotone = "! [X: $int, Y: $int]: ($lesseq(X, Y) => $lesseq(f(X), f(Y))); $less(f(a), f(b))";
+    expect_models("models,shape=nearest", &[monotone]);
+    let rising = "! [X: $int]: f($sum(X, 1)) = $sum(f(X), 3); f(2) = 7";
+    expect_models("models,shape=linear", &[rising]);
+    let flipping = "! [X: $int]: (p(X) <~> p($sum(X, 1)))";
+    expect_models("models,shape=periodic", &[flipping]);
+    expect_models("models", &[unique, monotone, rising, flipping]);
+}
+
+#[test]
+fn axioms_lend_their_definitions() {
+    expect_models(
+        "models,shape=constant",
+        &[
+            "! [X: $int, Y: $int]: g(X, Y) = $ite($less(X, Y), Y, X); g(a, b) = 3",
+            "! [X: $int]: f(X) = $product(2, g(X, X)); ! [X: $int, Y: $int]: g(X, Y) = $sum(X, Y); f(a) = 8",
+            "! [X: $int]: ? [Y: $int]: ($less(X, Y) & p(Y))",
+        ],
+    );
+}
+
+#[test]
+fn free_sorts_get_finite_domains() {
+    expect_models("models", &["! [X: thing]: (size(next(X)) != size(X) & $less(0, size(X)))"]);
+}
+
+#[test]
+fn instances_refute_where_nothing_matches() {
+    expect_refutations(
+        "models",
+        &[
+            "! [X: $int]: p($sum(X, a)); ~ p(b)",
+            "! [X: $real]: (($less(u, X) & $less(X, v)) => r(X)); ! [X: $real]: ~ r(X); $less(u, v)",
+            "! [X: thing]: $greater(size(X), 4); ! [X: thing]: $less(size(X), 5)",
+        ],
+    );
+}
+
+#[test]
+fn an_endless_descent_has_no_model() {
+    let descent = "! [X: $int]: ($lesseq(0, f(X)) & $less(f($sum(X, 1)), f(X)))";
+    assert!(!matches!(search("models", descent), Some((Finding::Model(_) | Finding::Saturated(_), _))));
+}
+
+/// The model in which all numbers are 0, all predicates false and all domains of one element.
+fn blank_model(bank: &mut Bank) -> Model {
+    let (mut tables, mut names) = (Tables::default(), Names::default());
+    tables.fill_domains(bank, &mut names);
+    tables.to_model(bank, &mut names)
+}
+
+#[test]
+fn the_gate_refuses_what_is_no_model() {
+    for (formulas, is_model) in [
+        ("a = 0; ! [X: $int]: ~ p(X); goal p(1); goal a = b", true),
+        ("a = 0; goal a = b", false),
+        ("! [X: $int]: ($less(X, 1000) | p(X))", false),
+        ("! [X: $int]: ? [Y: $int]: $sum(Y, Y) = $sum(X, f(X))", false),
+        ("! [X: $real]: ? [Y: $real]: ($sum(Y, Y) = X & ~ r(Y))", true),
+        ("! [X: $int]: $quotient_e(X, 0) = 0", true),
+        ("? [X: $int]: $quotient_e(X, a) = 1", false),
+        ("? [X: thing]: X != c", false),
+        ("q(\"one\") | ~ q(\"two\")", false),
+    ] {
+        let mut context = Context::for_test(read(formulas), 10_000_000);
+        let model = blank_model(&mut context.bank);
+        let judgement = verify_fully(&mut context, &model, &[]).unwrap();
+        assert!(matches!(judgement, Judgement::Accepted(_) | Judgement::Rejected), "{formulas}");
+        assert_eq!(matches!(judgement, Judgement::Accepted(_)), is_model, "{formulas}");
+    }
+}
+
+/// Test points must decide exactly what the solver decides about the unfolded formula.
+#[test]
+fn test_points_agree_with_the_solver() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut context = Context::for_test(Problem::default(), u64::MAX);
+    let mut arithmetic = context.background();
+    let mut outcomes = [0; 2];
+    for _ in 0..150 {
+        let bank = &mut context.bank;
+        let sort = if random.bool() { Sort::INT } else { Sort::REAL };
+        let [parameter, x, y, z] = [(); 4].map(|()| bank.fresh_variable(sort));
+        let mut compare = |bank: &mut Bank, left: Term, others: &[Term]| {
+            let numeral = bank.numeral(random.i64(0..4).into(), sort);
+            let right = others.get(random.usize(..=others.len())).copied().unwrap_or(numeral);
+            let atom = bank.op([Op::Less, Op::LessEq, Op::Eq][random.usize(..3)], &[left, right]);
+            if random.bool() { atom } else { bank.not(atom) }
+        };
+        let symbol = bank.signature.fresh_symbol("q", &[sort], Sort::BOOL, crate::logic::Origin::Input);
+        let sides = [(); 2].map(|()| compare(bank, parameter, &[]));
+        let body = bank.equation(sides[0], sides[1]);
+        let mut parts = vec![compare(bank, x, &[y, z]), compare(bank, y, &[x, z]), compare(bank, z, &[x, y])];
+        parts.push(compare(bank, x, &[]));
+        let with = |bank: &mut Bank, member: &dyn Fn(&mut Bank, Term) -> Term| {
+            let members = [x, y, z].map(|variable| member(bank, variable));
+            let all = bank.and(&[&parts[..], &members].concat());
+            bank.quantify(Op::Exists, &[x, y, z], all)
+        };
+        let formula = with(bank, &|bank, variable| bank.apply(symbol, &[variable]));
+        let unfolded = with(bank, &|bank, variable| bank.substitute(body, &[(parameter, variable)]));
+        arithmetic.push();
+        arithmetic.assert(bank, unfolded);
+        let expected = arithmetic.check(bank, &[], 10_000_000).unwrap().verdict == Verdict::Sat;
+        arithmetic.pop();
+        let definitions = [(symbol, Definition { parameters: vec![parameter], body })].into();
+        let model = Model { definitions, ..Model::default() };
+        let value = Evaluator::new(&mut context, &mut arithmetic, &model, u64::MAX).value(formula).ok();
+        assert_eq!(value, Some(Term::truth(expected)), "{}", show(&context.bank, unfolded));
+        outcomes[usize::from(expected)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count > 20), "{outcomes:?}");
+    assert!(context.statistics.sorted().is_empty(), "the evaluator asked the solver");
+}

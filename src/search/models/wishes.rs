@@ -1,0 +1,107 @@
+//! The ground part of the model search: instances that must hold, and wishes that should.
+//!
+//! Left alone, the ground solver gives each new term a new value, and the tables grow for ever. A
+//! wish asks that a term follow its template or stay within the present domain. Wishes are
+//! assumptions, and one that takes part in a conflict is given up, so they never cause a refutation.
+
+use rustc_hash::FxHashSet;
+
+use super::ground::Ground;
+use crate::background::{Effort, Reply, Verdict};
+use crate::logic::{Bank, Clause, Literal, Origin, Sort, Symbol, Term};
+use crate::search::{Context, Stop};
+
+pub struct GroundPart {
+    pub solver: Ground,
+    /// The ground terms that the solver gives values to, oldest first.
+    pub terms: Vec<Term>,
+    known: FxHashSet<Term>,
+    asserted: FxHashSet<Box<[Literal]>>,
+    /// For each sort, a predicate whose only use is to bring a term to the solver's notice.
+    mentions: Vec<(Sort, Symbol)>,
+    /// Oldest first.
+    wishes: Vec<Literal>,
+    random: fastrand::Rng,
+}
+
+impl GroundPart {
+    pub fn new(context: &Context) -> GroundPart {
+        let mut solver = Ground::new(context);
+        solver.accept_guesses();
+        GroundPart {
+            solver,
+            terms: Vec::new(),
+            known: FxHashSet::default(),
+            asserted: FxHashSet::default(),
+            mentions: Vec::new(),
+            wishes: Vec::new(),
+            random: fastrand::Rng::with_seed(context.settings.seed),
+        }
+    }
+
+    /// Asserts a clause that is ground or pure arithmetic, and says whether it was new.
+    pub fn assert(&mut self, bank: &Bank, clause: &Clause) -> bool {
+        let is_new = self.asserted.insert(clause.literals().into());
+        if is_new {
+            self.solver.assert(bank, clause);
+            self.collect(bank, clause.atoms());
+        }
+        is_new
+    }
+
+    /// Has the solver give the ground term a value.
+    pub fn mention(&mut self, bank: &mut Bank, term: Term) {
+        if self.known.contains(&term) {
+            return;
+        }
+        let sort = bank.sort(term);
+        let known = self.mentions.iter().find(|mention| mention.0 == sort).map(|mention| mention.1);
+        let predicate = known.unwrap_or_else(|| {
+            let predicate = bank.signature.fresh_symbol("sM", &[sort], Sort::BOOL, Origin::Definition);
+            self.mentions.push((sort, predicate));
+            predicate
+        });
+        let atom = bank.apply(predicate, &[term]);
+        self.solver.steer(bank, atom);
+        self.collect(bank, [term]);
+    }
+
+    pub fn wish(&mut self, bank: &mut Bank, formula: Term) {
+        let guard = bank.signature.fresh_symbol("sW", &[], Sort::BOOL, Origin::Definition);
+        let guard = bank.apply(guard, &[]);
+        let guarded = bank.implies(guard, formula);
+        self.solver.steer(bank, guarded);
+        self.wishes.push(Literal::new(guard, true));
+        self.collect(bank, [formula]);
+    }
+
+    fn collect(&mut self, bank: &Bank, roots: impl IntoIterator<Item = Term>) {
+        bank.walk(roots, |term| {
+            let is_new = self.known.insert(term);
+            if is_new && bank.is_ground(term) {
+                self.terms.push(term);
+            }
+            is_new
+        });
+    }
+
+    /// Checks under as many wishes as can be granted. `Unsat` rests on none of them.
+    pub fn check(&mut self, context: &mut Context, limit: Effort) -> Result<Reply, Stop> {
+        loop {
+            let reply = self.solver.check(context, &self.wishes, limit)?;
+            if reply.verdict != Verdict::Unsat || self.wishes.is_empty() {
+                return Ok(reply);
+            }
+            let failed: FxHashSet<&Literal> = reply.failed_assumptions.iter().collect();
+            let places: Vec<usize> =
+                (0..self.wishes.len()).filter(|&i| failed.contains(&self.wishes[i])).collect();
+            // Always keeping the older wishes would let one exception fix a template for good.
+            let choice = if self.random.u8(..4) == 0 { self.random.choice(&places) } else { places.last() };
+            match choice {
+                Some(&place) => _ = self.wishes.remove(place),
+                None => self.wishes.clear(),
+            }
+            context.statistics.add("model search", "wishes given up", 1);
+        }
+    }
+}
