@@ -271,7 +271,7 @@ fn on_reals(op: Op, args: &[Dynamic]) -> Dynamic {
 }
 
 fn is_negative(value: &Real) -> Bool {
-    value.lt(Real::from_rational(0, 1))
+    value.lt(real(&numeral(&Number::ZERO, Sort::REAL)))
 }
 
 fn rounded(op: Op, value: &Real) -> Real {
@@ -279,7 +279,7 @@ fn rounded(op: Op, value: &Real) -> Real {
         Op::Ceiling => -rounded(Op::Floor, &-value),
         Op::Truncate => is_negative(value).ite(&rounded(Op::Ceiling, value), &rounded(Op::Floor, value)),
         Op::Round => {
-            let raised = value + Real::from_rational(1, 2);
+            let raised = value + real(&numeral(&Number::HALF, Sort::REAL));
             let nearest = raised.to_int();
             let is_odd = nearest.modulo(Int::from_i64(2)).eq(Int::from_i64(1));
             Bool::and(&[raised.is_int(), is_odd]).ite(&(&nearest - Int::from_i64(1)), &nearest).to_real()
