@@ -1,5 +1,6 @@
 //! Strategies, and the portfolio that runs them.
 
+mod answers;
 mod context;
 mod direct;
 mod finding;

@@ -13,7 +13,7 @@ use crossbeam::channel::{Receiver, Sender, unbounded};
 use super::context::Turns;
 use super::preparation::Preparations;
 use super::schedule::{Schedule, Turn};
-use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop};
+use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop, answers};
 use crate::background::Effort;
 use crate::logic::{Bank, Problem};
 
@@ -217,6 +217,12 @@ impl Portfolio {
             }
         }
         self.statistics.add("search", "effort", self.spent);
-        Report { outcome, statistics: self.statistics, panics: self.panics }
+        let answer = match &mut outcome {
+            Outcome::Found { finding: Finding::Refuted(empty), bank, .. } => {
+                answers::find(&self.problem, &self.settings, bank, empty, self.spent)
+            }
+            _ => None,
+        };
+        Report { outcome, answer, statistics: self.statistics, panics: self.panics }
     }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::{Finding, Plan, Statistics};
 use crate::background::{self, Effort, Interrupt};
-use crate::logic::Bank;
+use crate::logic::{Bank, Term};
 
 /// The choices that hold for all strategies of one search.
 #[derive(Clone, Default)]
@@ -76,6 +76,8 @@ pub enum Outcome {
 /// The result of a search.
 pub struct Report {
     pub outcome: Outcome,
+    /// The witnesses of a proved question, in the outcome's bank.
+    pub answer: Option<Vec<Term>>,
     pub statistics: Statistics,
     /// The messages of strategies that panicked while the others went on.
     pub panics: Vec<String>,
