@@ -1,1 +1,70 @@
+use super::*;
+use crate::clausify;
+use crate::syntax::tptp::problem;
 
+const DECLARATIONS: &str = "tff(f, type, f: $int > $int). tff(p, type, p: $int > $o). tff(n, type, n: $int).
+    tff(m, type, m: $int). tff(w, type, w: $real > $o). tff(at, type, at: ($i * $int) > $int).";
+
+/// Whether the problem is refuted, and how many instances enumeration made.
+fn attempt(text: &str, options: &Options) -> (bool, u64) {
+    let mut context = Context::for_test(problem(&format!("{DECLARATIONS} {text}")), 100_000);
+    let formulas = clausify::inputs(&context.problem, &mut context.bank);
+    let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::Options::default());
+    let refuted = matches!(run(&mut context, &clausified, options), Ok(Finding::Refuted(_)));
+    (refuted, context.statistics.sorted().get(&("instances", "by enumeration")).copied().unwrap_or(0))
+}
+
+#[test]
+fn matching_alone_finds_these_instances() {
+    for (why, text) in [
+        ("modulo equations", "tff(a, axiom, ![X]: g(h(X)) = X). tff(c, conjecture, a = h(b) => g(a) = b)."),
+        ("modulo arithmetic", "tff(a, axiom, ![X: $int]: p($sum($product(2,X),1))). tff(c, conjecture, p($sum($product(4,n),3)))."),
+        (
+            "by a join",
+            "tff(a, axiom, ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))). tff(c, conjecture, (r(a,b) & r(b,c) & r(c,d)) => r(a,d)).",
+        ),
+        (
+            "from a disequation",
+            "tff(a, axiom, ![A,B]: ((![I: $int]: at(A,I) = at(B,I)) => A = B)).
+             tff(c, conjecture, (![I: $int]: at(a,I) = at(b,I)) => a = b).",
+        ),
+        (
+            "along a loop",
+            "tff(a, axiom, ![X: $int]: f($sum(X,1)) = $sum(f(X),2)). tff(c, conjecture, f($sum(n,6)) = $sum(f(n),12)).",
+        ),
+    ] {
+        for lazy in [true, false] {
+            let (refuted, enumerated) = attempt(text, &Options { lazy, ..Options::default() });
+            assert!(refuted, "{why}");
+            assert_eq!(enumerated, 0, "{why}");
+        }
+    }
+}
+
+#[test]
+fn enumeration_starts_where_no_term_matches() {
+    let text = "tff(a, axiom, ![X]: (q(X) => r(g(X)))). tff(b, axiom, ![X]: q(X)). tff(c, axiom, ![X]: ~r(X)).";
+    let (refuted, enumerated) = attempt(text, &Options::default());
+    assert!(refuted && enumerated > 0);
+}
+
+#[test]
+fn satisfiable_problems_are_not_refuted() {
+    for text in [
+        "tff(a, axiom, ![X: $int]: p($product(2,X))). tff(c, conjecture, p(7)).",
+        "tff(a, axiom, ![X: $int]: ($product(2,X) = n => p(X))). tff(c, conjecture, p($quotient_e(n,2))).",
+        "tff(a, axiom, ![X]: g(h(X)) = X). tff(c, conjecture, h(g(a)) = a).",
+    ] {
+        assert!(!attempt(text, &Options::default()).0, "{text}");
+    }
+}
+
+#[test]
+fn a_clause_s_bounds_suggest_terms_that_the_problem_lacks() {
+    for text in [
+        "tff(a, axiom, ![X: $int]: p(X)). tff(c, conjecture, ?[X: $int]: (p(X) & $less($sum(n,40),$product(3,X)))).",
+        "tff(a, axiom, ![X: $real]: w(X)). tff(c, conjecture, ?[X: $real]: (w(X) & $less(0.25,X) & $less(X,0.5))).",
+    ] {
+        assert!(attempt(text, &Options::default()).0, "{text}");
+    }
+}
