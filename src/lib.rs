@@ -1,7 +1,42 @@
-//! A theorem prover for first-order logic with arithmetic.
+//! A theorem prover for first-order logic with integer, rational and real arithmetic.
+//!
+//! Read a [`Problem`] from TPTP or SMT-LIB or make one with a [`Builder`], choose [`Options`], and
+//! call [`prove`]. The [`Outcome`] has the status, and the proof or the model.
+//!
+//! ```
+//! use std::time::Duration;
+//! use harrier::{Options, Problem, ProofFormat, Status};
+//!
+//! let problem = Problem::from_tptp(
+//!     "tff(stock_type, type, stock: $int > $int).
+//!      tff(opening, axiom, stock(0) = 10).
+//!      tff(sold, axiom, ! [D: $int] : stock($sum(D, 1)) = $difference(stock(D), 3)).
+//!      tff(weather, axiom, it_rains).
+//!      tff(goal, conjecture, stock(2) = 4).",
+//! )?;
+//! let options = Options::default().time_limit(Duration::from_secs(30));
+//! let outcome = harrier::prove(&problem, &options);
+//!
+//! assert_eq!(outcome.status(), Status::Theorem);
+//! assert_eq!(outcome.facts_used().unwrap(), ["opening", "sold", "goal"]);
+//! println!("{}", outcome.proof(ProofFormat::Text).unwrap());
+//! # Ok::<(), harrier::Error>(())
+//! ```
+//!
+//! There is no global state, so several proofs may run at once. [`Cancel`] ends one from another
+//! thread.
 
+mod api;
 mod background;
 mod clausify;
+mod cli;
 mod logic;
 mod search;
 mod syntax;
+
+pub use api::{
+    Background, Builder, Cancel, Error, Function, Model, Operator, Options, Outcome, Problem, ProofFormat,
+    Sort, Status, Term, prove,
+};
+#[doc(hidden)]
+pub use cli::run_command_line;

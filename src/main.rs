@@ -1,3 +1,8 @@
 //! The `harrier` program.
 
-fn main() {}
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() {
+    harrier::run_command_line()
+}

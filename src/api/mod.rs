@@ -1,0 +1,16 @@
+//! The public interface. Its types are opaque, so that the prover behind them may change.
+
+mod builder;
+mod error;
+mod options;
+mod outcome;
+mod problem;
+mod status;
+
+pub use builder::{Builder, Function, Operator, Sort, Term};
+pub use error::Error;
+pub use options::{Background, Cancel, Options};
+pub use outcome::{Model, Outcome, ProofFormat, prove};
+pub use problem::Problem;
+pub(crate) use problem::{Format, problem_name};
+pub use status::Status;

@@ -1,0 +1,216 @@
+//! The one call to prove, and what it gives back.
+
+use std::fmt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Options, Problem, Status};
+use crate::background::{Comparison, Tally};
+use crate::logic::{self, Bank, Clause};
+use crate::search::{self, Finding};
+use crate::syntax::{one_line, tptp};
+
+/// Decides whether the conjectures follow or, if there are none, whether the formulas have a model.
+///
+/// The work is done on other threads, which end shortly after the call does.
+pub fn prove(problem: &Problem, options: &Options) -> Outcome {
+    let (start, settings) = (Instant::now(), options.fresh_settings());
+    let totals = settings.background.totals.clone();
+    let report = search::solve(problem.formulas.clone(), settings);
+    let mut outcome = Outcome {
+        problem: problem.clone(),
+        status: Status::GaveUp,
+        reason: None,
+        finding: None,
+        bank: Mutex::default(),
+        strategy: None,
+        has_proof: options.settings.proof,
+        counters: report.statistics,
+        background: totals.snapshot(),
+        panics: report.panics,
+        elapsed: start.elapsed(),
+    };
+    (outcome.status, outcome.reason) = match report.outcome {
+        search::Outcome::Found { finding, bank, strategy } => {
+            let (status, reason) = judge(problem, &finding, &bank);
+            if status.is_decided() {
+                (outcome.finding, outcome.bank, outcome.strategy) =
+                    (Some(finding), Mutex::new(*bank), Some(strategy));
+            }
+            (status, reason)
+        }
+        search::Outcome::Timeout => (Status::Timeout, None),
+        search::Outcome::MemoryOut => (Status::MemoryOut, None),
+        search::Outcome::Cancelled => (Status::GaveUp, Some("the search was cancelled".to_owned())),
+        search::Outcome::Fault(message) => (Status::Error, Some(one_line(&message))),
+    };
+    outcome
+}
+
+fn judge(problem: &Problem, finding: &Finding, bank: &Bank) -> (Status, Option<String>) {
+    let has_conjecture = problem.formulas.has_conjecture();
+    let satisfiable = if has_conjecture { Status::CounterSatisfiable } else { Status::Satisfiable };
+    let (status, reason) = match (finding, problem.doubt) {
+        (Finding::Refuted(_), _) if !has_conjecture => return (Status::Unsatisfiable, None),
+        (Finding::Refuted(empty), _) if empty.is_from_goal() => return (Status::Theorem, None),
+        (Finding::Refuted(_), _) => (Status::Theorem, "the axioms alone are contradictory".to_owned()),
+        (Finding::GaveUp(obstacle), _) => {
+            let term = obstacle.term.map(|term| format!(": {}", tptp::show(bank, term)));
+            (Status::GaveUp, format!("{}{}", obstacle.reason, term.unwrap_or_default()))
+        }
+        (_, Some(doubt)) => (Status::GaveUp, doubt.to_owned()),
+        (Finding::Model(_), None) => (satisfiable, "every formula was evaluated in a model".to_owned()),
+        (Finding::Saturated(saturation), None) => {
+            (satisfiable, format!("the clauses are saturated: {}", saturation.justification()))
+        }
+    };
+    (status, Some(one_line(&reason)))
+}
+
+/// The result of [`prove`].
+pub struct Outcome {
+    problem: Problem,
+    status: Status,
+    reason: Option<String>,
+    /// Only of a decided problem.
+    finding: Option<Finding>,
+    /// Holds the finding's terms. Printing adds to it.
+    bank: Mutex<Bank>,
+    strategy: Option<String>,
+    has_proof: bool,
+    counters: search::Statistics,
+    background: Tally,
+    pub(crate) panics: Vec<String>,
+    elapsed: Duration,
+}
+
+/// The forms in which a proof can be written.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum ProofFormat {
+    /// The TPTP's format for derivations, between its SZS lines.
+    Tstp,
+    /// Numbered steps, for people.
+    Text,
+    /// A Graphviz graph.
+    Dot,
+}
+
+impl Outcome {
+    /// The answer.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// One line for people: why the search gave up or failed, why the formulas are satisfiable, or
+    /// that the axioms alone are contradictory.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// The strategy that decided the problem, as [`Options::strategy`] takes it.
+    pub fn strategy(&self) -> Option<&str> {
+        self.strategy.as_deref()
+    }
+
+    /// The refutation, if there is one and [`Options::proof`] was on.
+    pub fn proof(&self, format: ProofFormat) -> Option<String> {
+        None // PROOF
+    }
+
+    /// The names of the formulas that the proof rests on, conjectures included, in the problem's order.
+    pub fn facts_used(&self) -> Option<Vec<&str>> {
+        let statements = &self.problem.formulas.statements;
+        Some(self.statements_used()?.into_iter().map(|index| &*statements[index].name).collect())
+    }
+
+    /// The model, if one was built. A saturation shows that there is one without building it.
+    pub fn model(&self) -> Option<Model<'_>> {
+        match &self.finding {
+            Some(Finding::Model(model)) => Some(Model { outcome: self, model }),
+            _ => None,
+        }
+    }
+
+    /// Counters as group, name and value, for people: the names may change between versions.
+    pub fn statistics(&self) -> Vec<(&str, &str, u64)> {
+        let microseconds = |time: Duration| time.as_micros() as u64;
+        let background = &self.background;
+        let mut all = self.counters.sorted();
+        all.extend([
+            (("background", "batches"), background.batches),
+            (("background", "solver calls"), background.calls),
+            (("background", "native calls"), background.native.calls),
+            (("background", "z3 calls"), background.z3.calls),
+            (("time in microseconds", "search"), microseconds(self.elapsed)),
+            (
+                ("time in microseconds", "foreground"),
+                microseconds(self.elapsed.saturating_sub(background.time)),
+            ),
+            (("time in microseconds", "background"), microseconds(background.time)),
+            (("time in microseconds", "native"), microseconds(background.native.time)),
+            (("time in microseconds", "z3"), microseconds(background.z3.time)),
+        ]);
+        all.into_iter().map(|((group, name), value)| (group, name, value)).collect()
+    }
+
+    pub(crate) fn comparison(&self) -> &Comparison {
+        &self.background.comparison
+    }
+
+    pub(crate) fn statements_used(&self) -> Option<Vec<usize>> {
+        None // USED
+    }
+
+    /// The model with the bank that holds it.
+    pub(crate) fn raw_model(&self) -> Option<(Bank, logic::Model)> {
+        self.model().map(|model| (self.bank().clone(), model.model.clone()))
+    }
+
+    fn refutation(&self) -> Option<&Clause> {
+        match &self.finding {
+            Some(Finding::Refuted(empty)) if self.has_proof => Some(empty),
+            _ => None,
+        }
+    }
+
+    fn bank(&self) -> MutexGuard<'_, Bank> {
+        self.bank.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Outcome")
+            .field("status", &self.status)
+            .field("reason", &self.reason)
+            .finish_non_exhaustive()
+    }
+}
+
+/// An interpretation in which the axioms hold and some conjecture fails. It displays as TPTP.
+#[derive(Clone, Copy, Debug)]
+pub struct Model<'a> {
+    outcome: &'a Outcome,
+    model: &'a logic::Model,
+}
+
+impl Model<'_> {
+    /// The value of the constant with this name, as TPTP writes it: `-7`, `2/3`, `$true`.
+    pub fn constant(&self, name: &str) -> Option<String> {
+        let bank = self.outcome.bank();
+        let mut constants = self.model.definitions.iter().filter(|(_, value)| value.parameters.is_empty());
+        let (_, value) = constants.find(|&(&symbol, _)| &*bank.signature[symbol].name == name)?;
+        Some(tptp::show(&bank, value.body))
+    }
+
+    /// The outermost universal variables of a false conjecture, with values that make it false.
+    pub fn counterexample(&self) -> Vec<(String, String)> {
+        let (bank, names) = (self.outcome.bank(), &self.outcome.problem.formulas.variable_names);
+        let name = |variable| {
+            names.get(&variable).map_or_else(|| tptp::show(&bank, variable), |name| one_line(name))
+        };
+        let pairs = self.model.counterexample.iter();
+        pairs.map(|&(variable, value)| (name(variable), tptp::show(&bank, value))).collect()
+    }
+}

@@ -1,0 +1,164 @@
+//! From the flags to one search, and from its outcome to the answer that they ask for.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use anyhow::Context;
+
+use super::answer::{Answer, Binding};
+use super::arguments::{Arguments, Engine, Output, ProofForm, Search};
+use super::console;
+use super::supervisor::{Supervisor, resident_bytes};
+use crate::background::{Hook, Query};
+use crate::syntax::smtlib;
+use crate::{Background, Options, Outcome, Problem, ProofFormat, Status};
+
+/// Up to this many terms, cores are found even if no proof is printed. They cost little there, and
+/// show whether the axioms alone are contradictory.
+const SMALL_PROBLEM: usize = 500;
+
+pub struct Prover<'a> {
+    pub supervisor: &'a Supervisor,
+    pub output: &'a Output,
+    search: &'a Search,
+    options: Options,
+}
+
+impl Search {
+    pub fn options(&self) -> Result<Options, crate::Error> {
+        let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let background = match self.background.unwrap_or(Engine::Auto) {
+            Engine::Auto => Background::Auto,
+            Engine::Z3 => Background::Z3,
+            Engine::Native => Background::Native,
+            Engine::Compare => Background::Compare,
+        };
+        let mut options = Options::default()
+            .cores(self.cores.map_or_else(all_cores, usize::from))
+            .seed(self.seed.unwrap_or_default())
+            .background(background)?
+            .strategy_with(self.strategy.as_deref().unwrap_or("auto"), &self.calculus.given())?;
+        options.settings.effort_limit = self.effort_limit;
+        Ok(options)
+    }
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(arguments: &'a Arguments, supervisor: &'a Supervisor) -> anyhow::Result<Prover<'a>> {
+        let Arguments { search, output, limits, .. } = arguments;
+        let mut options = search.options()?.cancel_with(&supervisor.cancel);
+        if let Some(megabytes) = limits.memory_limit {
+            options = options.memory_limit(megabytes);
+        }
+        if let Some(folder) = &output.dump_background {
+            std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+            options.settings.background.on_query = Some(dump_queries(folder.clone()));
+        }
+        let folder = output.dump_background.clone().unwrap_or_default();
+        options.settings.background.on_disagreement = Some(Arc::new(move |query| {
+            let path = folder.join(format!("harrier-disagreement-{}.smt2", std::process::id()));
+            if write_query(&path, query) {
+                console::note(format_args!(
+                    "the query on which the engines disagree is in {}",
+                    path.display()
+                ));
+            }
+        }));
+        Ok(Prover { supervisor, output, search, options })
+    }
+
+    pub fn answer_if_cut_short(&self, name: &str) {
+        let (name, json, start) = (name.to_owned(), self.output.json, self.supervisor.start);
+        self.supervisor.if_cut_short(move |cut| {
+            let answer = Answer::new(&name, cut.status(), Some(cut.reason()));
+            (answer.render(json, start), answer.exit())
+        });
+    }
+
+    /// The whole answer to a TPTP problem.
+    pub fn answer(&self, problem: &Problem) -> Answer {
+        let is_small = problem.formulas.bank.term_count() <= SMALL_PROBLEM;
+        let (outcome, mut answer) = self.search(problem, is_small && problem.formulas.has_conjecture(), None);
+        let (bare, json, start) = (answer.clone(), self.output.json, self.supervisor.start);
+        self.supervisor.if_cut_short(move |cut| {
+            console::complain(format_args!("the output is incomplete: {}", cut.reason()));
+            (bare.render(json, start), bare.exit())
+        });
+        self.add_evidence(&mut answer, &outcome);
+        std::mem::forget(outcome);
+        answer
+    }
+
+    /// Searches, and verifies if that was asked for. The answer has no proof or model yet.
+    pub fn search(&self, problem: &Problem, needs_proof: bool, seed: Option<u64>) -> (Outcome, Answer) {
+        let mut options = self.options.clone().time_limit(self.supervisor.time_left());
+        options.settings.proof = needs_proof || self.output.proof.is_some() || self.search.verify;
+        options.settings.seed = seed.unwrap_or(options.settings.seed);
+        let outcome = self.supervisor.showing(&options.settings.progress, || crate::prove(problem, &options));
+        outcome.panics.iter().for_each(console::complain);
+
+        let mut answer = match self.supervisor.signalled() {
+            Some(cut) if outcome.status() == Status::GaveUp => {
+                Answer::new(&problem.name, cut.status(), Some(cut.reason()))
+            }
+            _ => Answer::new(&problem.name, outcome.status(), outcome.reason()),
+        };
+        answer.strategy = outcome.strategy().map(str::to_owned);
+        let bindings = outcome.model().map(|model| model.counterexample()).unwrap_or_default();
+        answer.counterexample =
+            bindings.into_iter().map(|(variable, value)| Binding { variable, value }).collect();
+        if self.output.stats {
+            answer.statistics = Some(statistics(&outcome));
+        }
+        if self.search.background == Some(Engine::Compare) {
+            answer.comparison = Some(outcome.comparison().to_string());
+        }
+        // VERIFY
+        (outcome, answer)
+    }
+
+    /// Adds the proof or the model, where they were asked for.
+    pub fn add_evidence(&self, answer: &mut Answer, outcome: &Outcome) {
+        if let Some(form) = self.output.proof {
+            answer.proof = outcome.proof(match form {
+                ProofForm::Tstp => ProofFormat::Tstp,
+                ProofForm::Text => ProofFormat::Text,
+                ProofForm::Dot => ProofFormat::Dot,
+            });
+            answer.facts_used =
+                outcome.facts_used().map(|names| names.into_iter().map(str::to_owned).collect());
+        }
+        // MODEL
+    }
+}
+
+pub fn statistics(outcome: &Outcome) -> BTreeMap<String, BTreeMap<String, u64>> {
+    let mut groups: BTreeMap<String, BTreeMap<String, u64>> = BTreeMap::new();
+    let memory = ("memory", "resident kilobytes", resident_bytes() as u64 >> 10);
+    for (group, name, value) in outcome.statistics().into_iter().chain([memory]) {
+        groups.entry(group.to_owned()).or_default().insert(name.to_owned(), value);
+    }
+    groups
+}
+
+fn dump_queries(folder: PathBuf) -> Hook {
+    let count = AtomicU64::new(0);
+    Arc::new(move |query| {
+        let number = count.fetch_add(1, Ordering::Relaxed) + 1;
+        write_query(&folder.join(format!("query-{number:06}.smt2")), query);
+    })
+}
+
+/// Whether it worked. The file appears whole or not at all, since the process may end at any moment.
+fn write_query(path: &std::path::Path, query: &Query) -> bool {
+    let mut bank = query.bank.clone();
+    let mut formulas = query.assertions.to_vec();
+    formulas.extend(query.assumptions.iter().map(|literal| literal.to_formula(&mut bank)));
+    let draft = path.with_extension("part");
+    std::fs::write(&draft, smtlib::script(&bank, &formulas))
+        .and_then(|()| std::fs::rename(&draft, path))
+        .inspect_err(|cause| console::complain(format_args!("cannot write {}: {cause}", path.display())))
+        .is_ok()
+}
