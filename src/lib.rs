@@ -31,6 +31,7 @@ mod background;
 mod clausify;
 mod cli;
 mod logic;
+mod proof;
 mod search;
 mod syntax;
 

@@ -25,6 +25,9 @@ pub use reader::parse;
 pub use tree::{Annotated, Expr, Item, Kind};
 pub use vocabulary::Vocabulary;
 
+/// The version of the conventions that saved proofs and models follow.
+pub const PROOF_FORMAT: u32 = 1;
+
 /// The problem that a test's text states.
 #[cfg(test)]
 pub fn problem(text: &str) -> crate::logic::Problem {

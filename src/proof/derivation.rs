@@ -1,0 +1,128 @@
+//! The graph of the steps that a clause was derived by.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Bank, Bindings, Clause, Literal, Op, Rule, Term, Terms};
+
+/// A clause and its ancestors. Each edge leads from a premise to its conclusion and carries the
+/// bindings of that use. Premises come before their conclusions.
+#[derive(Default)]
+pub struct Derivation {
+    pub(super) graph: DiGraph<Clause, Bindings>,
+}
+
+impl Derivation {
+    pub fn new(root: &Clause) -> Derivation {
+        let mut derivation = Derivation::default();
+        let mut nodes: FxHashMap<usize, NodeIndex> = FxHashMap::default();
+        // A loop, since a derivation can be deeper than the stack.
+        let mut path = vec![(root, root.premises().iter())];
+        while let Some((clause, unvisited)) = path.last_mut() {
+            match unvisited.find(|premise| !nodes.contains_key(&premise.clause.address())) {
+                Some(premise) => path.push((&premise.clause, premise.clause.premises().iter())),
+                None => {
+                    let premises = clause.premises().iter();
+                    let premises = premises.map(|p| (nodes[&p.clause.address()], p.bindings.clone()));
+                    let node = derivation.add(clause.clone(), premises);
+                    nodes.insert(clause.address(), node);
+                    path.pop();
+                }
+            }
+        }
+        derivation
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    /// The places among the problem's statements of those that are used, in order.
+    pub fn used_statements(&self) -> Vec<usize> {
+        let input = |clause: &Clause| {
+            if let Rule::Input(place) = *clause.rule() { Some(place as usize) } else { None }
+        };
+        let mut places: Vec<usize> = self.graph.node_weights().filter_map(input).collect();
+        places.sort_unstable();
+        places.dedup();
+        places
+    }
+
+    fn add(
+        &mut self,
+        clause: Clause,
+        premises: impl IntoIterator<Item = (NodeIndex, Bindings)>,
+    ) -> NodeIndex {
+        let node = self.graph.add_node(clause);
+        for (premise, bindings) in premises {
+            self.graph.add_edge(premise, node, bindings);
+        }
+        node
+    }
+
+    /// In the order of the inference.
+    pub(super) fn premises(&self, step: NodeIndex) -> Vec<(NodeIndex, &Bindings)> {
+        let edges = self.graph.edges_directed(step, petgraph::Incoming);
+        let mut premises: Vec<_> = edges.map(|edge| (edge.source(), edge.weight())).collect();
+        premises.reverse();
+        premises
+    }
+
+    /// The same derivation with one variable in each Skolem step, as proof verifiers want it.
+    pub(super) fn with_single_skolem_steps(&self, bank: &mut Bank) -> Derivation {
+        let mut result = Derivation::default();
+        let mut nodes: Vec<NodeIndex> = Vec::new();
+        for step in self.graph.node_indices() {
+            let mut premises: Vec<(NodeIndex, Bindings)> = self
+                .premises(step)
+                .into_iter()
+                .map(|(node, used)| (nodes[node.index()], used.clone()))
+                .collect();
+            if let (Rule::Skolemize, [(parent, bindings)]) = (self.graph[step].rule(), &mut premises[..])
+                && let Some((&last, earlier)) = bindings.split_last()
+            {
+                for &binding in earlier {
+                    let clause = skolemize_one(bank, &result.graph[*parent], binding);
+                    *parent = result.add(clause, [(*parent, [binding].into())]);
+                }
+                *bindings = [last].into();
+            }
+            nodes.push(result.add(self.graph[step].clone(), premises));
+        }
+        result
+    }
+}
+
+/// Replaces a variable of the last existential literal that binds it.
+fn skolemize_one(bank: &mut Bank, parent: &Clause, (variable, witness): (Term, Term)) -> Clause {
+    let mut literals = parent.literals().to_vec();
+    for literal in literals.iter_mut().rev() {
+        let mut inner: Literal = *literal;
+        while bank.top_op(inner.atom()) == Some(Op::Not) {
+            inner = !inner.with_atom(bank.args(inner.atom())[0]);
+        }
+        if let Some((quantifier, variables, body)) = bank.as_quantified(inner.atom())
+            && variables.contains(&variable)
+            && (quantifier == Op::Exists) == inner.is_positive()
+        {
+            let others: Terms = variables.iter().copied().filter(|&other| other != variable).collect();
+            let rest = bank.quantify(quantifier, &others, body);
+            *literal = inner.with_atom(bank.substitute(rest, &[(variable, witness)]));
+            break;
+        }
+    }
+    Clause::assuming(literals, parent.assumptions(), Rule::Skolemize, [])
+}
+
+/// The name of a step's rule in every form of output.
+pub(super) fn rule_name(rule: &Rule) -> &'static str {
+    match rule {
+        Rule::Input(_) => "input",
+        Rule::NegateConjecture => "negate_conjecture",
+        Rule::Define(_) => "definition",
+        Rule::Skolemize => "skolemize",
+        Rule::DistinctObjects => "distinct_objects",
+        Rule::Tautology(name) | Rule::Inference(name) => name,
+    }
+}
