@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::{Options, Problem, Status};
 use crate::background::{Comparison, Tally};
-use crate::logic::{self, Bank, Clause};
+use crate::logic::{self, Bank, Clause, Term};
+use crate::proof::{self, Derivation};
 use crate::search::{self, Finding};
 use crate::syntax::{one_line, tptp};
 
@@ -22,6 +23,7 @@ pub fn prove(problem: &Problem, options: &Options) -> Outcome {
         status: Status::GaveUp,
         reason: None,
         finding: None,
+        witnesses: report.answer,
         bank: Mutex::default(),
         strategy: None,
         has_proof: options.settings.proof,
@@ -69,11 +71,12 @@ fn judge(problem: &Problem, finding: &Finding, bank: &Bank) -> (Status, Option<S
 
 /// The result of [`prove`].
 pub struct Outcome {
-    problem: Problem,
+    pub(super) problem: Problem,
     status: Status,
     reason: Option<String>,
     /// Only of a decided problem.
     finding: Option<Finding>,
+    witnesses: Option<Vec<Term>>,
     /// Holds the finding's terms. Printing adds to it.
     bank: Mutex<Bank>,
     strategy: Option<String>,
@@ -115,13 +118,35 @@ impl Outcome {
 
     /// The refutation, if there is one and [`Options::proof`] was on.
     pub fn proof(&self, format: ProofFormat) -> Option<String> {
-        None // PROOF
+        let (derivation, problem) = (Derivation::new(self.refutation()?), &self.problem);
+        let bank = &mut self.bank();
+        Some(match format {
+            ProofFormat::Text => derivation.text(bank, &problem.formulas),
+            ProofFormat::Dot => derivation.dot(bank, &problem.formulas),
+            ProofFormat::Tstp => {
+                let found_by = match (self.background.z3.calls > 0, self.background.native.calls > 0) {
+                    (true, false) => "z3",
+                    (false, true) => "native",
+                    _ => "auto",
+                };
+                proof::block(
+                    "CNFRefutation",
+                    &problem.name,
+                    &derivation.tstp(bank, &problem.formulas, found_by),
+                )
+            }
+        })
     }
 
     /// The names of the formulas that the proof rests on, conjectures included, in the problem's order.
     pub fn facts_used(&self) -> Option<Vec<&str>> {
         let statements = &self.problem.formulas.statements;
         Some(self.statements_used()?.into_iter().map(|index| &*statements[index].name).collect())
+    }
+
+    /// For a proved TPTP `question`: values of its variables that make it true, if any were found.
+    pub fn witnesses(&self) -> Option<Vec<String>> {
+        Some(self.witnesses.as_ref()?.iter().map(|&term| tptp::show(&self.bank(), term)).collect())
     }
 
     /// The model, if one was built. A saturation shows that there is one without building it.
@@ -159,7 +184,16 @@ impl Outcome {
     }
 
     pub(crate) fn statements_used(&self) -> Option<Vec<usize>> {
-        None // USED
+        Some(Derivation::new(self.refutation()?).used_statements())
+    }
+
+    /// The model or the saturated set, between its SZS lines.
+    pub(crate) fn satisfaction(&self) -> Option<String> {
+        let Some(Finding::Saturated(saturation)) = &self.finding else {
+            return self.model().map(|model| model.to_string());
+        };
+        let clauses = proof::clause_set(&mut self.bank(), saturation.clauses());
+        Some(proof::block("Saturation", &self.problem.name, &clauses))
     }
 
     /// The model with the bank that holds it.
@@ -206,11 +240,14 @@ impl Model<'_> {
 
     /// The outermost universal variables of a false conjecture, with values that make it false.
     pub fn counterexample(&self) -> Vec<(String, String)> {
-        let (bank, names) = (self.outcome.bank(), &self.outcome.problem.formulas.variable_names);
-        let name = |variable| {
-            names.get(&variable).map_or_else(|| tptp::show(&bank, variable), |name| one_line(name))
-        };
-        let pairs = self.model.counterexample.iter();
-        pairs.map(|&(variable, value)| (name(variable), tptp::show(&bank, value))).collect()
+        proof::counterexample(&self.outcome.bank(), &self.outcome.problem.formulas, self.model)
+    }
+}
+
+impl fmt::Display for Model<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let problem = &self.outcome.problem;
+        let formulas = proof::model(&mut self.outcome.bank(), &problem.formulas, self.model);
+        out.write_str(&proof::block("Model", &problem.name, &formulas))
     }
 }

@@ -18,8 +18,8 @@ pub struct Answer {
     pub status: Status,
     pub reason: Option<String>,
     pub strategy: Option<String>,
-    /// The witnesses of a question, as a TPTP tuple.
-    pub answers: Option<String>,
+    /// The witnesses of a question, as TPTP terms.
+    pub answers: Option<Vec<String>>,
     pub counterexample: Vec<Binding>,
     pub verification: Option<String>,
     pub facts_used: Option<Vec<String>>,
@@ -106,7 +106,7 @@ impl Answer {
         let name = &self.problem;
         let mut text = format!("% SZS status {} for {name}\n", highlight(self.status, self.exit()));
         if let Some(tuple) = &self.answers {
-            text += &format!("% SZS answers Tuple {tuple} for {name}\n");
+            text += &format!("% SZS answers Tuple [[{}]|_] for {name}\n", tuple.join(","));
         }
         if let Some(reason) = &self.reason {
             text += &commented('%', reason);

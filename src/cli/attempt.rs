@@ -106,6 +106,7 @@ impl<'a> Prover<'a> {
             _ => Answer::new(&problem.name, outcome.status(), outcome.reason()),
         };
         answer.strategy = outcome.strategy().map(str::to_owned);
+        answer.answers = outcome.witnesses();
         let bindings = outcome.model().map(|model| model.counterexample()).unwrap_or_default();
         answer.counterexample =
             bindings.into_iter().map(|(variable, value)| Binding { variable, value }).collect();
@@ -130,7 +131,9 @@ impl<'a> Prover<'a> {
             answer.facts_used =
                 outcome.facts_used().map(|names| names.into_iter().map(str::to_owned).collect());
         }
-        // MODEL
+        if self.output.model {
+            answer.model = outcome.satisfaction();
+        }
     }
 }
 

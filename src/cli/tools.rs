@@ -3,8 +3,22 @@
 use super::arguments::{Check, Input};
 use super::console::{self, Exit};
 use super::supervisor::Supervisor;
-use crate::Problem;
 use crate::syntax::smtlib;
+use crate::{Problem, clausify, proof};
+
+/// As much as the search's threads have for the same work.
+const STACK_BYTES: usize = 256 << 20;
+
+pub fn clausify(input: &Input, supervisor: &Supervisor) -> Exit {
+    convert(input, supervisor, |problem| {
+        let mut bank = problem.formulas.bank.clone();
+        stacker::grow(STACK_BYTES, || {
+            let inputs = clausify::inputs(&problem.formulas, &mut bank);
+            let clausified = clausify::clausify(&mut bank, &inputs, &clausify::Options::default());
+            proof::clause_set(&mut bank, &[clausified.clauses, clausified.arithmetic].concat())
+        })
+    })
+}
 
 pub fn translate(input: &Input, supervisor: &Supervisor) -> Exit {
     convert(input, supervisor, |problem| smtlib::translate(&problem.formulas))
@@ -20,10 +34,6 @@ fn convert(input: &Input, supervisor: &Supervisor, conversion: impl FnOnce(&Prob
     }
 }
 
-// PENDING
-pub fn clausify(_: &Input, _: &Supervisor) -> Exit {
-    Exit::Fault
-}
 pub fn check(_: &Check, _: &Supervisor) -> Exit {
     Exit::Fault
 }
