@@ -28,6 +28,7 @@
 
 mod api;
 mod background;
+mod check;
 mod clausify;
 mod cli;
 mod logic;

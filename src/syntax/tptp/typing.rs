@@ -40,6 +40,16 @@ impl Vocabulary {
         self.within_depth(tree, term)
     }
 
+    /// The variables that a quantified formula declares, whether or not its body has them.
+    pub fn bound_variables(&mut self, tree: Expr) -> Typed<Vec<Term>> {
+        if tree.kind() != Kind::Operator(Token::Forall) {
+            return Err(tree.error(ErrorKind::SyntaxError, "expected `!` and a list of variables"));
+        }
+        let mut typing = Typing::new(self, None);
+        tree.children().take(tree.arity() - 1).try_for_each(|variable| typing.push_new_variable(variable))?;
+        Ok(typing.values)
+    }
+
     fn within_depth(&self, tree: Expr, term: Term) -> Typed<Term> {
         if self.problem.bank.depth(term) > MAX_DEPTH {
             let message = format!("with `$let` inlined, nesting is deeper than the limit of {MAX_DEPTH}");

@@ -97,14 +97,6 @@ impl Vocabulary {
         Ok(())
     }
 
-    /// The symbols of this name, at any number of arguments.
-    pub fn symbols_named(&self, name: &str) -> impl Iterator<Item = Symbol> {
-        self.overloads(name).iter().flat_map(|function| match &function.meaning {
-            Meaning::Symbols(symbols) => symbols.clone(),
-            Meaning::Local { .. } => SmallVec::new(),
-        })
-    }
-
     pub(super) fn overloads(&self, name: &str) -> &[Rc<Function>] {
         self.functions.get(name).map_or(&[], |functions| functions)
     }

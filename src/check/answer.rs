@@ -1,0 +1,81 @@
+//! Finds the evidence in a prover's output, and sees that it is evidence for the status given.
+
+use super::{Evidence, Outcome};
+use crate::logic::Problem;
+use crate::syntax::tptp::PROOF_FORMAT;
+use crate::syntax::{Source, one_line};
+
+pub struct Answer {
+    pub evidence: Evidence,
+    /// The output with every line outside the evidence emptied, so that line numbers stay.
+    pub block: Source,
+    pub found_by_z3: bool,
+    pub has_witnesses: bool,
+}
+
+impl Answer {
+    pub fn find(output: &Source, problem: &Problem) -> Result<Answer, Outcome> {
+        let lines: Vec<&str> = output.text().lines().collect();
+        let marked = |marker: &'static str| {
+            lines.iter().enumerate().filter_map(move |(place, line)| Some((place, word_after(line, marker)?)))
+        };
+        let starts: Vec<(usize, &str)> = marked("SZS output start").collect();
+        let (start, evidence) = match starts[..] {
+            [(start, "CNFRefutation" | "Refutation" | "Proof")] => (start, Evidence::Refutation),
+            [(start, "Model" | "FiniteModel")] => (start, Evidence::Model),
+            [(_, "Saturation")] => {
+                return Err(unfit("a saturation rests on the completeness of the calculus"));
+            }
+            [(_, form)] => return Err(unfit(&format!("the output form `{form}` is unknown"))),
+            [] => {
+                return Err(unfit(
+                    "the answer holds no proof or model; ask for them with --proof and --model",
+                ));
+            }
+            _ => return Err(unfit("the answer holds more than one proof or model")),
+        };
+        let end = marked("SZS output end").map(|(place, _)| place).find(|&end| end > start);
+        let end = end.ok_or_else(|| Outcome::refused("the answer", "it is cut off before its end line"))?;
+
+        let smtlib_status =
+            lines[..start].iter().map(|line| line.trim()).rfind(|l| matches!(*l, "sat" | "unsat"));
+        let mut statuses = marked("SZS status").map(|(_, status)| status).chain(smtlib_status);
+        if let Some(status) = statuses.find(|status| !supports(evidence, problem, status)) {
+            let reason = format!("its evidence does not support the status `{status}` for this problem");
+            return Err(Outcome::refused("the answer", reason));
+        }
+
+        let header = lines[start + 1].strip_prefix("% Harrier ").unwrap_or("");
+        let field = |name| header.split(", ").find_map(|field| field.strip_prefix(name));
+        if let Some(version) = field("format ").filter(|version| version.trim().parse() != Ok(PROOF_FORMAT)) {
+            return Err(unfit(&format!(
+                "the answer has format {version}, and this version reads {PROOF_FORMAT}"
+            )));
+        }
+        Ok(Answer {
+            evidence,
+            block: Source::from_text(output.name(), "\n".repeat(start) + &lines[start..end].join("\n")),
+            found_by_z3: field("background ") == Some("z3"),
+            has_witnesses: marked("SZS answers").next().is_some(),
+        })
+    }
+}
+
+fn unfit(reason: &str) -> Outcome {
+    Outcome::NotCheckable(one_line(reason))
+}
+
+/// The word after a marker that opens a comment line.
+fn word_after<'a>(line: &'a str, marker: &str) -> Option<&'a str> {
+    line.strip_prefix('%')?.trim_start().strip_prefix(marker)?.split_whitespace().next()
+}
+
+fn supports(evidence: Evidence, problem: &Problem, status: &str) -> bool {
+    matches!(
+        (evidence, problem.has_conjecture(), status),
+        (Evidence::Refutation, true, "Theorem")
+            | (Evidence::Refutation, false, "Unsatisfiable" | "unsat")
+            | (Evidence::Model, true, "CounterSatisfiable")
+            | (Evidence::Model, false, "Satisfiable" | "sat")
+    )
+}

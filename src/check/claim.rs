@@ -1,0 +1,190 @@
+//! Deciding what a step claims.
+//!
+//! A claim's question is first asked with every quantified subformula opaque, then with pure
+//! arithmetic visible, and only if whole formulas are involved with everything visible. Hard claims
+//! wait until all others are done, so that one of them cannot hide a bad step behind the time limit.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::opaque::Kept;
+use super::oracle::Oracle;
+use super::workspace::{Workspace, outermost_quantified};
+use super::{Export, Obligation, Outcome, instances, pairing};
+use crate::background::{Effort, Undecided, Verdict};
+use crate::logic::{Flags, Op, Term, Terms};
+use crate::syntax::one_line;
+
+/// The effort that an engine gets for a question, round by round.
+const EFFORTS: [Effort; 4] = [200_000, 2_000_000, 20_000_000, 200_000_000];
+
+/// A closed formula with values for its variables, by name.
+pub struct Use {
+    pub formula: Term,
+    pub values: FxHashMap<String, Term>,
+}
+
+pub enum Claim {
+    /// The conclusion follows from the premises' instances and the axioms.
+    Follows { conclusion: Term, premises: Vec<Use>, axioms: Vec<Term> },
+    /// The conclusion follows from the premise by rewriting below quantifiers.
+    Rewrites { conclusion: Term, premise: Term },
+}
+
+/// Closed formulas that are unsatisfiable together only if a claim holds.
+#[derive(Default)]
+pub struct Question {
+    pub facts: Vec<Term>,
+    /// The quantified formulas that facts are instances of. Most steps do not need them.
+    pub wholes: Vec<Term>,
+}
+
+/// A claim that has not been settled.
+struct Open {
+    step: String,
+    /// What to say if it is false.
+    complaint: &'static str,
+    /// The forms of its question, cheapest first.
+    attempts: Vec<(Vec<Term>, Kept)>,
+    why: Undecided,
+}
+
+pub struct Judge<'a> {
+    pub work: Workspace,
+    oracle: Oracle,
+    export: Option<Export<'a>>,
+    open: Vec<Open>,
+}
+
+type Findings = (Vec<(String, String)>, Vec<(&'static str, usize)>);
+
+impl<'a> Judge<'a> {
+    pub fn new(work: Workspace, oracle: Oracle, export: Option<Export<'a>>) -> Judge<'a> {
+        Judge { work, oracle, export, open: Vec::new() }
+    }
+
+    /// Settles a claim now or keeps it for later. The error is its refusal.
+    pub fn submit(&mut self, step: &str, claim: &Claim, complaint: &'static str) -> Result<(), Outcome> {
+        let attempts = self.attempts(claim);
+        self.try_settle(
+            Open { step: one_line(step), complaint, attempts, why: Undecided::Interrupted },
+            EFFORTS[0],
+        )
+    }
+
+    /// The outcome of a check whose time is up before this step.
+    pub fn stopped_at(&mut self, step: &str) -> Outcome {
+        let mut undecided = self.give_up();
+        undecided
+            .push((one_line(step), "the check was stopped here, and what follows is unchecked".to_owned()));
+        Outcome::Undecided(undecided)
+    }
+
+    /// Goes back to the hard claims. Gives those that stay open, and the engines' tally.
+    pub fn finish(mut self) -> Result<Findings, Outcome> {
+        for &limit in &EFFORTS[1..] {
+            for claim in std::mem::take(&mut self.open) {
+                match claim.why {
+                    Undecided::OutOfEffort => self.try_settle(claim, limit)?,
+                    _ => self.open.push(claim),
+                }
+            }
+        }
+        Ok((self.give_up(), self.oracle.tally()))
+    }
+
+    fn give_up(&mut self) -> Vec<(String, String)> {
+        let open = std::mem::take(&mut self.open);
+        let report = |claim: Open| {
+            claim.attempts.last().inspect(|(assertions, _)| self.export(&claim.step, assertions));
+            let reason = match claim.why {
+                Undecided::OutOfEffort => "no engine decided it within its effort".to_owned(),
+                Undecided::Interrupted => "the check was stopped before it was decided".to_owned(),
+                Undecided::Incomplete(cause) => format!("it is beyond the engines: {cause}"),
+            };
+            (claim.step, reason)
+        };
+        open.into_iter().map(report).collect()
+    }
+
+    fn try_settle(&mut self, mut claim: Open, limit: Effort) -> Result<(), Outcome> {
+        let mut ran_out = false;
+        for (place, (assertions, kept)) in claim.attempts.iter().enumerate() {
+            let verdict = match self.work.stop.is_raised() {
+                true => Verdict::Unknown(Undecided::Interrupted),
+                false => self.oracle.ask(self.work.bank_mut(), assertions, *kept, limit),
+            };
+            match verdict {
+                Verdict::Unsat => {
+                    self.export(&claim.step, assertions);
+                    return Ok(());
+                }
+                Verdict::Sat if place + 1 == claim.attempts.len() => {
+                    self.export(&claim.step, assertions);
+                    return Err(Outcome::refused(&claim.step, claim.complaint));
+                }
+                Verdict::Sat => {}
+                Verdict::Unknown(why) => {
+                    ran_out |= why == Undecided::OutOfEffort;
+                    claim.why = if ran_out { Undecided::OutOfEffort } else { why };
+                }
+            }
+        }
+        self.open.push(claim);
+        Ok(())
+    }
+
+    fn export(&mut self, step: &str, assertions: &[Term]) {
+        if let Some(export) = &mut self.export {
+            export(Obligation { step, bank: self.work.bank(), assertions });
+        }
+    }
+
+    fn attempts(&mut self, claim: &Claim) -> Vec<(Vec<Term>, Kept)> {
+        let Question { mut facts, wholes } = match *claim {
+            Claim::Follows { conclusion, ref premises, ref axioms } => {
+                instances::question(&mut self.work, conclusion, premises, axioms)
+            }
+            Claim::Rewrites { conclusion, premise } => pairing::question(&mut self.work, premise, conclusion),
+        };
+        facts.extend(self.objects_differ(&facts));
+        let bank = self.work.bank();
+        let has_formulas = facts.iter().any(|&fact| bank.flags(fact).any(Flags::QUANTIFIER));
+        let everything = [&facts[..], &wholes].concat();
+        let quantified = outermost_quantified(bank, everything.iter().copied());
+        let pure = quantified.iter().filter(|&&formula| bank.flags(formula).is_background()).count();
+
+        let mut attempts = vec![(if has_formulas { everything.clone() } else { facts }, Kept::None)];
+        if pure > 0 {
+            attempts.push((everything.clone(), Kept::PureArithmetic));
+        }
+        if has_formulas && pure < quantified.len() {
+            // The lemmas would only distract a solver that sees through quantifiers.
+            let plain = match *claim {
+                Claim::Rewrites { conclusion, premise } => {
+                    vec![premise, self.work.bank_mut().not(conclusion)]
+                }
+                Claim::Follows { .. } => everything,
+            };
+            attempts.push((plain, Kept::All));
+        }
+        let Workspace { opaque, vocabulary, .. } = &mut self.work;
+        for (assertions, kept) in &mut attempts {
+            assertions
+                .iter_mut()
+                .for_each(|part| *part = opaque.hide(&mut vocabulary.problem.bank, *part, *kept));
+        }
+        attempts
+    }
+
+    /// That the problem's quoted objects differ, as far as these formulas mention them.
+    fn objects_differ(&mut self, formulas: &[Term]) -> Option<Term> {
+        if self.work.objects.len() < 2 {
+            return None;
+        }
+        let mut parts = FxHashSet::default();
+        self.work.bank().walk(formulas.iter().copied(), |term| parts.insert(term));
+        let mentioned: Terms =
+            self.work.objects.iter().copied().filter(|object| parts.contains(object)).collect();
+        (mentioned.len() > 1).then(|| self.work.bank_mut().op(Op::Distinct, &mentioned))
+    }
+}

@@ -1,0 +1,108 @@
+//! Checks a saved answer against its problem, with no code of the search or the clausifier.
+//!
+//! A refutation is read step by step (`refutation`). What is not a matter of form becomes a claim
+//! that some formula follows from others, and each claim becomes a ground or pure arithmetic
+//! question for a background engine (`claim`). A model is checked by evaluation (`model`).
+
+mod answer;
+mod claim;
+mod evaluation;
+mod instances;
+mod model;
+mod opaque;
+mod oracle;
+mod outcome;
+mod pairing;
+mod refutation;
+mod scopes;
+#[cfg(test)]
+mod tests;
+mod workspace;
+
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{RecvTimeoutError, bounded};
+
+use crate::background::{Engine, Interrupt};
+use crate::logic::{Bank, Problem, Term};
+use crate::syntax::Source;
+use answer::Answer;
+use claim::Judge;
+use oracle::Oracle;
+pub use outcome::{Evidence, Outcome};
+use workspace::Workspace;
+
+/// Room for the engines' recursions over the deepest terms that the readers let through.
+const STACK_BYTES: usize = 256 << 20;
+/// How often the time limit and the caller's interrupt are looked at.
+const POLL: Duration = Duration::from_millis(10);
+
+/// Formulas that must be unsatisfiable together for a step to hold.
+pub struct Obligation<'a> {
+    /// The answer's name for the step, or the problem's for a formula that a model must satisfy.
+    pub step: &'a str,
+    pub bank: &'a Bank,
+    pub assertions: &'a [Term],
+}
+
+/// Is shown each obligation once.
+pub type Export<'a> = &'a mut (dyn FnMut(Obligation<'_>) + Send);
+
+/// How to check.
+#[derive(Default)]
+pub struct Options<'a> {
+    /// By default the engine that did not find the proof, and the other where that cannot decide.
+    pub engine: Option<Engine>,
+    pub time_limit: Option<Duration>,
+    pub interrupt: Interrupt,
+    pub export: Option<Export<'a>>,
+}
+
+/// Checks the refutation or model in a prover's saved output. `problem` is as its reader gave it.
+pub fn check(problem: &Problem, answer: &Source, options: Options) -> Outcome {
+    let Options { engine, time_limit, interrupt, export } = options;
+    let (start, stop) = (Instant::now(), Interrupt::default());
+    let watch = || {
+        if interrupt.is_raised() || time_limit.is_some_and(|limit| start.elapsed() >= limit) {
+            stop.raise();
+        }
+    };
+    watch();
+    let (running, ended) = bounded::<()>(0);
+    let work = || {
+        let _running = running;
+        check_here(problem, answer, engine, stop.clone(), export).unwrap_or_else(|outcome| outcome)
+    };
+    std::thread::scope(|scope| {
+        let worker = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
+            Ok(worker) => worker,
+            Err(cause) => return Outcome::NotCheckable(format!("the checker cannot start: {cause}")),
+        };
+        while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+            watch();
+        }
+        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// The error is an outcome that ends the check early.
+fn check_here(
+    problem: &Problem,
+    text: &Source,
+    engine: Option<Engine>,
+    stop: Interrupt,
+    export: Option<Export>,
+) -> Result<Outcome, Outcome> {
+    let answer = Answer::find(text, problem)?;
+    let oracle = Oracle::new(engine, answer.found_by_z3, &stop);
+    let mut judge = Judge::new(Workspace::new(problem, stop), oracle, export);
+    let steps = match answer.evidence {
+        Evidence::Refutation => refutation::check(&mut judge, &answer.block)?,
+        Evidence::Model => model::check(&mut judge, &answer.block)?,
+    };
+    let (undecided, questions) = judge.finish()?;
+    if !undecided.is_empty() {
+        return Ok(Outcome::Undecided(undecided));
+    }
+    Ok(Outcome::Verified { evidence: answer.evidence, steps, questions, has_witnesses: answer.has_witnesses })
+}

@@ -1,0 +1,97 @@
+//! The engines that questions go to.
+//!
+//! An engine is kept between questions, each in a scope of its own, because starting one costs more
+//! than a hundred small questions.
+
+use super::opaque::Kept;
+use crate::background::{self, Config, Effort, Engine, Interrupt, Solver, Undecided, Verdict};
+use crate::logic::{Bank, Term};
+
+/// An engine is started afresh after so many questions, since closed scopes leave traces in it.
+const QUESTIONS_PER_START: usize = 2000;
+
+pub struct Oracle {
+    /// In the order in which they are asked.
+    engines: Vec<Session>,
+    /// Z3 with no restriction on quantifiers, unless another engine was demanded.
+    last_resort: Option<Session>,
+}
+
+struct Session {
+    name: &'static str,
+    config: Config,
+    start: fn(&Config) -> Option<Box<dyn Solver>>,
+    solver: Option<Box<dyn Solver>>,
+    asked: usize,
+    settled: usize,
+}
+
+impl Oracle {
+    pub fn new(demanded: Option<Engine>, found_by_z3: bool, stop: &Interrupt) -> Oracle {
+        let session = |engine| {
+            let name = match engine {
+                Engine::Z3 => "Z3",
+                Engine::Native => "the native engine",
+                Engine::Compare => "both engines",
+                Engine::Auto => "either engine",
+            };
+            let config = Config { engine, interrupt: stop.clone(), ..Config::default() };
+            let start = |config: &Config| Some(background::solver(config));
+            Session { name, config, start, solver: None, asked: 0, settled: 0 }
+        };
+        let mut engines = match demanded.filter(|&engine| engine != Engine::Auto) {
+            Some(engine) => vec![engine],
+            None if found_by_z3 => vec![Engine::Native, Engine::Z3],
+            None => vec![Engine::Z3, Engine::Native],
+        };
+        engines.retain(|engine| engine.ensure_available().is_ok());
+        let last_resort = engines.iter().any(|&engine| engine != Engine::Native).then(|| Session {
+            name: "Z3 with quantifiers",
+            start: background::unrestricted_z3,
+            ..session(Engine::Z3)
+        });
+        Oracle { engines: engines.into_iter().map(session).collect(), last_resort }
+    }
+
+    /// The first verdict that an engine gives. It is `OutOfEffort` if any engine ran out.
+    pub fn ask(&mut self, bank: &mut Bank, assertions: &[Term], kept: Kept, limit: Effort) -> Verdict {
+        let sessions =
+            if kept == Kept::All { self.last_resort.as_mut_slice() } else { &mut self.engines[..] };
+        let mut why = Undecided::Incomplete("it needs Z3");
+        for session in sessions {
+            match session.ask(bank, assertions, limit) {
+                Verdict::Unknown(_) if why == Undecided::OutOfEffort => {}
+                Verdict::Unknown(reason) => why = reason,
+                verdict => return verdict,
+            }
+        }
+        Verdict::Unknown(why)
+    }
+
+    /// How many questions each engine has shown to be unsatisfiable.
+    pub fn tally(&self) -> Vec<(&'static str, usize)> {
+        let sessions = self.engines.iter().chain(&self.last_resort);
+        sessions
+            .filter(|session| session.settled > 0)
+            .map(|session| (session.name, session.settled))
+            .collect()
+    }
+}
+
+impl Session {
+    fn ask(&mut self, bank: &mut Bank, assertions: &[Term], limit: Effort) -> Verdict {
+        if self.asked.is_multiple_of(QUESTIONS_PER_START) {
+            self.solver = (self.start)(&self.config);
+        }
+        self.asked += 1;
+        let Some(solver) = &mut self.solver else {
+            return Verdict::Unknown(Undecided::Incomplete("it needs Z3"));
+        };
+        solver.push();
+        assertions.iter().for_each(|&formula| solver.assert(bank, formula));
+        let verdict = solver.check(bank, &[], limit);
+        solver.pop();
+        self.settled += usize::from(verdict == Verdict::Unsat);
+        verdict
+    }
+}

@@ -1,0 +1,318 @@
+//! The rules of a refutation.
+//!
+//! | Source | What must hold |
+//! |---|---|
+//! | `file(_, name)` | The problem has this formula under that name. |
+//! | `introduced(definition, ...)` | It is `s(X1, ..., Xn) = body`; `s` is new and not in `body`, which has no other free variable. |
+//! | `introduced(tautology, ...)` | It is valid. |
+//! | `inference(_, [status(cth)], _)` | The parents are all the conjectures, and it follows from their negated conjunction. |
+//! | `inference(_, [status(esa), skolemize(Y, t)], _)` | `t` is a new symbol over the variables free where `Y` is bound, and it follows once `t` is `Y`'s witness. |
+//! | `inference(_, [status(thm)], _)` | It follows from the parents' instances. |
+//!
+//! A parent stands before its child, so there is no cycle. A symbol is new if neither the problem nor
+//! an earlier step mentions it. Every model of the problem then extends, step by step, to a model of
+//! the whole text, and the last step, `$false`, has none. A clause's assumptions are among its
+//! literals, so none is open there.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Outcome;
+use super::claim::{Claim, Judge, Use};
+use super::workspace::{Workspace, binder, disjuncts, is_universal, strip_universals};
+use crate::logic::{Bank, Literal, Origin, Symbol, Term, Terms};
+use crate::syntax::tptp::{Annotated, Expr, Item, Kind, Parser};
+use crate::syntax::{ErrorKind, InputError, Source, one_line};
+
+/// Gives the number of steps.
+pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
+    let mut refutation = Refutation::new(&judge.work);
+    let (mut parser, mut last) = (Parser::new(text), None);
+    while let Some(item) = parser.item()? {
+        let statement = annotated(item)?;
+        if statement.role.text() == "type" {
+            judge.work.vocabulary.declare(statement.formula)?;
+            continue;
+        }
+        let name = statement.name.name();
+        if judge.work.stop.is_raised() {
+            return Err(judge.stopped_at(&name));
+        }
+        let (step, claim) = refutation.read(&mut judge.work, statement).map_err(|fault| match fault {
+            Fault::Unreadable(error) => error.into(),
+            Fault::Breach(reason) => Outcome::refused(&name, reason),
+        })?;
+        if let Some(claim) = claim {
+            judge.submit(&name, &claim, complaint(&claim))?;
+        }
+        refutation.record(judge.work.bank(), &name, step);
+        last = Some((name.into_owned(), step.formula));
+    }
+    match last {
+        Some((_, Term::FALSE)) => Ok(refutation.steps.len()),
+        Some((name, _)) => Err(Outcome::refused(&name, "it is the last step, and is not `$false`")),
+        None => Err(Outcome::refused("the answer", "its refutation has no steps")),
+    }
+}
+
+/// Evidence stands on its own.
+pub fn annotated(item: Item<'_>) -> Result<Annotated<'_>, InputError> {
+    match item {
+        Item::Annotated(statement) => Ok(statement),
+        Item::Include { file, .. } => {
+            Err(file.error(ErrorKind::InputError, "an answer cannot include a file"))
+        }
+    }
+}
+
+fn complaint(claim: &Claim) -> &'static str {
+    match claim {
+        Claim::Follows { premises, .. } if premises.is_empty() => "it has no parents and is not valid",
+        _ => "it does not follow from its parents under the substitutions given",
+    }
+}
+
+enum Fault {
+    Unreadable(InputError),
+    Breach(String),
+}
+
+impl From<InputError> for Fault {
+    fn from(error: InputError) -> Fault {
+        Fault::Unreadable(error)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(reason: &str) -> Fault {
+        Fault::Breach(reason.to_owned())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    formula: Term,
+    /// A conjecture is quoted and not asserted.
+    is_conjecture: bool,
+}
+
+struct Refutation {
+    /// The problem's formulas, by their printed names.
+    statements: FxHashMap<String, Vec<Step>>,
+    conjectures: Vec<Term>,
+    steps: FxHashMap<String, Step>,
+    /// The symbols of the problem and of the steps so far.
+    old_symbols: FxHashSet<Symbol>,
+    visited: FxHashSet<Term>,
+}
+
+/// The variables that a step's substitutions may mention.
+type Scope = FxHashMap<String, Term>;
+
+impl Refutation {
+    fn new(work: &Workspace) -> Refutation {
+        let (mut statements, mut conjectures) = (FxHashMap::<String, Vec<Step>>::default(), Vec::new());
+        for statement in &work.vocabulary.problem.statements {
+            let step = Step { formula: statement.formula, is_conjecture: statement.role.is_conjecture() };
+            statements.entry(one_line(&statement.name)).or_default().push(step);
+            conjectures.extend(step.is_conjecture.then_some(step.formula));
+        }
+        let old_symbols = work.bank().signature.symbols().collect();
+        Refutation {
+            statements,
+            conjectures,
+            steps: FxHashMap::default(),
+            old_symbols,
+            visited: FxHashSet::default(),
+        }
+    }
+
+    fn record(&mut self, bank: &Bank, name: &str, step: Step) {
+        self.steps.insert(name.to_owned(), step);
+        bank.walk([step.formula], |term| {
+            self.old_symbols.extend(bank.top_symbol(term));
+            self.visited.insert(term)
+        });
+    }
+
+    /// Checks a step's form, and gives what it claims beyond that.
+    fn read(&self, work: &mut Workspace, statement: Annotated) -> Result<(Step, Option<Claim>), Fault> {
+        if self.steps.contains_key(&*statement.name.name()) {
+            return Err("an earlier step has the same name".into());
+        }
+        let formula = work.vocabulary.formula(statement.formula, statement.is_clause)?;
+        let step =
+            Step { formula, is_conjecture: matches!(statement.role.text(), "conjecture" | "question") };
+        let source = statement.source.ok_or("it gives no source")?;
+        let introduced_as =
+            |kind| source.text() == "introduced" && source.children().take(1).any(|k| k.is_call(kind, 0));
+        let claim = if source.is_call("file", 2) {
+            self.leaf(work, step, &source.child(1).name()).map(|()| None)?
+        } else if step.is_conjecture {
+            return Err("only a formula of the problem can be a conjecture".into());
+        } else if introduced_as("definition") {
+            self.definition(work.bank(), formula).map(|()| None)?
+        } else if introduced_as("tautology") {
+            Some(Claim::Follows { conclusion: formula, premises: Vec::new(), axioms: Vec::new() })
+        } else if source.is_call("inference", 3) {
+            Some(self.inference(work, formula, source)?)
+        } else {
+            return Err("its source is not a file, a definition, a tautology or an inference".into());
+        };
+        Ok((step, claim))
+    }
+
+    fn leaf(&self, work: &mut Workspace, step: Step, name: &str) -> Result<(), Fault> {
+        let named = self.statements.get(name);
+        let named =
+            named.ok_or_else(|| Fault::Breach(format!("the problem has no formula named `{name}`")))?;
+        let (quoted, mut reason) = (work.canonical(step.formula), "differs from");
+        for statement in named.iter().filter(|statement| work.canonical(statement.formula) == quoted) {
+            if statement.is_conjecture == step.is_conjecture {
+                return Ok(());
+            }
+            reason = "does not have the role of";
+        }
+        Err(Fault::Breach(format!("it {reason} the problem's formula `{name}`")))
+    }
+
+    fn definition(&self, bank: &Bank, formula: Term) -> Result<(), Fault> {
+        let equation = bank.as_equation(strip_universals(bank, formula).1);
+        let (head, body) = equation.ok_or("a definition must be an equation or an equivalence")?;
+        let is_variable = |term| bank.is_variable(term);
+        self.new_function(bank, head, body, is_variable, &bank.free_variables([body]))
+    }
+
+    /// Sees that `head` can be given any value that depends on `body`, whose variables are `needed`.
+    fn new_function(
+        &self,
+        bank: &Bank,
+        head: Term,
+        body: Term,
+        is_variable: impl Fn(Term) -> bool,
+        needed: &[Term],
+    ) -> Result<(), Fault> {
+        let symbol = bank.top_symbol(head).filter(|&symbol| bank.signature[symbol].origin == Origin::Input);
+        let symbol = symbol.ok_or("it introduces no symbol")?;
+        let arguments: FxHashSet<Term> =
+            bank.args(head).iter().copied().filter(|&arg| is_variable(arg)).collect();
+        let reason = if self.old_symbols.contains(&symbol) {
+            "is not new"
+        } else if bank.mentions(body, symbol) {
+            "is defined by itself"
+        } else if arguments.len() < bank.args(head).len() {
+            "must have distinct variables as its arguments"
+        } else if !needed.iter().all(|variable| arguments.contains(variable)) {
+            "depends on a variable that is not among its arguments"
+        } else {
+            return Ok(());
+        };
+        Err(Fault::Breach(format!("the symbol `{}` {reason}", bank.signature[symbol].name)))
+    }
+}
+
+/// Inferences.
+impl Refutation {
+    fn inference(&self, work: &mut Workspace, conclusion: Term, source: Expr) -> Result<Claim, Fault> {
+        let detail = |name, arity| source.child(1).members().find(|detail| detail.is_call(name, arity));
+        let status = detail("status", 1).ok_or("its inference has no status")?.child(0).text();
+        let mut variables = strip_universals(work.bank(), conclusion).0;
+        let declared = detail("variables", 1).and_then(|others| others.child(0).children().next());
+        variables.extend(
+            declared.map(|binder| work.vocabulary.bound_variables(binder)).transpose()?.unwrap_or_default(),
+        );
+        let mut scope: Scope =
+            variables.into_iter().filter_map(|v| Some((work.name(v)?.to_string(), v))).collect();
+
+        let parents =
+            source.child(2).members().map(|parent| self.parent(work, parent, status == "cth", &mut scope));
+        let mut premises = parents.collect::<Result<Vec<Use>, Fault>>()?;
+        let mut axioms = Vec::new();
+        match (status, &premises[..], detail("skolemize", 2)) {
+            ("thm", [only], _) if source.child(0).text() == "simplify_formula" => {
+                return Ok(Claim::Rewrites { conclusion, premise: only.formula });
+            }
+            ("thm", ..) => {}
+            ("cth", ..) => premises = vec![self.negated_conjectures(work, &premises)?],
+            ("esa", [only], Some(choice)) => {
+                let witness = work.vocabulary.term(choice.child(1), &mut scope)?;
+                axioms.push(self.skolem_axiom(work, only.formula, choice.child(0).text(), witness)?);
+            }
+            ("esa", ..) => return Err("status `esa` needs one parent and `skolemize(Variable, term)`".into()),
+            _ => return Err("its status is not `thm`, `cth` or `esa`".into()),
+        }
+        Ok(Claim::Follows { conclusion, premises, axioms })
+    }
+
+    /// Reads `name` or `name:[bind(X,$fot(t)), ...]`.
+    fn parent(
+        &self,
+        work: &mut Workspace,
+        parent: Expr,
+        is_negated: bool,
+        scope: &mut Scope,
+    ) -> Result<Use, Fault> {
+        let has_bindings = parent.kind() == Kind::Pair;
+        let name = if has_bindings { parent.child(0) } else { parent }.name();
+        let breach = |fault| Err(Fault::Breach(format!("its parent `{name}` {fault}")));
+        let formula = match self.steps.get(&*name) {
+            None => return breach("is not an earlier step"),
+            Some(step) if step.is_conjecture == is_negated => step.formula,
+            Some(_) if is_negated => return breach("is not a conjecture"),
+            Some(_) => return breach("is a conjecture, which may only be negated"),
+        };
+        let mut values = FxHashMap::default();
+        for binding in has_bindings.then(|| parent.child(1).members()).into_iter().flatten() {
+            if !binding.is_call("bind", 2) || !binding.child(1).is_call("$fot", 1) {
+                return breach("has a detail that is not `bind(Variable, $fot(term))`");
+            }
+            let value = work.vocabulary.term(binding.child(1).child(0), scope)?;
+            values.insert(binding.child(0).text().to_owned(), work.grounded(value));
+        }
+        Ok(Use { formula, values })
+    }
+
+    fn negated_conjectures(&self, work: &mut Workspace, parents: &[Use]) -> Result<Use, Fault> {
+        let cited: FxHashSet<Term> = parents.iter().map(|parent| work.canonical(parent.formula)).collect();
+        if !self.conjectures.iter().all(|&conjecture| cited.contains(&work.canonical(conjecture))) {
+            return Err("it leaves out a conjecture of the problem".into());
+        }
+        let bank = work.bank_mut();
+        let all = bank.and(&parents.iter().map(|parent| parent.formula).collect::<Terms>());
+        Ok(Use { formula: bank.not(all), values: FxHashMap::default() })
+    }
+
+    /// `(? [Y, ...]: F) => (? [...]: F)[witness]`, for the parent's last literal that binds this name.
+    fn skolem_axiom(
+        &self,
+        work: &mut Workspace,
+        parent: Term,
+        name: &str,
+        witness: Term,
+    ) -> Result<Term, Fault> {
+        let matrix = work.grounded(strip_universals(work.bank(), parent).1);
+        let witness = work.grounded(witness);
+        let bank = work.bank();
+        let fits =
+            |&v: &Term| work.name(v).is_some_and(|own| **own == *name) && bank.sort(v) == bank.sort(witness);
+        let chosen = disjuncts(bank, Literal::new(matrix, true)).into_iter().rev().find_map(|literal| {
+            let (quantifier, variables, _) = bank.as_quantified(literal.atom())?;
+            Some((literal, quantifier, variables.iter().copied().find(fits)?))
+                .filter(|_| !is_universal(bank, literal))
+        });
+        let (literal, quantifier, variable) = chosen.ok_or_else(|| {
+            Fault::Breach(format!(
+                "no existential literal of its parent binds `{name}` at the witness's sort"
+            ))
+        })?;
+        let needed = work.stand_ins_in(literal.atom());
+        self.new_function(bank, witness, literal.atom(), |term| work.is_stand_in(term), &needed)?;
+
+        let (mut others, body) = binder(bank, literal.atom());
+        others.retain(|other| *other != variable);
+        let bank = work.bank_mut();
+        let rest = bank.quantify(quantifier, &others, body);
+        let instance = literal.with_atom(bank.substitute(rest, &[(variable, witness)]));
+        let sides = [!literal, instance].map(|side| side.to_formula(bank));
+        Ok(bank.or(&sides))
+    }
+}
