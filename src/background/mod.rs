@@ -1,10 +1,14 @@
 //! The background reasoner: arithmetic solvers behind one trait, on a worker thread.
 
+mod auto;
+mod compare;
 mod config;
 mod engines;
 mod evaluate;
 mod handle;
 mod mirror;
+mod observe;
+mod quantifiers;
 mod solver;
 mod stack;
 mod totals;
@@ -13,7 +17,7 @@ mod worker;
 mod z3;
 
 pub use config::{Config, Engine, Hook, Query, WorkerError, Z3Missing};
-pub use engines::{solver, unrestricted_z3, z3_version};
+pub use engines::{eliminate, solver, unrestricted_z3, z3_version};
 pub use handle::Background;
 pub use mirror::Assignment;
 pub use solver::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};

@@ -79,6 +79,7 @@ pub struct Core {
 
 /// An incremental solver for closed formulas that are ground or pure arithmetic, and for Boolean
 /// combinations of such. Every call takes the same bank, which may have grown in between.
+/// Free variables are read as constants.
 pub trait Solver {
     fn assert(&mut self, bank: &mut Bank, formula: Term);
 

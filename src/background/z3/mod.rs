@@ -18,7 +18,7 @@ use values::Values;
 
 use super::stack::{Follower, Stack, Step};
 use super::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
-use crate::logic::{Bank, Flags, Literal, Op, Sort, Term};
+use crate::logic::{Bank, Flags, FreeVariables, Literal, Op, Sort, Term};
 
 /// The effort of making a context and its first solver, and that of setting up a pipeline.
 const START: Effort = 10_000;
@@ -190,21 +190,24 @@ impl Started {
     fn confirm(&mut self, bank: &Bank, literals: &[Literal], traits: Traits) -> bool {
         let Started { values: Some(values), encoder, .. } = self else { return false };
         let mut holds = !(traits.tests_rationality && self.flags.any(Flags::QUANTIFIER));
+        let mut free = FreeVariables::default();
+        let constants = free.of_all(bank, literals.iter().map(|literal| literal.atom()));
+        let is_plain = |term: Term| !bank.flags(term).any(Flags::QUANTIFIER);
         bank.walk(literals.iter().map(|literal| literal.atom()), |term| {
-            if bank.is_ground(term) && bank.sort(term) == Sort::RAT {
-                holds &= matches!(values.of(bank, encoder, term), Some(Value::Number(_)));
-            }
-            if bank.is_ground(term) && matches!(bank.top_op(term), Some(Op::IsRat | Op::ToRat)) {
-                holds &= values.of(bank, encoder, term) == values.ask_z3(&encoder.term(bank, term).0);
+            let is_test = matches!(bank.top_op(term), Some(Op::IsRat | Op::ToRat));
+            let is_rational = bank.sort(term) == Sort::RAT;
+            if (is_test || is_rational)
+                && free.of(bank, term).iter().all(|variable| constants.binary_search(variable).is_ok())
+            {
+                let value = values.of(bank, encoder, term);
+                holds &= !is_rational || matches!(value, Some(Value::Number(_)));
+                holds &= !is_test || value == values.ask_z3(&encoder.term(bank, term).0);
             }
             self.session.effort += 1;
             holds
         });
-        let mut ground = literals.iter().filter(|literal| bank.is_ground(literal.atom()));
-        holds
-            && ground.all(|literal| {
-                values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive()))
-            })
+        let mut plain = literals.iter().filter(|literal| is_plain(literal.atom()));
+        holds && plain.all(|literal| values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive())))
     }
 
     /// Solves again with a selector on each assertion. Ordinary checks are faster without them.

@@ -10,7 +10,7 @@ use z3::{AstKind, SortKind};
 
 use super::encode::Encoder;
 use crate::background::{Value, evaluate};
-use crate::logic::{Bank, Head, Number, Symbol, Term, deep};
+use crate::logic::{Bank, Flags, Head, Number, Symbol, Term, deep};
 
 type Arguments = SmallVec<[Value; 2]>;
 
@@ -39,12 +39,12 @@ impl Values {
         }
     }
 
-    /// `None` for a term with variables.
+    /// `None` for a term with quantifiers.
     pub fn of(&mut self, bank: &Bank, encoder: &mut Encoder, term: Term) -> Option<Value> {
         if let Some(value) = self.known.get(&term) {
             return value.clone();
         }
-        if !bank.is_ground(term) {
+        if bank.flags(term).any(Flags::QUANTIFIER) {
             return None;
         }
         let args: Option<Arguments> =
