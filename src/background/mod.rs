@@ -11,6 +11,8 @@ mod observe;
 mod quantifiers;
 mod solver;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod worker;
 #[cfg(z3)]

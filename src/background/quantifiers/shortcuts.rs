@@ -90,7 +90,7 @@ impl Normalizer {
     /// Variables that conjuncts define, with values in which none of them occurs.
     fn definitions(&mut self, bank: &mut Bank, variables: &[Term], conjuncts: &[Term]) -> Vec<(Term, Term)> {
         let mut definitions = Vec::new();
-        let (mut defined, mut used) = (FxHashSet::default(), FxHashSet::default());
+        let [mut defined, mut used]: [FxHashSet<Term>; 2] = Default::default();
         for &conjunct in conjuncts {
             if self.free.of(bank, conjunct).iter().any(|variable| defined.contains(variable)) {
                 continue;

@@ -162,9 +162,7 @@ impl Started {
     fn solve_incrementally(&mut self, limit: Effort) -> Verdict {
         let assumptions: Vec<Bool> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
         let verdict = self.session.check(&self.incremental, &assumptions, limit, self.may_stall());
-        if verdict.has_values() {
-            self.values = self.incremental.get_model().map(Values::new);
-        } else if verdict == Verdict::Unsat && !assumptions.is_empty() {
+        if verdict == Verdict::Unsat && !assumptions.is_empty() {
             let core: FxHashSet<Bool> = self.incremental.get_unsat_core().into_iter().collect();
             self.assumed.retain(|pair| core.contains(&pair.1));
         }
@@ -185,11 +183,18 @@ impl Started {
         verdict
     }
 
+    /// The incremental solver builds its model only when asked. A guess may be the empty model.
+    fn values(&mut self) -> (&mut Values, &mut Encoder) {
+        let model = || Values::new(self.incremental.get_model().unwrap_or_default());
+        (self.values.get_or_insert_with(model), &mut self.encoder)
+    }
+
     /// Whether Z3's model is one in our sense too: its rationals are rational, its `$is_rat` is the
     /// real one, and by our own evaluation it satisfies what is ground.
     fn confirm(&mut self, bank: &Bank, literals: &[Literal], traits: Traits) -> bool {
-        let Started { values: Some(values), encoder, .. } = self else { return false };
         let mut holds = !(traits.tests_rationality && self.flags.any(Flags::QUANTIFIER));
+        self.session.effort += self.encoder.size() as Effort / 4;
+        let (values, encoder) = self.values();
         let mut free = FreeVariables::default();
         let constants = free.of_all(bank, literals.iter().map(|literal| literal.atom()));
         let is_plain = |term: Term| !bank.flags(term).any(Flags::QUANTIFIER);
@@ -203,7 +208,6 @@ impl Started {
                 holds &= !is_rational || matches!(value, Some(Value::Number(_)));
                 holds &= !is_test || value == values.ask_z3(&encoder.term(bank, term).0);
             }
-            self.session.effort += 1;
             holds
         });
         let mut plain = literals.iter().filter(|literal| is_plain(literal.atom()));
@@ -276,9 +280,6 @@ impl Solver for Z3 {
         let traits = z3.assume(bank, assumptions);
         z3.flags = self.stack.flags(bank, assumptions);
         let verdict = z3.solve(pipelines(z3.flags, traits), limit);
-        if verdict.has_values() && z3.values.is_none() {
-            z3.values = Some(Values::new(z3::Model::new()));
-        }
         if verdict == Verdict::Sat && traits.is_weakened {
             return Verdict::Unknown(Undecided::Incomplete("a quantified formula is beyond Z3's arithmetic"));
         }
@@ -292,8 +293,8 @@ impl Solver for Z3 {
     }
 
     fn value(&mut self, bank: &mut Bank, term: Term) -> Option<Value> {
-        let z3 = self.started.as_mut()?;
-        z3.values.as_mut()?.of(bank, &mut z3.encoder, term)
+        let (values, encoder) = self.started.as_mut()?.values();
+        values.of(bank, encoder, term)
     }
 
     fn failed_assumptions(&mut self) -> Vec<Literal> {

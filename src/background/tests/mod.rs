@@ -1,0 +1,7 @@
+//! Tests of the background as a whole: known questions, random ones, and the worker.
+
+mod brute_force;
+mod generator;
+mod known;
+mod random;
+mod threads;

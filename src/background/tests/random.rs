@@ -1,0 +1,260 @@
+//! Random questions under random push and pop, against brute force and against Z3.
+
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+
+use super::brute_force::{BruteForce, domain};
+use super::generator::{Generator, Style};
+use crate::background::stack::Stack;
+use crate::background::{Config, Effort, Engine, Interrupt, Solver, Value, Verdict, eliminate, engines, evaluate, solver};
+use crate::logic::{Bank, Flags, Head, Literal, Op, Term};
+use crate::syntax::tptp::show;
+
+const LIMIT: Effort = 30_000;
+
+#[derive(Default, Debug)]
+struct Counts {
+    queries: u64,
+    quantified: u64,
+    sat: u64,
+    unsat: u64,
+    unknown: u64,
+    /// Verdicts that brute force, or Z3, also reached.
+    brute_force: u64,
+    z3: u64,
+    eliminations: u64,
+    disagreements: u64,
+}
+
+struct Run<'a> {
+    seed: u64,
+    generator: Generator,
+    stack: Stack,
+    /// The native engine, and Z3 with nothing of ours in front of it.
+    solvers: Vec<Box<dyn Solver>>,
+    /// Holds nothing, and solves cores and equivalences between a push and a pop.
+    spare: Box<dyn Solver>,
+    counts: &'a mut Counts,
+}
+
+type Outcome = Result<(), String>;
+
+fn require(condition: bool, complaint: impl FnOnce() -> String) -> Outcome {
+    if condition { Ok(()) } else { Err(complaint()) }
+}
+
+fn decided(verdict: Verdict) -> Option<bool> {
+    matches!(verdict, Verdict::Sat | Verdict::Unsat).then_some(verdict == Verdict::Sat)
+}
+
+fn solve_apart(solver: &mut dyn Solver, bank: &mut Bank, formulas: &[Term]) -> Verdict {
+    solver.push();
+    formulas.iter().for_each(|&formula| solver.assert(bank, formula));
+    let verdict = solver.check(bank, &[], LIMIT);
+    solver.pop();
+    verdict
+}
+
+impl Run<'_> {
+    fn new(seed: u64, quantifier_depth: u32, counts: &mut Counts) -> Run<'_> {
+        let mut rng = Rng::with_seed(seed);
+        let style = Style::random(&mut rng, quantifier_depth);
+        let whole = || solver(&Config { engine: Engine::Native, ..Config::default() });
+        // Without the preprocessing in front, the game gets the easy quantifiers too.
+        let native = if rng.bool() { whole() } else { engines::native(Interrupt::default()) };
+        let solvers = [native].into_iter().chain(engines::z3(Interrupt::default())).collect();
+        let mut run = Run { seed, generator: Generator::new(rng, style), stack: Stack::default(), solvers, spare: whole(), counts };
+        for constant in run.generator.constants.clone().into_iter().filter(|_| style.is_bounded) {
+            let range = Generator::range(&mut run.generator.bank, constant);
+            run.assert(range);
+        }
+        run
+    }
+
+    fn assert(&mut self, formula: Term) {
+        self.stack.assert(&self.generator.bank, formula);
+        self.solvers.iter_mut().for_each(|solver| solver.assert(&mut self.generator.bank, formula));
+    }
+
+    fn ask(&mut self, queries: u32) {
+        let (mut depth, mut is_refuted) = (0, false);
+        for _ in 0..queries {
+            while depth > 0 && (depth > 4 || self.generator.rng.u32(..4) < 1 + 2 * u32::from(is_refuted)) {
+                depth -= 1;
+                self.stack.pop();
+                self.solvers.iter_mut().for_each(|solver| solver.pop());
+            }
+            if depth == 0 || self.generator.rng.u32(..4) > 0 {
+                depth += 1;
+                self.stack.push();
+                self.solvers.iter_mut().for_each(|solver| solver.push());
+            }
+            let formula = self.generator.formula();
+            self.assert(formula);
+            let assumption = |_| {
+                let atom = if self.generator.rng.u32(..4) == 0 { self.generator.formula() } else { self.generator.atom(1) };
+                Literal::new(atom, self.generator.rng.bool())
+            };
+            let assumptions: Vec<Literal> = (0..self.counts.queries % 5 / 2).map(assumption).collect();
+            let mut formulas = self.stack.formulas().to_vec();
+            formulas.extend(assumptions.iter().map(|literal| literal.to_formula(&mut self.generator.bank)));
+            let unsat_before = self.counts.unsat;
+            let outcome = self.query(&formulas, &assumptions);
+            self.report(outcome, &formulas);
+            is_refuted = self.counts.unsat > unsat_before;
+            if self.generator.bank.flags(formula).any(Flags::QUANTIFIER) {
+                let outcome = self.elimination(formula);
+                self.report(outcome, &[formula]);
+            }
+        }
+    }
+
+    fn report(&mut self, outcome: Outcome, formulas: &[Term]) {
+        if let Err(complaint) = outcome {
+            self.counts.disagreements += 1;
+            println!("seed {}: {complaint}", self.seed);
+            formulas.iter().for_each(|&formula| println!("  {}", show(&self.generator.bank, formula)));
+        }
+    }
+
+    fn brute_force(&self, known: Vec<(Term, Value)>) -> BruteForce<'_> {
+        BruteForce { bank: &self.generator.bank, is_bounded: self.generator.style.is_bounded, known }
+    }
+
+    fn query(&mut self, formulas: &[Term], assumptions: &[Literal]) -> Outcome {
+        self.counts.queries += 1;
+        self.counts.quantified += u64::from(self.generator.style.quantifier_depth > 0);
+        let is_bounded = self.generator.style.is_bounded;
+        let expected = is_bounded.then(|| self.brute_force(Vec::new()).find(&self.generator.constants, formulas, true)).flatten();
+        let mut verdicts = Vec::new();
+        for engine in 0..self.solvers.len() {
+            let verdict = self.solvers[engine].check(&mut self.generator.bank, assumptions, LIMIT);
+            let name = ["native", "Z3"][engine];
+            verdicts.push(decided(verdict));
+            if engine == 0 {
+                *match decided(verdict) {
+                    Some(true) => &mut self.counts.sat,
+                    Some(false) => &mut self.counts.unsat,
+                    None => &mut self.counts.unknown,
+                } += 1;
+                self.counts.brute_force += u64::from(expected.is_some() && expected == decided(verdict));
+            }
+            require(expected.zip(decided(verdict)).is_none_or(|(a, b)| a == b), || format!("{name} says {verdict:?} and brute force not"))?;
+            // Z3's models and cores are dear, so only some are looked at.
+            let outcome = match verdict {
+                _ if engine > 0 && !self.counts.queries.is_multiple_of(16) => Ok(()),
+                Verdict::Sat => self.model(engine, formulas),
+                Verdict::Unsat => self.core(engine, assumptions),
+                Verdict::Unknown(_) => Ok(()),
+            };
+            outcome.map_err(|complaint| format!("{name}: {complaint}"))?;
+        }
+        if let [Some(native), Some(z3)] = verdicts[..] {
+            self.counts.z3 += u64::from(native == z3);
+            require(native == z3, || format!("satisfiable natively: {native}, by Z3: {z3}"))?;
+        }
+        Ok(())
+    }
+
+    /// Every ground subterm has a value, operators and functions respect them, and no formula is false.
+    fn model(&mut self, engine: usize, formulas: &[Term]) -> Outcome {
+        let (bank, solver) = (&mut self.generator.bank, &mut self.solvers[engine]);
+        let mut terms = Vec::new();
+        bank.walk(formulas.iter().copied(), |term| {
+            terms.extend(bank.is_ground(term).then_some(term));
+            true
+        });
+        let values: Option<FxHashMap<Term, Value>> = terms.iter().map(|&term| Some((term, solver.value(bank, term)?))).collect();
+        let values = values.ok_or("a term has no value")?;
+        let (mut tables, mut known) = (FxHashMap::default(), Vec::new());
+        for term in terms.into_iter().filter(|&term| bank.value(term).is_none()) {
+            let (value, args) = (&values[&term], bank.args(term).iter().map(|arg| values[arg].clone()).collect::<Vec<_>>());
+            let computed = if let Head::Op(op) = bank.head(term) { evaluate::apply(op, &args) } else { None };
+            let expected = computed.unwrap_or_else(|| {
+                known.push((term, value.clone()));
+                let sort = bank.args(term).first().map(|&arg| bank.sort(arg));
+                tables.entry((bank.head(term), sort, args)).or_insert(value.clone()).clone()
+            });
+            require(*value == expected, || format!("{} is {value:?}, not {expected:?}", show(bank, term)))?;
+        }
+        let mut oracle = self.brute_force(known);
+        let holds = formulas.iter().all(|&formula| oracle.truth(formula) != Some(false));
+        require(holds, || format!("a formula is false in {:?}", oracle.known))
+    }
+
+    fn core(&mut self, engine: usize, assumptions: &[Literal]) -> Outcome {
+        let bank = &mut self.generator.bank;
+        let failed = self.solvers[engine].failed_assumptions();
+        let core = self.solvers[engine].core(bank, LIMIT);
+        require(failed.iter().chain(&core.assumptions).all(|used| assumptions.contains(used)), || "a foreign assumption".into())?;
+        let everything = (0..self.stack.formulas().len()).collect();
+        let partial = (failed.len() < assumptions.len()).then_some((everything, failed));
+        for (places, literals) in partial.into_iter().chain([(core.assertions, core.assumptions)]) {
+            let mut formulas: Vec<Term> = places.iter().map(|&place| self.stack.formulas()[place]).collect();
+            formulas.extend(literals.iter().map(|literal| literal.to_formula(bank)));
+            require(solve_apart(self.spare.as_mut(), bank, &formulas) != Verdict::Sat, || format!("the core {places:?} is satisfiable"))?;
+        }
+        Ok(())
+    }
+
+    /// The result agrees with the formula at random points, and no solver tells the two apart.
+    fn elimination(&mut self, formula: Term) -> Outcome {
+        let Generator { bank, rng, constants, .. } = &mut self.generator;
+        let Some(result) = eliminate(bank, formula, LIMIT) else { return Ok(()) };
+        self.counts.eliminations += 1;
+        let complaint = format!("not equivalent to {}", show(bank, result));
+        require(bank.is_ground(result), || complaint.clone())?;
+        let same = bank.op(Op::Eq, &[formula, result]);
+        let differ = bank.not(same);
+        let mut point = || constants.iter().filter_map(|&c| Some((c, rng.choice(domain(bank.sort(c)))?))).collect();
+        let points: [Vec<(Term, Value)>; 4] = [point(), point(), point(), point()];
+        require(solve_apart(self.spare.as_mut(), bank, &[differ]) != Verdict::Sat, || complaint.clone())?;
+        if let Some(mut z3) = engines::z3(Interrupt::default()) {
+            require(solve_apart(z3.as_mut(), bank, &[differ]) != Verdict::Sat, || format!("by Z3, {complaint}"))?;
+        }
+        require(points.into_iter().all(|point| self.brute_force(point).truth(same) != Some(false)), || complaint)
+    }
+}
+
+fn run_seed(seed: u64, is_quantified: bool, counts: &mut Counts) {
+    let (depth, queries) = if is_quantified { (1 + seed as u32 % 3, 4) } else { (0, 100) };
+    Run::new(seed, depth, counts).ask(queries);
+}
+
+fn expect_agreement(seeds: u64, is_quantified: bool) -> Counts {
+    let mut counts = Counts::default();
+    (0..seeds).for_each(|seed| run_seed(seed, is_quantified, &mut counts));
+    assert_eq!(counts.disagreements, 0);
+    let enough = counts.queries / 8;
+    assert!(counts.sat > enough && counts.unsat > enough && counts.brute_force > enough, "{counts:?}");
+    assert!(counts.unknown < enough && (counts.z3 > enough || !cfg!(z3)), "{counts:?}");
+    counts
+}
+
+#[test]
+fn ground_questions_are_answered_as_by_brute_force_and_z3() {
+    expect_agreement(16, false);
+}
+
+#[test]
+fn quantified_questions_are_answered_as_by_brute_force_and_z3() {
+    let counts = expect_agreement(20, true);
+    assert!(counts.eliminations > counts.queries / 2, "{counts:?}");
+}
+
+#[test]
+#[ignore = "long; scripts/random-queries runs it"]
+fn at_length() {
+    let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<u64>().ok());
+    let (wanted, percent) = (setting("QUERIES").unwrap_or(10_000), setting("QUANTIFIED_PERCENT").unwrap_or(1));
+    let (mut counts, mut seed) = (Counts::default(), setting("SEED").unwrap_or(0));
+    while counts.queries < wanted {
+        run_seed(seed, counts.quantified * 100 < (counts.queries + 1) * percent, &mut counts);
+        seed += 1;
+    }
+    let Counts { queries, quantified, sat, unsat, unknown, brute_force, z3, eliminations, disagreements } = counts;
+    println!("queries {queries} ({quantified} quantified), disagreements {disagreements}");
+    println!("native: sat {sat}, unsat {unsat}, unknown {unknown}; eliminations {eliminations}");
+    println!("confirmed by brute force {brute_force}, by Z3 {z3}");
+    assert_eq!(disagreements, 0);
+}
