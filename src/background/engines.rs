@@ -2,7 +2,7 @@
 
 use super::auto::Auto;
 use super::compare::Comparing;
-use super::native::Native;
+
 use super::observe::Observed;
 use super::quantifiers::{Eliminator, Preprocessing, Refining};
 #[cfg(z3)]
@@ -36,7 +36,7 @@ pub fn eliminate(bank: &mut Bank, formula: Term, limit: Effort) -> Option<Term> 
 }
 
 fn ground(interrupt: Interrupt) -> Box<dyn Solver> {
-    Box::new(Native::new(interrupt))
+    z3(interrupt).unwrap()
 }
 
 pub(super) fn native(interrupt: Interrupt) -> Box<dyn Solver> {

@@ -128,7 +128,8 @@ impl Encoder {
             return Bool::new_const(format!("q{}", formula.index()));
         }
         let (bound, body) = (erased(&args[..variables.len()]), boolean(&args[variables.len()]));
-        z3::ast::quantifier_const(quantifier == Op::Forall, 1, "", "", &bound, &[], &[], &body)
+        let bind = if quantifier == Op::Forall { z3::ast::forall_const } else { z3::ast::exists_const };
+        bind(&bound, &[], &body)
     }
 
     fn arithmetic(
