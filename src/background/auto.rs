@@ -51,7 +51,13 @@ impl Auto {
         self.engines[engine].check(bank, assumptions, limit)
     }
 
-    fn take_turns(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort, is_repeat: bool) -> Verdict {
+    fn take_turns(
+        &mut self,
+        bank: &mut Bank,
+        assumptions: &[Literal],
+        limit: Effort,
+        is_repeat: bool,
+    ) -> Verdict {
         let end = self.effort().saturating_add(limit);
         let is_linear = !self.stack.flags(bank, assumptions).any(Flags::NONLINEAR);
         loop {
@@ -80,13 +86,23 @@ impl Auto {
 
     /// Tries Z3 on a question that is beyond the native engine. A client that accepts guesses gets
     /// a full attempt only by asking the same again.
-    fn improve(&mut self, bank: &mut Bank, assumptions: &[Literal], guess: Verdict, limit: Effort, is_repeat: bool) -> Verdict {
+    fn improve(
+        &mut self,
+        bank: &mut Bank,
+        assumptions: &[Literal],
+        guess: Verdict,
+        limit: Effort,
+        is_repeat: bool,
+    ) -> Verdict {
         let is_rationed = self.accepts_guesses && !is_repeat;
-        if is_rationed && self.engines[Z3].effort() + self.attempt > self.engines[NATIVE].effort() + ALLOWANCE {
+        if is_rationed && self.engines[Z3].effort() + self.attempt > self.engines[NATIVE].effort() + ALLOWANCE
+        {
             return guess;
         }
         match self.ask(Z3, bank, assumptions, if is_rationed { limit.min(self.attempt) } else { limit }) {
-            Verdict::Unknown(Undecided::OutOfEffort) if self.accepts_guesses => self.attempt += self.attempt / 2,
+            Verdict::Unknown(Undecided::OutOfEffort) if self.accepts_guesses => {
+                self.attempt += self.attempt / 2
+            }
             Verdict::Unknown(Undecided::Incomplete(_)) => {}
             verdict => return verdict,
         }

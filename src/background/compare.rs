@@ -23,7 +23,15 @@ pub struct Comparing {
 
 impl Comparing {
     pub fn new(native: Box<dyn Solver>, z3: Box<dyn Solver>, config: &Config) -> Comparing {
-        Comparing { engines: [native, z3], config: config.clone(), stack: Stack::default(), preparation: [Duration::ZERO; 2], answered: 0, effort: 0, counted: [0; 2] }
+        Comparing {
+            engines: [native, z3],
+            config: config.clone(),
+            stack: Stack::default(),
+            preparation: [Duration::ZERO; 2],
+            answered: 0,
+            effort: 0,
+            counted: [0; 2],
+        }
     }
 
     fn timed<R>(&mut self, mut action: impl FnMut(&mut dyn Solver) -> R) -> [R; 2] {
@@ -55,7 +63,8 @@ impl Solver for Comparing {
     /// A disagreement is tallied and gives no verdict. The worker turns that into a fault.
     fn check(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort) -> Verdict {
         let verdicts = self.timed(|engine| engine.check(bank, assumptions, limit));
-        let [native, z3] = [0, 1].map(|engine| (verdicts[engine], std::mem::take(&mut self.preparation[engine])));
+        let [native, z3] =
+            [0, 1].map(|engine| (verdicts[engine], std::mem::take(&mut self.preparation[engine])));
         if verdicts.contains(&Verdict::Unknown(Undecided::Interrupted)) {
             return Verdict::Unknown(Undecided::Interrupted);
         }
@@ -66,10 +75,16 @@ impl Solver for Comparing {
         let is_linear = !self.stack.flags(bank, assumptions).any(Flags::NONLINEAR);
         let query = Compared { assertions: self.stack.formulas().len(), is_linear, native, z3 };
         self.config.totals.update(|tally| tally.comparison.add(query));
-        self.answered = verdicts.iter().position(|verdict| !matches!(verdict, Verdict::Unknown(_))).unwrap_or(0);
-        let counted = std::mem::replace(&mut self.counted, [0, 1].map(|engine| self.engines[engine].effort()));
+        self.answered =
+            verdicts.iter().position(|verdict| !matches!(verdict, Verdict::Unknown(_))).unwrap_or(0);
+        let counted =
+            std::mem::replace(&mut self.counted, [0, 1].map(|engine| self.engines[engine].effort()));
         self.effort += self.counted[self.answered] - counted[self.answered];
-        if disagree { Verdict::Unknown(Undecided::Incomplete("the two engines disagree")) } else { verdicts[self.answered] }
+        if disagree {
+            Verdict::Unknown(Undecided::Incomplete("the two engines disagree"))
+        } else {
+            verdicts[self.answered]
+        }
     }
 
     fn value(&mut self, bank: &mut Bank, term: Term) -> Option<Value> {

@@ -15,7 +15,12 @@ pub struct Observed {
 }
 
 impl Observed {
-    pub fn new(inner: Box<dyn Solver>, totals: &Totals, record: fn(&mut Tally, Outcome), hook: Option<Hook>) -> Observed {
+    pub fn new(
+        inner: Box<dyn Solver>,
+        totals: &Totals,
+        record: fn(&mut Tally, Outcome),
+        hook: Option<Hook>,
+    ) -> Observed {
         Observed { inner, totals: totals.clone(), record, hook: hook.map(|hook| (hook, Stack::default())) }
     }
 }

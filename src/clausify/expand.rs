@@ -12,7 +12,7 @@ use super::measure::{Measures, cases};
 use super::naming::Names;
 use super::scope::{direct_disjuncts, disjuncts, strip_negations, substitute};
 use super::{Clausified, Options};
-use crate::background::Effort;
+use crate::background::{Effort, eliminate};
 use crate::logic::{
     Bank, Bindings, Clause, Flags, FreeVariables, Literal, Op, Origin, Premise, Rule, Sort, Term, Terms,
     VariableKind, deep,
@@ -203,7 +203,7 @@ impl<'a> Expander<'a> {
         if (is_closed && existential) || !self.measures.of(self.bank, literal).needs_skolem {
             return None;
         }
-        match None::<Term> {
+        match eliminate(self.bank, formula, ELIMINATION_EFFORT) {
             Some(eliminated) => {
                 let equivalence = Literal::new(self.bank.op(Op::Eq, &[formula, eliminated]), true);
                 draft.premises.push(Clause::new(

@@ -43,7 +43,12 @@ impl Polarity {
 }
 
 /// Applies `change` to each argument with its polarity.
-pub fn map_signed(bank: &mut Bank, term: Term, polarity: Polarity, mut change: impl FnMut(&mut Bank, Term, Polarity) -> Term) -> Term {
+pub fn map_signed(
+    bank: &mut Bank,
+    term: Term,
+    polarity: Polarity,
+    mut change: impl FnMut(&mut Bank, Term, Polarity) -> Term,
+) -> Term {
     let mut place = 0;
     bank.map_args(term, |bank, arg| {
         place += 1;
@@ -56,7 +61,8 @@ pub fn map_signed(bank: &mut Bank, term: Term, polarity: Polarity, mut change: i
 pub fn open(bank: &mut Bank, quantified: Term) -> (Term, Vec<Term>) {
     let args = bank.args_owned(quantified);
     let (&body, bound) = args.split_last().unwrap_or((&quantified, &[]));
-    let bindings: Vec<(Term, Term)> = bound.iter().map(|&old| (old, bank.fresh_variable(bank.sort(old)))).collect();
+    let bindings: Vec<(Term, Term)> =
+        bound.iter().map(|&old| (old, bank.fresh_variable(bank.sort(old)))).collect();
     (bank.substitute(body, &bindings), bindings.iter().map(|binding| binding.1).collect())
 }
 
@@ -100,8 +106,15 @@ struct Builder<'a> {
 
 impl Abstraction {
     pub fn new(bank: &mut Bank, proxies: &mut Proxies, formula: Term) -> Abstraction {
-        let abstraction = Abstraction { formula, root: formula, meanings: FxHashMap::default(), arguments: Vec::new(), locals: Vec::new() };
-        let mut builder = Builder { abstraction, proxies, results: FxHashMap::default(), definitions: Vec::new() };
+        let abstraction = Abstraction {
+            formula,
+            root: formula,
+            meanings: FxHashMap::default(),
+            arguments: Vec::new(),
+            locals: Vec::new(),
+        };
+        let mut builder =
+            Builder { abstraction, proxies, results: FxHashMap::default(), definitions: Vec::new() };
         let root = builder.replace(bank, formula, Polarity::Positive);
         builder.definitions.push(root);
         Abstraction { formula: bank.and(&builder.definitions), root, ..builder.abstraction }
@@ -125,8 +138,12 @@ impl Abstraction {
             next += 1;
             match (self.meanings.get(&literal.atom()), literal.is_positive()) {
                 (None, _) => support.literals.push(literal),
-                (Some(&Meaning { witnessed: Some(body), .. }), true) => implicant.explain(bank, Literal::new(body, true), truth)?,
-                (Some(&Meaning { formula, is_deniable: true, .. }), false) => support.denials.push((formula, literal.atom())),
+                (Some(&Meaning { witnessed: Some(body), .. }), true) => {
+                    implicant.explain(bank, Literal::new(body, true), truth)?
+                }
+                (Some(&Meaning { formula, is_deniable: true, .. }), false) => {
+                    support.denials.push((formula, literal.atom()))
+                }
                 _ => return None,
             }
         }

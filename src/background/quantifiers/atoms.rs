@@ -31,7 +31,9 @@ pub fn signed(bank: &mut Bank, atom: Term, positive: bool) -> Term {
 /// The operator and sides of a comparison of numbers.
 pub fn as_comparison(bank: &Bank, atom: Term) -> Option<(Op, Term, Term)> {
     match (bank.top_op(atom)?, bank.args(atom)) {
-        (op @ (Op::Less | Op::LessEq | Op::Eq), &[left, right]) if bank.sort(left).is_number() => Some((op, left, right)),
+        (op @ (Op::Less | Op::LessEq | Op::Eq), &[left, right]) if bank.sort(left).is_number() => {
+            Some((op, left, right))
+        }
         _ => None,
     }
 }
@@ -68,8 +70,13 @@ impl Normalizer {
         let bound = -&constant * &scale;
         let left = shifted(polynomial, -constant).scaled(&scale);
         let (atom, positive) = match relation {
-            Relation::Zero | Relation::NotZero => (self.equation(bank, left, bound), relation == Relation::Zero),
-            _ => (self.upper_bound(bank, left, bound, (relation == Relation::Negative) != is_flipped), !is_flipped),
+            Relation::Zero | Relation::NotZero => {
+                (self.equation(bank, left, bound), relation == Relation::Zero)
+            }
+            _ => (
+                self.upper_bound(bank, left, bound, (relation == Relation::Negative) != is_flipped),
+                !is_flipped,
+            ),
         };
         signed(bank, atom, positive)
     }
@@ -144,7 +151,8 @@ impl Normalizer {
         let mut ranges: BTreeMap<Term, Range> = BTreeMap::new();
         for &literal in literals {
             let (atom, positive) = unsigned(bank, literal);
-            match as_comparison(bank, atom).and_then(|(op, side, right)| Some((op, side, bank.value(right)?))) {
+            match as_comparison(bank, atom).and_then(|(op, side, right)| Some((op, side, bank.value(right)?)))
+            {
                 Some((op, side, value)) => {
                     ranges.entry(side).or_default().add(literal, op, positive, value, bank.sort(side));
                 }
@@ -153,14 +161,19 @@ impl Normalizer {
         }
         for (side, Range { lower, upper, mut excluded }) in ranges {
             excluded.retain(|(value, _)| {
-                lower.as_ref().is_none_or(|low| low.admits(value)) && upper.as_ref().is_none_or(|up| up.admits(&-value))
+                lower.as_ref().is_none_or(|low| low.admits(value))
+                    && upper.as_ref().is_none_or(|up| up.admits(&-value))
             });
             match (&lower, &upper) {
                 (Some(low), Some(up)) if !low.admits(&-&up.value) || !up.admits(&-&low.value) => return None,
                 (Some(low), Some(up)) if low.value == -&up.value => {
                     let difference = shifted(self.polynomial(bank, side), up.value.clone());
                     let is_given = low.literal == up.literal;
-                    merged.push(if is_given { low.literal } else { self.atom(bank, difference, Relation::Zero) });
+                    merged.push(if is_given {
+                        low.literal
+                    } else {
+                        self.atom(bank, difference, Relation::Zero)
+                    });
                     if !excluded.is_empty() {
                         return None;
                     }
@@ -219,7 +232,8 @@ fn modulo(value: &Number, modulus: &Number) -> Number {
 
 /// By Euclid's algorithm. The two numbers must be coprime.
 fn inverse(value: &Number, modulus: &Number) -> Number {
-    let (mut previous, mut current) = ((modulus.clone(), Number::ZERO), (modulo(value, modulus), Number::ONE));
+    let (mut previous, mut current) =
+        ((modulus.clone(), Number::ZERO), (modulo(value, modulus), Number::ONE));
     while !current.0.is_zero() {
         let quotient = (&previous.0 / &current.0).floor();
         let next = (&previous.0 - &quotient * &current.0, &previous.1 - &quotient * &current.1);

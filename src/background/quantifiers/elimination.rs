@@ -35,7 +35,9 @@ impl Constraint {
 
     /// With the unknown replaced by its value where `equation` is zero.
     fn at_zero_of(mut self, equation: &Polynomial, unknown: Term) -> Constraint {
-        if let (Some(own), Some(other)) = (self.polynomial.coefficient(unknown), equation.coefficient(unknown)) {
+        if let (Some(own), Some(other)) =
+            (self.polynomial.coefficient(unknown), equation.coefficient(unknown))
+        {
             let factor = -own / other;
             self.polynomial.add_scaled(equation, &factor);
         }
@@ -67,15 +69,24 @@ struct Bounds {
 
 impl System {
     /// `None` if a case split is needed and there is no model.
-    pub fn eliminate(mut self, normalizer: &mut Normalizer, bank: &mut Bank, mut model: Option<&mut Valuation>) -> Option<Vec<Term>> {
+    pub fn eliminate(
+        mut self,
+        normalizer: &mut Normalizer,
+        bank: &mut Bank,
+        mut model: Option<&mut Valuation>,
+    ) -> Option<Vec<Term>> {
         loop {
             self.tidy(normalizer, bank);
             let bounds = self.bounds(bank);
             if bounds.is_empty() {
                 return Some(self.results);
             }
-            let equations = bounds.iter().flat_map(|(&unknown, own)| own.equations.iter().map(move |&place| (unknown, place)));
-            if let Some((unknown, place)) = equations.min_by_key(|&(unknown, place)| self.constraints[place].coefficient(unknown).abs()) {
+            let equations = bounds
+                .iter()
+                .flat_map(|(&unknown, own)| own.equations.iter().map(move |&place| (unknown, place)));
+            if let Some((unknown, place)) =
+                equations.min_by_key(|&(unknown, place)| self.constraints[place].coefficient(unknown).abs())
+            {
                 let equation = self.constraints.swap_remove(place).polynomial;
                 match bank.sort(unknown) {
                     Sort::INT => self.solve_over_integers(normalizer, bank, equation),
@@ -83,11 +94,18 @@ impl System {
                 }
                 continue;
             }
-            let exact = bounds.iter().filter_map(|(&unknown, own)| Some((self.exact_step(bank, unknown, own)?, unknown))).min();
+            let exact = bounds
+                .iter()
+                .filter_map(|(&unknown, own)| Some((self.exact_step(bank, unknown, own)?, unknown)))
+                .min();
             match (exact, &mut model) {
-                (Some(((growth, side), unknown)), _) if growth <= 0 => self.combine(bank, unknown, &bounds[&unknown], side),
+                (Some(((growth, side), unknown)), _) if growth <= 0 => {
+                    self.combine(bank, unknown, &bounds[&unknown], side)
+                }
                 (_, Some(model)) => self.choose_bound(normalizer, bank, &bounds, model),
-                (Some(((growth, side), unknown)), None) if growth <= MAX_GROWTH && normalizer.effort < normalizer.deadline => {
+                (Some(((growth, side), unknown)), None)
+                    if growth <= MAX_GROWTH && normalizer.effort < normalizer.deadline =>
+                {
                     self.combine(bank, unknown, &bounds[&unknown], side);
                 }
                 _ => return None,
@@ -121,14 +139,21 @@ impl System {
                 self.results.push(normalizer.atom(bank, polynomial, relation));
                 continue;
             }
-            let mut constraint = Constraint { polynomial: polynomial.scaled(&(Number::ONE / content)), relation };
+            let mut constraint =
+                Constraint { polynomial: polynomial.scaled(&(Number::ONE / content)), relation };
             if matches!(relation, Relation::Negative | Relation::NotPositive) {
-                let is_whole = |(monomial, coefficient): (&[Term], &Number)| coefficient.is_integer() && monomial.iter().all(|&f| bank.sort(f) == Sort::INT);
+                let is_whole = |(monomial, coefficient): (&[Term], &Number)| {
+                    coefficient.is_integer() && monomial.iter().all(|&f| bank.sort(f) == Sort::INT)
+                };
                 if constraint.polynomial.monomials().all(is_whole) {
-                    constraint = Constraint { polynomial: self.rounded(bank, &constraint), relation: Relation::NotPositive };
+                    constraint = Constraint {
+                        polynomial: self.rounded(bank, &constraint),
+                        relation: Relation::NotPositive,
+                    };
                 }
                 let tightness = |bound: &Constraint| (bound.polynomial.constant_part(), bound.is_strict());
-                let direction = shifted(constraint.polynomial.clone(), -constraint.polynomial.constant_part());
+                let direction =
+                    shifted(constraint.polynomial.clone(), -constraint.polynomial.constant_part());
                 let place = *parallel.entry(direction).or_insert(self.constraints.len());
                 if let Some(other) = self.constraints.get_mut(place) {
                     if tightness(&constraint) > tightness(other) {
@@ -166,7 +191,12 @@ impl System {
     }
 
     /// Changes the unknowns by Euclid's algorithm until one has the coefficient 1 or -1.
-    fn solve_over_integers(&mut self, normalizer: &mut Normalizer, bank: &mut Bank, mut equation: Polynomial) {
+    fn solve_over_integers(
+        &mut self,
+        normalizer: &mut Normalizer,
+        bank: &mut Bank,
+        mut equation: Polynomial,
+    ) {
         self.results.push(normalizer.is_integer(bank, self.split(&equation).1));
         while let Some((pivot, least)) = self.unknowns_of(&equation).min_by_key(|pair| pair.1.abs()) {
             normalizer.effort += 1 + self.constraints.len() as u64 / 2;
@@ -181,7 +211,12 @@ impl System {
                 shift.add_monomial([other][..].into(), quotient);
             }
             self.unknowns.insert(pivot, value);
-            for polynomial in self.constraints.iter_mut().map(|constraint| &mut constraint.polynomial).chain([&mut equation]) {
+            for polynomial in self
+                .constraints
+                .iter_mut()
+                .map(|constraint| &mut constraint.polynomial)
+                .chain([&mut equation])
+            {
                 if let Some(factor) = polynomial.coefficient(pivot).map(|coefficient| -coefficient) {
                     polynomial.add_scaled(&shift, &factor);
                 }
@@ -192,7 +227,11 @@ impl System {
     /// For a bound on integers, an integer that is at most zero exactly if the bound holds.
     fn rounded(&self, bank: &mut Bank, bound: &Constraint) -> Polynomial {
         let (open, rest) = self.split(&bound.polynomial);
-        open.plus(if bound.is_strict() { shifted(floor(bank, rest), Number::ONE) } else { ceiling(bank, rest) })
+        open.plus(if bound.is_strict() {
+            shifted(floor(bank, rest), Number::ONE)
+        } else {
+            ceiling(bank, rest)
+        })
     }
 
     /// If combining all bounds is exact: by how much it grows the system, and the side to solve.
@@ -202,13 +241,16 @@ impl System {
         if lower == 0 || upper == 0 {
             return Some((growth, 0));
         }
-        let all_on = |side: usize, test: &dyn Fn(&Constraint) -> bool| bounds.sides[side].iter().all(|&place| test(&self.constraints[place]));
+        let all_on = |side: usize, test: &dyn Fn(&Constraint) -> bool| {
+            bounds.sides[side].iter().all(|&place| test(&self.constraints[place]))
+        };
         if bank.sort(unknown) != Sort::INT {
             // A range with an open end is empty or infinite, so disequations don't matter.
             let is_open = (0..2).any(|side| all_on(side, &Constraint::is_strict));
             return (bounds.disequations.is_empty() || is_open).then_some((growth, 0));
         }
-        let unit_sides = (0..2).filter(|&side| all_on(side, &|bound| bound.coefficient(unknown).abs().is_one()));
+        let unit_sides =
+            (0..2).filter(|&side| all_on(side, &|bound| bound.coefficient(unknown).abs().is_one()));
         let needs_no_floor = |bound: &Constraint| bound.polynomial.content().is_integer();
         let side = unit_sides.min_by_key(|&side| !all_on(side, &needs_no_floor))?;
         bounds.disequations.is_empty().then_some((growth, side))
@@ -235,23 +277,47 @@ impl System {
         let mut sum = polynomial.constant_part();
         for (monomial, coefficient) in polynomial.monomials() {
             sum += monomial.iter().fold(coefficient.clone(), |product, factor| {
-                product * self.unknowns.get(factor).cloned().or_else(|| model.number(bank, *factor)).unwrap_or_default()
+                product
+                    * self
+                        .unknowns
+                        .get(factor)
+                        .cloned()
+                        .or_else(|| model.number(bank, *factor))
+                        .unwrap_or_default()
             });
         }
         sum
     }
 
     /// Moves some unknown to its nearest bound in the model, and takes that bound for its value.
-    fn choose_bound(&mut self, normalizer: &mut Normalizer, bank: &mut Bank, bounds: &BTreeMap<Term, Bounds>, model: &mut Valuation) {
-        let slacks: Vec<Number> = self.constraints.iter().map(|bound| -self.value(bank, model, &bound.polynomial)).collect();
+    fn choose_bound(
+        &mut self,
+        normalizer: &mut Normalizer,
+        bank: &mut Bank,
+        bounds: &BTreeMap<Term, Bounds>,
+        model: &mut Valuation,
+    ) {
+        let slacks: Vec<Number> =
+            self.constraints.iter().map(|bound| -self.value(bank, model, &bound.polynomial)).collect();
         normalizer.effort += slacks.len() as u64;
         let nearest = |unknown: Term, side: &Vec<usize>| {
-            let distance = |&place: &usize| (&slacks[place] / self.constraints[place].coefficient(unknown).abs(), !self.constraints[place].is_strict());
+            let distance = |&place: &usize| {
+                (
+                    &slacks[place] / self.constraints[place].coefficient(unknown).abs(),
+                    !self.constraints[place].is_strict(),
+                )
+            };
             let place = side.iter().copied().min_by_key(distance)?;
-            let residues = if bank.sort(unknown) == Sort::INT { self.constraints[place].coefficient(unknown).abs() } else { Number::ONE };
+            let residues = if bank.sort(unknown) == Sort::INT {
+                self.constraints[place].coefficient(unknown).abs()
+            } else {
+                Number::ONE
+            };
             Some((residues, side.len(), unknown, place))
         };
-        let choices = bounds.iter().flat_map(|(&unknown, own)| own.sides.iter().filter_map(move |side| nearest(unknown, side)));
+        let choices = bounds
+            .iter()
+            .flat_map(|(&unknown, own)| own.sides.iter().filter_map(move |side| nearest(unknown, side)));
         let Some((residues, _, unknown, place)) = choices.min() else { return };
         let bound = self.constraints.swap_remove(place);
         let coefficient = bound.coefficient(unknown);

@@ -25,7 +25,8 @@ const NEW_PLAYER: Effort = 20;
 const GUESSES: u64 = 12;
 const EFFORT_PER_GUESS: Effort = 10_000;
 
-const NON_LINEAR: Undecided = Undecided::Incomplete("a quantified variable occurs in a non-linear or partial term");
+const NON_LINEAR: Undecided =
+    Undecided::Incomplete("a quantified variable occurs in a non-linear or partial term");
 const NOT_ARITHMETIC: Undecided = Undecided::Incomplete("a quantified formula is not pure arithmetic");
 
 /// Makes a ground solver.
@@ -137,7 +138,13 @@ impl Game {
 
     /// Decides `formula`, an `exists`, at the point. Without `generalize` a failure may be
     /// explained by the point alone.
-    pub fn decide(&mut self, bank: &mut Bank, formula: Term, point: &mut Valuation, generalize: bool) -> Result<Outcome, Undecided> {
+    pub fn decide(
+        &mut self,
+        bank: &mut Bank,
+        formula: Term,
+        point: &mut Valuation,
+        generalize: bool,
+    ) -> Result<Outcome, Undecided> {
         let mut player = self.take_player(bank, formula)?;
         let evaluated = point.size();
         let outcome = crate::logic::deep(|| self.decide_with(bank, formula, &mut player, point, generalize));
@@ -217,7 +224,14 @@ impl Game {
 
     /// Plays with the outer atoms' truth values fixed, which generalises a loss. A win elsewhere in
     /// that region adds atoms that narrow it. Playing at the very point settles who wins at once.
-    fn decide_with(&mut self, bank: &mut Bank, formula: Term, player: &mut Player, point: &mut Valuation, generalize: bool) -> Result<Outcome, Undecided> {
+    fn decide_with(
+        &mut self,
+        bank: &mut Bank,
+        formula: Term,
+        player: &mut Player,
+        point: &mut Valuation,
+        generalize: bool,
+    ) -> Result<Outcome, Undecided> {
         self.spend((player.wins.len() + player.losses.len()) as Effort / 16);
         if let Some(&cube) = player.losses.iter().rev().find(|&&cube| point.satisfies(bank, cube)) {
             return Ok(Outcome::Fails(cube));
@@ -234,13 +248,17 @@ impl Game {
             let (pins, assumptions) = match at_point {
                 true => self.pins(bank, formula, point)?,
                 false => {
-                    let fixed = player.outer_atoms.iter().filter_map(|&atom| Some(Literal::new(atom, point.truth(bank, atom)?)));
+                    let fixed = player
+                        .outer_atoms
+                        .iter()
+                        .filter_map(|&atom| Some(Literal::new(atom, point.truth(bank, atom)?)));
                     (Vec::new(), fixed.collect())
                 }
             };
             match self.play(bank, player, &pins, &assumptions) {
                 Ok(Play::Lost(core)) => {
-                    let parts: Vec<Term> = core.iter().map(|part| signed(bank, part.atom(), part.is_positive())).collect();
+                    let parts: Vec<Term> =
+                        core.iter().map(|part| signed(bank, part.atom(), part.is_positive())).collect();
                     let cube = bank.and(&[&parts[..], &pins].concat());
                     if pins.is_empty() {
                         player.losses.push(cube);
@@ -265,7 +283,12 @@ impl Game {
     }
 
     /// Equations for the point's numbers, and literals for its truth values.
-    fn pins(&mut self, bank: &mut Bank, formula: Term, point: &mut Valuation) -> Result<(Vec<Term>, Vec<Literal>), Undecided> {
+    fn pins(
+        &mut self,
+        bank: &mut Bank,
+        formula: Term,
+        point: &mut Valuation,
+    ) -> Result<(Vec<Term>, Vec<Literal>), Undecided> {
         let (mut equations, mut literals) = (Vec::new(), Vec::new());
         for &input in self.inputs(bank, formula).ok_or(NOT_ARITHMETIC)? {
             match point.of(bank, input) {
@@ -281,13 +304,20 @@ impl Game {
     }
 
     /// Looks for a model of the player's formula that the players below cannot refute.
-    fn play(&mut self, bank: &mut Bank, player: &mut Player, pins: &[Term], assumptions: &[Literal]) -> Result<Play, Undecided> {
+    fn play(
+        &mut self,
+        bank: &mut Bank,
+        player: &mut Player,
+        pins: &[Term],
+        assumptions: &[Literal],
+    ) -> Result<Play, Undecided> {
         loop {
             let mut model = match self.propose(bank, player, pins, assumptions)? {
                 Ok(model) => model,
                 Err(core) => return Ok(Play::Lost(core)),
             };
-            let support = player.body.support(bank, &mut |bank, part| model.truth(bank, part)).ok_or(NON_LINEAR)?;
+            let support =
+                player.body.support(bank, &mut |bank, part| model.truth(bank, part)).ok_or(NON_LINEAR)?;
             self.spend(1 + model.size() as Effort / 8);
             let (mut reasons, mut is_refuted) = (support.literals, false);
             for (denied, proxy) in support.denials {
@@ -302,8 +332,11 @@ impl Game {
                 }
             }
             if !is_refuted {
-                let literals = reasons.iter().map(|reason| signed(bank, reason.atom(), reason.is_positive())).collect();
-                let projection = project(&mut self.normalizer, bank, &player.body.locals, literals, &mut model).ok_or(NON_LINEAR)?;
+                let literals =
+                    reasons.iter().map(|reason| signed(bank, reason.atom(), reason.is_positive())).collect();
+                let projection =
+                    project(&mut self.normalizer, bank, &player.body.locals, literals, &mut model)
+                        .ok_or(NON_LINEAR)?;
                 if !projection.is_linear {
                     self.guesses_left = self.guesses_left.checked_sub(1).ok_or(NON_LINEAR)?;
                 }
@@ -314,7 +347,13 @@ impl Game {
 
     /// A model or a guess from the player's solver, or else the assumptions that fail. Pins have a
     /// scope to themselves, since as assumptions they would leave ever more atoms behind.
-    fn propose(&mut self, bank: &mut Bank, player: &mut Player, pins: &[Term], assumptions: &[Literal]) -> Result<Result<Valuation, Vec<Literal>>, Undecided> {
+    fn propose(
+        &mut self,
+        bank: &mut Bank,
+        player: &mut Player,
+        pins: &[Term],
+        assumptions: &[Literal],
+    ) -> Result<Result<Valuation, Vec<Literal>>, Undecided> {
         let (limit, solver) = (self.remaining()?, player.solver.as_mut());
         let before = solver.effort();
         if !pins.is_empty() {
@@ -323,7 +362,9 @@ impl Game {
         }
         let result = match solver.check(bank, assumptions, limit) {
             Verdict::Unsat => Ok(Err(solver.failed_assumptions())),
-            Verdict::Sat | Verdict::Unknown(Undecided::Incomplete(_)) => Ok(Ok(Valuation::read(bank, solver, &player.leaves))),
+            Verdict::Sat | Verdict::Unknown(Undecided::Incomplete(_)) => {
+                Ok(Ok(Valuation::read(bank, solver, &player.leaves)))
+            }
             Verdict::Unknown(undecided) => Err(undecided),
         };
         if !pins.is_empty() {

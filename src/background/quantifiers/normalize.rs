@@ -137,9 +137,11 @@ impl Normalizer {
             Some(Op::IsRat) => self.is_rational(bank, args[0]),
             Some(Op::Distinct) if bank.sort(args[0]).is_number() && args.len() <= MAX_DISTINCT => {
                 let values: Vec<Polynomial> = args.iter().map(|&arg| self.polynomial(bank, arg)).collect();
-                let pairs = (0..values.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+                let pairs =
+                    (0..values.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
                 let differences = pairs.map(|(a, b)| values[a].clone().plus(negated(values[b].clone())));
-                let parts: Vec<Term> = differences.map(|gap| self.atom(bank, gap, Relation::NotZero)).collect();
+                let parts: Vec<Term> =
+                    differences.map(|gap| self.atom(bank, gap, Relation::NotZero)).collect();
                 self.junction(bank, Op::And, &parts)
             }
             Some(Op::Distinct) if bank.sort(args[0]) == Sort::BOOL => {
@@ -173,7 +175,8 @@ impl Normalizer {
         for part in parts {
             let is_flattened = bank.top_op(*part) == Some(op) && bank.args(*part).len() <= MAX_FLATTENED;
             for &part in if is_flattened { bank.args(*part) } else { std::slice::from_ref(part) } {
-                if is_compound(bank, unsigned(bank, part).0) { &mut compounds } else { &mut literals }.push(part);
+                if is_compound(bank, unsigned(bank, part).0) { &mut compounds } else { &mut literals }
+                    .push(part);
             }
         }
         self.effort += 1 + (literals.len() + compounds.len()) as u64 / 4;
@@ -186,8 +189,12 @@ impl Normalizer {
         literals.append(&mut compounds);
         literals.sort_unstable();
         literals.dedup();
-        let denied: FxHashSet<Term> =
-            literals.iter().map(|&part| unsigned(bank, part)).filter(|pair| !pair.1).map(|pair| pair.0).collect();
+        let denied: FxHashSet<Term> = literals
+            .iter()
+            .map(|&part| unsigned(bank, part))
+            .filter(|pair| !pair.1)
+            .map(|pair| pair.0)
+            .collect();
         if literals.iter().any(|part| denied.contains(part)) {
             return absorbing;
         }

@@ -26,7 +26,12 @@ pub struct Preprocessing {
 
 impl Preprocessing {
     pub fn new(inner: Box<dyn Solver>, new_solver: NewSolver, interrupt: Interrupt) -> Preprocessing {
-        Preprocessing { inner, eliminator: Eliminator::new(new_solver, interrupt), results: FxHashMap::default(), assumptions: Vec::new() }
+        Preprocessing {
+            inner,
+            eliminator: Eliminator::new(new_solver, interrupt),
+            results: FxHashMap::default(),
+            assumptions: Vec::new(),
+        }
     }
 
     fn rewrite(&mut self, bank: &mut Bank, term: Term, polarity: Polarity) -> Term {

@@ -15,7 +15,12 @@ use super::valuation::Valuation;
 use crate::logic::{Bank, Number, Op, Polynomial, Sort, Term, deep};
 
 /// Literals equivalent to the existence of the sorted variables, if that needs no case split.
-pub fn project_exactly(normalizer: &mut Normalizer, bank: &mut Bank, variables: &[Term], literals: &[Term]) -> Option<Vec<Term>> {
+pub fn project_exactly(
+    normalizer: &mut Normalizer,
+    bank: &mut Bank,
+    variables: &[Term],
+    literals: &[Term],
+) -> Option<Vec<Term>> {
     Reader::read(normalizer, bank, variables, literals, None).ok()?.eliminate(normalizer, bank, None)
 }
 
@@ -26,7 +31,13 @@ pub struct Projection {
 }
 
 /// Projects the sorted variables out of normal literals that are true in the model.
-pub fn project(normalizer: &mut Normalizer, bank: &mut Bank, variables: &[Term], mut literals: Vec<Term>, model: &mut Valuation) -> Option<Projection> {
+pub fn project(
+    normalizer: &mut Normalizer,
+    bank: &mut Bank,
+    variables: &[Term],
+    mut literals: Vec<Term>,
+    model: &mut Valuation,
+) -> Option<Projection> {
     let mut is_linear = true;
     let system = loop {
         match Reader::read(normalizer, bank, variables, &literals, Some(model)) {
@@ -37,7 +48,8 @@ pub fn project(normalizer: &mut Normalizer, bank: &mut Bank, variables: &[Term],
                 let value = witness(normalizer, bank, variable, &literals, model)?;
                 let instance = normalizer.instance(bank, conjunction, &[(variable, value)]);
                 let implicant = model.implicant(bank, instance)?;
-                literals = implicant.iter().map(|part| signed(bank, part.atom(), part.is_positive())).collect();
+                literals =
+                    implicant.iter().map(|part| signed(bank, part.atom(), part.is_positive())).collect();
             }
         }
     };
@@ -47,7 +59,13 @@ pub fn project(normalizer: &mut Normalizer, bank: &mut Bank, variables: &[Term],
 
 /// A term for a variable that cannot be projected, such that the literals stay true. A term solved
 /// from a literal covers more models than the variable's value does.
-fn witness(normalizer: &mut Normalizer, bank: &mut Bank, variable: Term, literals: &[Term], model: &mut Valuation) -> Option<Term> {
+fn witness(
+    normalizer: &mut Normalizer,
+    bank: &mut Bank,
+    variable: Term,
+    literals: &[Term],
+    model: &mut Valuation,
+) -> Option<Term> {
     let sort = bank.sort(variable);
     if sort == Sort::BOOL {
         return model.truth(bank, variable).map(Term::truth);
@@ -84,7 +102,13 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn read(normalizer: &'a mut Normalizer, bank: &mut Bank, variables: &'a [Term], literals: &[Term], model: Option<&'a mut Valuation>) -> Result<System, Term> {
+    fn read(
+        normalizer: &'a mut Normalizer,
+        bank: &mut Bank,
+        variables: &'a [Term],
+        literals: &[Term],
+        model: Option<&'a mut Valuation>,
+    ) -> Result<System, Term> {
         let (pending, factors) = (literals.to_vec(), FxHashMap::default());
         let mut reader = Reader { normalizer, variables, model, pending, factors, system: System::default() };
         while let Some(literal) = reader.pending.pop() {
@@ -94,7 +118,9 @@ impl<'a> Reader<'a> {
         let rational = reader.system.unknowns.keys().find(|&&unknown| bank.sort(unknown) == Sort::RAT);
         let mut constraints = reader.system.constraints.iter();
         match rational {
-            Some(&variable) if constraints.any(|c| factor_sort(bank, &c.polynomial) == Sort::REAL) => Err(variable),
+            Some(&variable) if constraints.any(|c| factor_sort(bank, &c.polynomial) == Sort::REAL) => {
+                Err(variable)
+            }
             _ => Ok(reader.system),
         }
     }
@@ -157,7 +183,8 @@ impl<'a> Reader<'a> {
             let holds = model.truth(bank, args[0]).ok_or(variable)?;
             let condition = signed(bank, args[0], holds);
             let reasons = model.implicant(bank, condition).ok_or(variable)?;
-            self.pending.extend(reasons.iter().map(|reason| signed(bank, reason.atom(), reason.is_positive())));
+            self.pending
+                .extend(reasons.iter().map(|reason| signed(bank, reason.atom(), reason.is_positive())));
             let branch = self.normalizer.polynomial(bank, args[if holds { 1 } else { 2 }]);
             return self.linear(bank, &branch);
         }

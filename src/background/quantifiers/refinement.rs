@@ -71,7 +71,11 @@ impl Refining {
                 continue;
             };
             for (denied, proxy) in support.denials.into_iter().filter(|denial| tested.insert(denial.0)) {
-                let mut point = Valuation::read(bank, self.ground.as_mut(), self.game.inputs(bank, denied).unwrap_or(&[]));
+                let mut point = Valuation::read(
+                    bank,
+                    self.ground.as_mut(),
+                    self.game.inputs(bank, denied).unwrap_or(&[]),
+                );
                 match self.game.decide(bank, denied, &mut point, false) {
                     Ok(Outcome::Fails(_)) => {}
                     Ok(Outcome::Holds(cube)) => lemmas.push(bank.implies(cube, proxy)),
@@ -148,7 +152,11 @@ impl Solver for Refining {
     fn core(&mut self, bank: &mut Bank, limit: Effort) -> Core {
         let core = self.ground.core(bank, limit);
         Core {
-            assertions: core.assertions.iter().filter_map(|place| self.places.binary_search(place).ok()).collect(),
+            assertions: core
+                .assertions
+                .iter()
+                .filter_map(|place| self.places.binary_search(place).ok())
+                .collect(),
             assumptions: originals(&self.assumptions, core.assumptions),
         }
     }

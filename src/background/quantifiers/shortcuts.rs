@@ -24,14 +24,16 @@ const DOWN: u8 = 2;
 impl Normalizer {
     /// The normal form of `exists variables. body`, for a normal body.
     pub(super) fn exists(&mut self, bank: &mut Bank, variables: &[Term], body: Term) -> Term {
-        let mut variables: Vec<Term> = variables.iter().copied().filter(|&v| self.free.has(bank, body, v)).collect();
+        let mut variables: Vec<Term> =
+            variables.iter().copied().filter(|&v| self.free.has(bank, body, v)).collect();
         variables.sort_unstable();
         variables.dedup();
         if variables.is_empty() {
             return body;
         }
         self.effort += 2;
-        let shortened = if self.effort < self.deadline { deep(|| self.shortcut(bank, &variables, body)) } else { None };
+        let shortened =
+            if self.effort < self.deadline { deep(|| self.shortcut(bank, &variables, body)) } else { None };
         let result = shortened.unwrap_or_else(|| bank.quantify(Op::Exists, &variables, body));
         self.note_normal(result)
     }
@@ -56,7 +58,8 @@ impl Normalizer {
         if let Some(literals) = project_exactly(self, bank, variables, &conjuncts) {
             return Some(self.junction(bank, Op::And, &literals));
         }
-        self.by_values(bank, variables, body, &conjuncts).or_else(|| self.by_cases(bank, variables, body, &conjuncts))
+        self.by_values(bank, variables, body, &conjuncts)
+            .or_else(|| self.by_cases(bank, variables, body, &conjuncts))
     }
 
     fn exists_in_any(&mut self, bank: &mut Bank, variables: &[Term], cases: &[Term]) -> Term {
@@ -68,7 +71,9 @@ impl Normalizer {
     fn miniscope(&mut self, bank: &mut Bank, variables: &[Term], conjuncts: &[Term]) -> Option<Term> {
         let mut groups = UnionFind::<usize>::new(conjuncts.len() + variables.len());
         for (place, &conjunct) in conjuncts.iter().enumerate() {
-            for variable in self.free.of(bank, conjunct).iter().filter_map(|v| variables.binary_search(v).ok()) {
+            for variable in
+                self.free.of(bank, conjunct).iter().filter_map(|v| variables.binary_search(v).ok())
+            {
                 groups.union(place, conjuncts.len() + variable);
             }
         }
@@ -76,11 +81,20 @@ impl Normalizer {
             return None;
         }
         let mut members = vec![Vec::new(); conjuncts.len() + variables.len()];
-        conjuncts.iter().enumerate().for_each(|(place, &conjunct)| members[groups.find_mut(place)].push(conjunct));
+        conjuncts
+            .iter()
+            .enumerate()
+            .for_each(|(place, &conjunct)| members[groups.find_mut(place)].push(conjunct));
         let mut results = Vec::new();
         for group in members.iter().filter(|group| !group.is_empty()) {
             let body = bank.and(group);
-            let own: Vec<Term> = self.free.of(bank, body).iter().copied().filter(|v| variables.binary_search(v).is_ok()).collect();
+            let own: Vec<Term> = self
+                .free
+                .of(bank, body)
+                .iter()
+                .copied()
+                .filter(|v| variables.binary_search(v).is_ok())
+                .collect();
             let body = self.note_normal(body);
             results.push(self.exists(bank, &own, body));
         }
@@ -105,7 +119,12 @@ impl Normalizer {
         definitions
     }
 
-    fn definition(&mut self, bank: &mut Bank, conjunct: Term, is_open: impl Fn(Term) -> bool) -> Option<(Term, Term)> {
+    fn definition(
+        &mut self,
+        bank: &mut Bank,
+        conjunct: Term,
+        is_open: impl Fn(Term) -> bool,
+    ) -> Option<(Term, Term)> {
         let (atom, positive) = unsigned(bank, conjunct);
         if is_open(atom) {
             return Some((atom, Term::truth(positive)));
@@ -116,7 +135,8 @@ impl Normalizer {
             return sides.find(|&(side, other)| is_open(side) && !self.free.has(bank, other, side));
         }
         let (polynomial, _) = self.constraint(bank, conjunct)?;
-        let mut candidates = polynomial.monomials().map(|(monomial, _)| monomial[0]).filter(|&factor| is_open(factor));
+        let mut candidates =
+            polynomial.monomials().map(|(monomial, _)| monomial[0]).filter(|&factor| is_open(factor));
         candidates.find_map(|variable| {
             let value = self.solve_for(bank, &polynomial, variable)?;
             Some((variable, to_term(bank, &value, bank.sort(variable))))
@@ -124,11 +144,17 @@ impl Normalizer {
     }
 
     /// The variable's value where the polynomial is zero, if that is of the variable's sort.
-    pub(super) fn solve_for(&mut self, bank: &Bank, polynomial: &Polynomial, variable: Term) -> Option<Polynomial> {
+    pub(super) fn solve_for(
+        &mut self,
+        bank: &Bank,
+        polynomial: &Polynomial,
+        variable: Term,
+    ) -> Option<Polynomial> {
         let mut rest = polynomial.clone();
         let coefficient = rest.remove(variable)?;
         let value = rest.scaled(&(Number::MINUS_ONE / coefficient));
-        let recurs = value.monomials().flat_map(|(monomial, _)| monomial).any(|&f| self.free.has(bank, f, variable));
+        let recurs =
+            value.monomials().flat_map(|(monomial, _)| monomial).any(|&f| self.free.has(bank, f, variable));
         (!recurs && least_sort(bank, &value) <= bank.sort(variable)).then_some(value)
     }
 
@@ -147,7 +173,8 @@ impl Normalizer {
         self.effort += 1 + literals.len() as u64 / 2;
         let is_loose = |v: &Term| variables.binary_search(v).is_ok() && blocked.get(v) != Some(&(UP | DOWN));
         literals.retain(|&literal| self.free.of(bank, literal).iter().any(is_loose));
-        let mut results: FxHashMap<Term, Term> = literals.iter().map(|&literal| (literal, Term::TRUE)).collect();
+        let mut results: FxHashMap<Term, Term> =
+            literals.iter().map(|&literal| (literal, Term::TRUE)).collect();
         (!literals.is_empty()).then(|| self.with_literals_replaced(bank, body, &mut results))
     }
 
@@ -161,23 +188,37 @@ impl Normalizer {
             return self.free.of(bank, literal).iter().for_each(|&variable| block(variable, UP | DOWN));
         };
         // Normalising may have cancelled a variable that is still written.
-        self.free.of(bank, literal).iter().filter(|&&v| polynomial.coefficient(v).is_none()).for_each(|&v| block(v, UP | DOWN));
+        self.free
+            .of(bank, literal)
+            .iter()
+            .filter(|&&v| polynomial.coefficient(v).is_none())
+            .for_each(|&v| block(v, UP | DOWN));
         for (monomial, coefficient) in polynomial.monomials() {
             match monomial {
                 &[variable] if bank.is_variable(variable) && relation == Relation::NotZero => {}
-                &[variable] if bank.is_variable(variable) => block(variable, if coefficient.is_positive() { UP } else { DOWN }),
-                _ => self.free.of_all(bank, monomial.iter().copied()).iter().for_each(|&v| block(v, UP | DOWN)),
+                &[variable] if bank.is_variable(variable) => {
+                    block(variable, if coefficient.is_positive() { UP } else { DOWN })
+                }
+                _ => {
+                    self.free.of_all(bank, monomial.iter().copied()).iter().for_each(|&v| block(v, UP | DOWN))
+                }
             }
         }
     }
 
-    fn with_literals_replaced(&mut self, bank: &mut Bank, formula: Term, results: &mut FxHashMap<Term, Term>) -> Term {
+    fn with_literals_replaced(
+        &mut self,
+        bank: &mut Bank,
+        formula: Term,
+        results: &mut FxHashMap<Term, Term>,
+    ) -> Term {
         if let Some(&result) = results.get(&formula) {
             return result;
         }
         let Some(op @ (Op::And | Op::Or)) = bank.top_op(formula) else { return formula };
         let args = bank.args_owned(formula);
-        let parts: Vec<Term> = deep(|| args.iter().map(|&arg| self.with_literals_replaced(bank, arg, results)).collect());
+        let parts: Vec<Term> =
+            deep(|| args.iter().map(|&arg| self.with_literals_replaced(bank, arg, results)).collect());
         let result = self.junction(bank, op, &parts);
         results.insert(formula, result);
         result
@@ -185,7 +226,13 @@ impl Normalizer {
 
     /// Tries each value of a Boolean variable or of an integer with a small range, if the cases
     /// that this leads to are few.
-    fn by_values(&mut self, bank: &mut Bank, variables: &[Term], body: Term, conjuncts: &[Term]) -> Option<Term> {
+    fn by_values(
+        &mut self,
+        bank: &mut Bank,
+        variables: &[Term],
+        body: Term,
+        conjuncts: &[Term],
+    ) -> Option<Term> {
         let mut ends: FxHashMap<(Term, bool), &Number> = FxHashMap::default();
         for (atom, positive) in conjuncts.iter().map(|&conjunct| unsigned(bank, conjunct)) {
             if let Some((Op::LessEq, side, bound)) = as_comparison(bank, atom) {
@@ -222,14 +269,24 @@ impl Normalizer {
     }
 
     /// Splits on a disjunction or a disequation, if that removes the quantifier in few cases.
-    fn by_cases(&mut self, bank: &mut Bank, variables: &[Term], body: Term, conjuncts: &[Term]) -> Option<Term> {
+    fn by_cases(
+        &mut self,
+        bank: &mut Bank,
+        variables: &[Term],
+        body: Term,
+        conjuncts: &[Term],
+    ) -> Option<Term> {
         let total = case_count(bank, body, &mut { MAX_EXPANDED_WEIGHT });
         if total > MAX_CASES || bank.flags(body).any(Flags::QUANTIFIER | Flags::NONLINEAR) {
             return None;
         }
-        let place = conjuncts.iter().position(|&conjunct| case_count(bank, conjunct, &mut { MAX_EXPANDED_WEIGHT }) > 1)?;
+        let place = conjuncts
+            .iter()
+            .position(|&conjunct| case_count(bank, conjunct, &mut { MAX_EXPANDED_WEIGHT }) > 1)?;
         let alternatives = match self.constraint(bank, conjuncts[place]) {
-            Some((gap, _)) => [negated(gap.clone()), gap].map(|side| self.atom(bank, side, Relation::Negative)).to_vec(),
+            Some((gap, _)) => {
+                [negated(gap.clone()), gap].map(|side| self.atom(bank, side, Relation::Negative)).to_vec()
+            }
             None => parts(bank, Op::Or, conjuncts[place]),
         };
         let mut results = Vec::new();

@@ -130,7 +130,8 @@ impl Normalizer {
             return known.clone();
         }
         let raw = Polynomial::of(bank, term);
-        let is_plain = raw.monomials().all(|(monomial, _)| monomial.iter().all(|&f| bank.top_op(f).is_none()));
+        let is_plain =
+            raw.monomials().all(|(monomial, _)| monomial.iter().all(|&f| bank.top_op(f).is_none()));
         let result = match raw.coefficient(term) {
             _ if is_plain => raw,
             Some(_) => deep(|| self.factor(bank, term)),
@@ -145,7 +146,8 @@ impl Normalizer {
         let mut result = Polynomial::constant(raw.constant_part());
         for (monomial, coefficient) in raw.monomials() {
             let first = self.polynomial(bank, monomial[0]);
-            match monomial[1..].iter().try_fold(first, |product, &f| product.times(&self.polynomial(bank, f))) {
+            match monomial[1..].iter().try_fold(first, |product, &f| product.times(&self.polynomial(bank, f)))
+            {
                 Some(product) => result.add_scaled(&product, coefficient),
                 None => result.add_monomial(monomial.into(), coefficient.clone()),
             }
@@ -187,8 +189,10 @@ impl Normalizer {
             }
             Op::Round => {
                 let raised = shifted(value, Number::HALF);
-                let is_odd = self.is_integer(bank, shifted(raised.clone(), Number::ONE).scaled(&Number::HALF));
-                let correction = self.choice(bank, is_odd, Polynomial::constant(Number::MINUS_ONE), Polynomial::default());
+                let is_odd =
+                    self.is_integer(bank, shifted(raised.clone(), Number::ONE).scaled(&Number::HALF));
+                let correction =
+                    self.choice(bank, is_odd, Polynomial::constant(Number::MINUS_ONE), Polynomial::default());
                 floor(bank, raised).plus(correction)
             }
             _ => floor(bank, value),
@@ -199,7 +203,9 @@ impl Normalizer {
         let exact = dividend.clone().scaled(&(Number::ONE / &divisor));
         let rounding = match op {
             Op::Quotient => return exact,
-            Op::RemainderE | Op::RemainderF if divisor.is_positive() && factor_sort(bank, &exact) == Sort::INT => {
+            Op::RemainderE | Op::RemainderF
+                if divisor.is_positive() && factor_sort(bank, &exact) == Sort::INT =>
+            {
                 return self.fractional_part(bank, exact).scaled(&divisor);
             }
             Op::QuotientT | Op::RemainderT => Op::Truncate,
@@ -239,12 +245,24 @@ impl Normalizer {
         split_whole(bank, result).1
     }
 
-    fn by_sign(&mut self, bank: &mut Bank, tested: &Polynomial, negative: Polynomial, other: Polynomial) -> Polynomial {
+    fn by_sign(
+        &mut self,
+        bank: &mut Bank,
+        tested: &Polynomial,
+        negative: Polynomial,
+        other: Polynomial,
+    ) -> Polynomial {
         let condition = self.atom(bank, tested.clone(), Relation::Negative);
         self.choice(bank, condition, negative, other)
     }
 
-    fn choice(&mut self, bank: &mut Bank, condition: Term, then: Polynomial, otherwise: Polynomial) -> Polynomial {
+    fn choice(
+        &mut self,
+        bank: &mut Bank,
+        condition: Term,
+        then: Polynomial,
+        otherwise: Polynomial,
+    ) -> Polynomial {
         if condition == Term::TRUE || then == otherwise {
             return then;
         }

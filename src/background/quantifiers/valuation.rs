@@ -29,7 +29,9 @@ impl Valuation {
         let value = match op {
             // Most cubes that are looked at are false, and early.
             Op::And => args.find(|arg| *arg != Some(Value::Bool(true))).unwrap_or(Some(Value::Bool(true))),
-            _ => args.collect::<Option<smallvec::SmallVec<[Value; 2]>>>().and_then(|args| evaluate::apply(op, &args)),
+            _ => args
+                .collect::<Option<smallvec::SmallVec<[Value; 2]>>>()
+                .and_then(|args| evaluate::apply(op, &args)),
         };
         self.0.insert(term, value.clone());
         value
@@ -86,7 +88,8 @@ impl Implicant {
                 (Op::And | Op::Or | Op::Implies, _) => {
                     if !parts.clone().any(|part| self.explained.contains(&part)) {
                         let mut parts = parts;
-                        pending.push(parts.find(|part| truth(bank, part.atom()) == Some(part.is_positive()))?);
+                        pending
+                            .push(parts.find(|part| truth(bank, part.atom()) == Some(part.is_positive()))?);
                     }
                 }
                 _ => {

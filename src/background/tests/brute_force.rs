@@ -9,7 +9,9 @@ pub fn domain(sort: Sort) -> Vec<Value> {
     match sort {
         Sort::BOOL => vec![Value::Bool(false), Value::Bool(true)],
         Sort::INT => (-BOUND..=BOUND).map(|value| Value::Number(value.into())).collect(),
-        _ => (-2 * BOUND..=2 * BOUND).map(|halves| Value::Number(Number::from(halves) * Number::HALF)).collect(),
+        _ => (-2 * BOUND..=2 * BOUND)
+            .map(|halves| Value::Number(Number::from(halves) * Number::HALF))
+            .collect(),
     }
 }
 
@@ -59,7 +61,9 @@ impl BruteForce<'_> {
 
     fn value(&mut self, term: Term) -> Option<Value> {
         let (bank, args) = (self.bank, self.bank.args(term));
-        let look_up = |known: &[(Term, Value)]| known.iter().rev().find(|pair| pair.0 == term).map(|pair| pair.1.clone());
+        let look_up = |known: &[(Term, Value)]| {
+            known.iter().rev().find(|pair| pair.0 == term).map(|pair| pair.1.clone())
+        };
         match bank.head(term) {
             Head::Numeral(_) => bank.value(term).cloned().map(Value::Number),
             Head::Op(op @ (Op::Forall | Op::Exists)) => {
@@ -69,7 +73,8 @@ impl BruteForce<'_> {
             Head::Op(Op::And) => Some(Value::Bool(!self.any(args, false)?)),
             Head::Op(Op::Or) => Some(Value::Bool(self.any(args, true)?)),
             Head::Op(op) => {
-                let values: Option<smallvec::SmallVec<[Value; 3]>> = args.iter().map(|&arg| self.value(arg)).collect();
+                let values: Option<smallvec::SmallVec<[Value; 3]>> =
+                    args.iter().map(|&arg| self.value(arg)).collect();
                 values.and_then(|values| evaluate::apply(op, &values)).or_else(|| look_up(&self.known))
             }
             _ => look_up(&self.known),

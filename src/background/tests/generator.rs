@@ -26,7 +26,8 @@ pub struct Style {
 impl Style {
     pub fn random(rng: &mut Rng, quantifier_depth: u32) -> Style {
         use Sort as S;
-        let sorts: [&[Sort]; 7] = [&[S::INT], &[S::INT], &[S::INT], &[S::REAL], &[S::RAT], &[S::INT, S::REAL], &[S::INT, S::RAT]];
+        let sorts: [&[Sort]; 7] =
+            [&[S::INT], &[S::INT], &[S::INT], &[S::REAL], &[S::RAT], &[S::INT, S::REAL], &[S::INT, S::RAT]];
         let is_bounded = rng.bool();
         Style {
             sorts: sorts[rng.usize(..sorts.len())],
@@ -54,11 +55,14 @@ impl Generator {
     pub fn new(rng: Rng, style: Style) -> Generator {
         let mut bank = Bank::default();
         let numeric = style.sorts.iter().cycle().take(if style.is_bounded { 2 } else { 3 });
-        let mut declare = |arguments: &[Sort], result| bank.signature.fresh_symbol("c", arguments, result, Origin::Input);
+        let mut declare =
+            |arguments: &[Sort], result| bank.signature.fresh_symbol("c", arguments, result, Origin::Input);
         let symbols: Vec<Symbol> = numeric.chain(&[Sort::BOOL]).map(|&sort| declare(&[], sort)).collect();
         let (number, thing) = (style.sorts[0], Sort::INDIVIDUAL);
-        let types = [(number, number), (number, thing), (thing, number), (thing, thing), (number, Sort::BOOL)];
-        let functions = types.iter().filter(|_| style.has_functions).map(|&(from, to)| declare(&[from], to)).collect();
+        let types =
+            [(number, number), (number, thing), (thing, number), (thing, thing), (number, Sort::BOOL)];
+        let functions =
+            types.iter().filter(|_| style.has_functions).map(|&(from, to)| declare(&[from], to)).collect();
         let constants: Vec<Term> = symbols.iter().map(|&symbol| bank.apply(symbol, &[])).collect();
         Generator { bank, rng, style, scope: constants.clone(), constants, functions }
     }
@@ -71,7 +75,11 @@ impl Generator {
         }
         let [low, high, two] = [-BOUND, BOUND, 2].map(|value| bank.numeral(value.into(), sort));
         let doubled = bank.op(Op::Mul, &[two, quantity]);
-        let parts = [bank.op(Op::LessEq, &[low, quantity]), bank.op(Op::LessEq, &[quantity, high]), bank.op(Op::IsInt, &[doubled])];
+        let parts = [
+            bank.op(Op::LessEq, &[low, quantity]),
+            bank.op(Op::LessEq, &[quantity, high]),
+            bank.op(Op::IsInt, &[doubled]),
+        ];
         bank.and(&parts)
     }
 
@@ -91,7 +99,8 @@ impl Generator {
         if size <= 1 {
             return self.atom(2);
         }
-        let op = self.pick(&[Op::And, Op::And, Op::Or, Op::Or, Op::Or, Op::Not, Op::Implies, Op::Eq, Op::Ite]);
+        let op =
+            self.pick(&[Op::And, Op::And, Op::Or, Op::Or, Op::Or, Op::Not, Op::Implies, Op::Eq, Op::Ite]);
         let arity = match op {
             Op::Not => 1,
             Op::Ite => 3,
@@ -99,7 +108,13 @@ impl Generator {
             _ => 2,
         };
         let deepest = self.rng.usize(..arity);
-        let part = |place| if place == deepest { self.sized_formula(size - 1, quantifiers) } else { self.sized_formula(size / 2, quantifiers / 2) };
+        let part = |place| {
+            if place == deepest {
+                self.sized_formula(size - 1, quantifiers)
+            } else {
+                self.sized_formula(size / 2, quantifiers / 2)
+            }
+        };
         let parts: Vec<Term> = (0..arity).map(part).collect();
         self.bank.op(op, &parts)
     }
@@ -114,7 +129,8 @@ impl Generator {
         let variables = self.scope.split_off(outer);
         let op = self.pick(&[Op::Forall, Op::Exists]);
         if self.style.is_bounded {
-            let ranges: Vec<Term> = variables.iter().map(|&variable| Generator::range(&mut self.bank, variable)).collect();
+            let ranges: Vec<Term> =
+                variables.iter().map(|&variable| Generator::range(&mut self.bank, variable)).collect();
             let guard = self.bank.and(&ranges);
             body = self.bank.op(if op == Op::Forall { Op::Implies } else { Op::And }, &[guard, body]);
         }
@@ -130,14 +146,16 @@ impl Generator {
             3..6 if self.style.has_functions => (Op::Eq, Sort::INDIVIDUAL, 2),
             _ => (self.pick(&[Op::Less, Op::LessEq, Op::Eq]), sort, 2),
         };
-        let args: Vec<Term> = (0..arity).map(|place| self.term(sort, depth.saturating_sub(place.min(1)))).collect();
+        let args: Vec<Term> =
+            (0..arity).map(|place| self.term(sort, depth.saturating_sub(place.min(1)))).collect();
         self.bank.op(op, &args)
     }
 
     fn numeral(&mut self, sort: Sort) -> Term {
         let mut value = Number::from(self.rng.i64(-6..7));
         if self.style.has_huge_numbers && self.rng.u32(..3) == 0 {
-            value = (0..3).fold(value, |value, _| value * Number::from(1 << 50) + Number::from(self.rng.i64(0..3)));
+            value = (0..3)
+                .fold(value, |value, _| value * Number::from(1 << 50) + Number::from(self.rng.i64(0..3)));
         }
         if sort != Sort::INT && self.rng.u32(..4) == 0 {
             value = value / Number::from(self.rng.i64(2..5));
@@ -147,7 +165,8 @@ impl Generator {
 
     /// Prefers the variables bound last.
     fn leaf(&mut self, sort: Sort) -> Term {
-        let fitting: Vec<Term> = self.scope.iter().copied().filter(|&term| self.bank.sort(term) == sort).collect();
+        let fitting: Vec<Term> =
+            self.scope.iter().copied().filter(|&term| self.bank.sort(term) == sort).collect();
         if sort.is_number() && (fitting.is_empty() || self.rng.u32(..5) == 0) {
             return self.numeral(sort);
         }
@@ -155,9 +174,16 @@ impl Generator {
     }
 
     fn term(&mut self, sort: Sort, depth: u32) -> Term {
-        let is_usable = |declaration: (&[Sort], Sort)| declaration.1 == sort && (depth > 0 || declaration.0[0].is_number());
+        let is_usable = |declaration: (&[Sort], Sort)| {
+            declaration.1 == sort && (depth > 0 || declaration.0[0].is_number())
+        };
         let signature = &self.bank.signature;
-        let functions: Vec<Symbol> = self.functions.iter().copied().filter(|&f| is_usable((&signature[f].arguments, signature[f].result))).collect();
+        let functions: Vec<Symbol> = self
+            .functions
+            .iter()
+            .copied()
+            .filter(|&f| is_usable((&signature[f].arguments, signature[f].result)))
+            .collect();
         if !functions.is_empty() && (sort.is_free() || (depth > 0 && self.rng.u32(..3) == 0)) {
             let function = self.pick(&functions);
             let argument = self.term(self.bank.signature[function].arguments[0], depth.saturating_sub(1));
@@ -167,20 +193,34 @@ impl Generator {
             return self.leaf(sort);
         }
         let (first, other_sort) = (self.term(sort, depth - 1), self.pick(self.style.sorts));
-        let division = self.pick(&[Op::QuotientE, Op::QuotientT, Op::QuotientF, Op::RemainderE, Op::RemainderT, Op::RemainderF, Op::Quotient]);
+        let division = self.pick(&[
+            Op::QuotientE,
+            Op::QuotientT,
+            Op::QuotientF,
+            Op::RemainderE,
+            Op::RemainderT,
+            Op::RemainderF,
+            Op::Quotient,
+        ]);
         let division = if division == Op::Quotient && sort == Sort::INT { Op::RemainderE } else { division };
         let (op, args) = match self.rng.u32(..16) {
             0 => (Op::Ite, vec![self.atom(depth - 1), first, self.leaf(sort)]),
             1 => (self.pick(&[Op::Neg, Op::Abs]), vec![first]),
-            2 if self.style.has_rounding => (self.pick(&[Op::Floor, Op::Ceiling, Op::Truncate, Op::Round]), vec![first]),
+            2 if self.style.has_rounding => {
+                (self.pick(&[Op::Floor, Op::Ceiling, Op::Truncate, Op::Round]), vec![first])
+            }
             3 | 4 if self.style.has_rounding => {
                 let divisor = self.numeral(sort);
-                let is_refused = !self.style.is_nonlinear && self.bank.value(divisor).is_some_and(Number::is_zero);
+                let is_refused =
+                    !self.style.is_nonlinear && self.bank.value(divisor).is_some_and(Number::is_zero);
                 (if is_refused { Op::Add } else { division }, vec![first, divisor])
             }
-            5 | 6 if self.style.is_nonlinear => (self.pick(&[Op::Mul, Op::Mul, division]), vec![first, self.leaf(sort)]),
+            5 | 6 if self.style.is_nonlinear => {
+                (self.pick(&[Op::Mul, Op::Mul, division]), vec![first, self.leaf(sort)])
+            }
             7..10 if other_sort != sort => {
-                let conversion = [(Sort::INT, Op::ToInt), (Sort::RAT, Op::ToRat)].into_iter().find(|pair| pair.0 == sort);
+                let conversion =
+                    [(Sort::INT, Op::ToInt), (Sort::RAT, Op::ToRat)].into_iter().find(|pair| pair.0 == sort);
                 (conversion.map_or(Op::ToReal, |pair| pair.1), vec![self.term(other_sort, depth - 1)])
             }
             choice if choice % 2 == 0 => (Op::Mul, vec![self.numeral(sort), first]),

@@ -66,7 +66,9 @@ const RATIONALS: &[(&str, Verdict)] = &[
 fn every_engine_gives_the_known_verdicts() {
     for engine in [Engine::Native, Engine::Auto, Engine::Z3, Engine::Compare] {
         for (formulas, expected) in [(SATISFIABLE, Verdict::Sat), (UNSATISFIABLE, Verdict::Unsat)] {
-            formulas.iter().for_each(|formula| assert_eq!(ask(with(engine), formula), expected, "{engine:?} {formula}"));
+            formulas
+                .iter()
+                .for_each(|formula| assert_eq!(ask(with(engine), formula), expected, "{engine:?} {formula}"));
         }
     }
 }
@@ -126,7 +128,9 @@ fn eliminations_have_the_known_results() {
 
 #[test]
 fn what_has_no_linear_equivalent_is_not_eliminated() {
-    for formula in ["? [X: $int]: ($product(X, X) = a)", "? [X: $int]: (f(X) = a)", "? [X: $rat]: ($to_real(X) = r)"] {
+    for formula in
+        ["? [X: $int]: ($product(X, X) = a)", "? [X: $int]: (f(X) = a)", "? [X: $rat]: ($to_real(X) = r)"]
+    {
         let (mut bank, formulas) = read(&[formula]);
         assert_eq!(eliminate(&mut bank, formulas[0], 100_000), None, "{formula}");
     }

@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 use super::brute_force::{BruteForce, domain};
 use super::generator::{Generator, Style};
 use crate::background::stack::Stack;
-use crate::background::{Config, Effort, Engine, Interrupt, Solver, Value, Verdict, eliminate, engines, evaluate, solver};
+use crate::background::{
+    Config, Effort, Engine, Interrupt, Solver, Value, Verdict, eliminate, engines, evaluate, solver,
+};
 use crate::logic::{Bank, Flags, Head, Literal, Op, Term};
 use crate::syntax::tptp::show;
 
@@ -63,7 +65,14 @@ impl Run<'_> {
         // Without the preprocessing in front, the game gets the easy quantifiers too.
         let native = if rng.bool() { whole() } else { engines::native(Interrupt::default()) };
         let solvers = [native].into_iter().chain(engines::z3(Interrupt::default())).collect();
-        let mut run = Run { seed, generator: Generator::new(rng, style), stack: Stack::default(), solvers, spare: whole(), counts };
+        let mut run = Run {
+            seed,
+            generator: Generator::new(rng, style),
+            stack: Stack::default(),
+            solvers,
+            spare: whole(),
+            counts,
+        };
         for constant in run.generator.constants.clone().into_iter().filter(|_| style.is_bounded) {
             let range = Generator::range(&mut run.generator.bank, constant);
             run.assert(range);
@@ -92,7 +101,11 @@ impl Run<'_> {
             let formula = self.generator.formula();
             self.assert(formula);
             let assumption = |_| {
-                let atom = if self.generator.rng.u32(..4) == 0 { self.generator.formula() } else { self.generator.atom(1) };
+                let atom = if self.generator.rng.u32(..4) == 0 {
+                    self.generator.formula()
+                } else {
+                    self.generator.atom(1)
+                };
                 Literal::new(atom, self.generator.rng.bool())
             };
             let assumptions: Vec<Literal> = (0..self.counts.queries % 5 / 2).map(assumption).collect();
@@ -125,7 +138,9 @@ impl Run<'_> {
         self.counts.queries += 1;
         self.counts.quantified += u64::from(self.generator.style.quantifier_depth > 0);
         let is_bounded = self.generator.style.is_bounded;
-        let expected = is_bounded.then(|| self.brute_force(Vec::new()).find(&self.generator.constants, formulas, true)).flatten();
+        let expected = is_bounded
+            .then(|| self.brute_force(Vec::new()).find(&self.generator.constants, formulas, true))
+            .flatten();
         let mut verdicts = Vec::new();
         for engine in 0..self.solvers.len() {
             let verdict = self.solvers[engine].check(&mut self.generator.bank, assumptions, LIMIT);
@@ -139,7 +154,9 @@ impl Run<'_> {
                 } += 1;
                 self.counts.brute_force += u64::from(expected.is_some() && expected == decided(verdict));
             }
-            require(expected.zip(decided(verdict)).is_none_or(|(a, b)| a == b), || format!("{name} says {verdict:?} and brute force not"))?;
+            require(expected.zip(decided(verdict)).is_none_or(|(a, b)| a == b), || {
+                format!("{name} says {verdict:?} and brute force not")
+            })?;
             // Z3's models and cores are dear, so only some are looked at.
             let outcome = match verdict {
                 _ if engine > 0 && !self.counts.queries.is_multiple_of(16) => Ok(()),
@@ -164,11 +181,13 @@ impl Run<'_> {
             terms.extend(bank.is_ground(term).then_some(term));
             true
         });
-        let values: Option<FxHashMap<Term, Value>> = terms.iter().map(|&term| Some((term, solver.value(bank, term)?))).collect();
+        let values: Option<FxHashMap<Term, Value>> =
+            terms.iter().map(|&term| Some((term, solver.value(bank, term)?))).collect();
         let values = values.ok_or("a term has no value")?;
         let (mut tables, mut known) = (FxHashMap::default(), Vec::new());
         for term in terms.into_iter().filter(|&term| bank.value(term).is_none()) {
-            let (value, args) = (&values[&term], bank.args(term).iter().map(|arg| values[arg].clone()).collect::<Vec<_>>());
+            let (value, args) =
+                (&values[&term], bank.args(term).iter().map(|arg| values[arg].clone()).collect::<Vec<_>>());
             let computed = if let Head::Op(op) = bank.head(term) { evaluate::apply(op, &args) } else { None };
             let expected = computed.unwrap_or_else(|| {
                 known.push((term, value.clone()));
@@ -186,13 +205,17 @@ impl Run<'_> {
         let bank = &mut self.generator.bank;
         let failed = self.solvers[engine].failed_assumptions();
         let core = self.solvers[engine].core(bank, LIMIT);
-        require(failed.iter().chain(&core.assumptions).all(|used| assumptions.contains(used)), || "a foreign assumption".into())?;
+        require(failed.iter().chain(&core.assumptions).all(|used| assumptions.contains(used)), || {
+            "a foreign assumption".into()
+        })?;
         let everything = (0..self.stack.formulas().len()).collect();
         let partial = (failed.len() < assumptions.len()).then_some((everything, failed));
         for (places, literals) in partial.into_iter().chain([(core.assertions, core.assumptions)]) {
             let mut formulas: Vec<Term> = places.iter().map(|&place| self.stack.formulas()[place]).collect();
             formulas.extend(literals.iter().map(|literal| literal.to_formula(bank)));
-            require(solve_apart(self.spare.as_mut(), bank, &formulas) != Verdict::Sat, || format!("the core {places:?} is satisfiable"))?;
+            require(solve_apart(self.spare.as_mut(), bank, &formulas) != Verdict::Sat, || {
+                format!("the core {places:?} is satisfiable")
+            })?;
         }
         Ok(())
     }
@@ -206,13 +229,18 @@ impl Run<'_> {
         require(bank.is_ground(result), || complaint.clone())?;
         let same = bank.op(Op::Eq, &[formula, result]);
         let differ = bank.not(same);
-        let mut point = || constants.iter().filter_map(|&c| Some((c, rng.choice(domain(bank.sort(c)))?))).collect();
+        let mut point =
+            || constants.iter().filter_map(|&c| Some((c, rng.choice(domain(bank.sort(c)))?))).collect();
         let points: [Vec<(Term, Value)>; 4] = [point(), point(), point(), point()];
         require(solve_apart(self.spare.as_mut(), bank, &[differ]) != Verdict::Sat, || complaint.clone())?;
         if let Some(mut z3) = engines::z3(Interrupt::default()) {
-            require(solve_apart(z3.as_mut(), bank, &[differ]) != Verdict::Sat, || format!("by Z3, {complaint}"))?;
+            require(solve_apart(z3.as_mut(), bank, &[differ]) != Verdict::Sat, || {
+                format!("by Z3, {complaint}")
+            })?;
         }
-        require(points.into_iter().all(|point| self.brute_force(point).truth(same) != Some(false)), || complaint)
+        require(points.into_iter().all(|point| self.brute_force(point).truth(same) != Some(false)), || {
+            complaint
+        })
     }
 }
 
@@ -246,13 +274,15 @@ fn quantified_questions_are_answered_as_by_brute_force_and_z3() {
 #[ignore = "long; scripts/random-queries runs it"]
 fn at_length() {
     let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<u64>().ok());
-    let (wanted, percent) = (setting("QUERIES").unwrap_or(10_000), setting("QUANTIFIED_PERCENT").unwrap_or(1));
+    let (wanted, percent) =
+        (setting("QUERIES").unwrap_or(10_000), setting("QUANTIFIED_PERCENT").unwrap_or(1));
     let (mut counts, mut seed) = (Counts::default(), setting("SEED").unwrap_or(0));
     while counts.queries < wanted {
         run_seed(seed, counts.quantified * 100 < (counts.queries + 1) * percent, &mut counts);
         seed += 1;
     }
-    let Counts { queries, quantified, sat, unsat, unknown, brute_force, z3, eliminations, disagreements } = counts;
+    let Counts { queries, quantified, sat, unsat, unknown, brute_force, z3, eliminations, disagreements } =
+        counts;
     println!("queries {queries} ({quantified} quantified), disagreements {disagreements}");
     println!("native: sat {sat}, unsat {unsat}, unknown {unknown}; eliminations {eliminations}");
     println!("confirmed by brute force {brute_force}, by Z3 {z3}");

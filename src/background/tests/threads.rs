@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use super::known::read;
 use crate::background::compare::Comparing;
-use crate::background::{Background, Config, Core, Effort, Engine, Query, Solver, Value, Verdict, WorkerError, engines};
+use crate::background::{
+    Background, Config, Core, Effort, Engine, Query, Solver, Value, Verdict, WorkerError, engines,
+};
 use crate::logic::{Bank, Literal, Op, Origin, Sort, Term, VariableKind};
 use crate::syntax::tptp::show;
 
@@ -14,7 +16,8 @@ const ENGINES: &[Engine] = if cfg!(z3) { &[Engine::Native, Engine::Z3] } else { 
 #[test]
 fn values_cores_and_scopes_are_in_the_foregrounds_terms() {
     for &engine in ENGINES {
-        let (mut bank, formulas) = read(&["f(a) = $sum(b, 1)", "$less(r, s)", "b = 4", "$less(f(a), 5)", "$less(0, a)"]);
+        let (mut bank, formulas) =
+            read(&["f(a) = $sum(b, 1)", "$less(r, s)", "b = 4", "$less(f(a), 5)", "$less(0, a)"]);
         let mut background = Background::new(&Config { engine, ..Config::default() });
         formulas[..3].iter().for_each(|&formula| background.assert(&bank, formula));
         let values = background.check(&bank, &[], LIMIT).unwrap().values.unwrap();
@@ -65,7 +68,9 @@ fn an_interrupt_ends_a_check_that_has_no_limit() {
         let [low, high] = [0, 30].map(|value| bank.numeral(value.into(), Sort::INT));
         let pigeons = [(); 31].map(|()| bank.fresh_variable(Sort::INT));
         let mut parts = vec![bank.op(Op::Distinct, &pigeons)];
-        parts.extend(pigeons.iter().flat_map(|&x| [bank.op(Op::LessEq, &[low, x]), bank.op(Op::Less, &[x, high])]));
+        parts.extend(
+            pigeons.iter().flat_map(|&x| [bank.op(Op::LessEq, &[low, x]), bank.op(Op::Less, &[x, high])]),
+        );
         let body = bank.and(&parts);
         let config = Config { engine, ..Config::default() };
         let interrupt = config.interrupt.clone();
@@ -106,7 +111,8 @@ impl Solver for Rigged {
 
 #[test]
 fn a_panic_comes_back_as_a_fault_every_time() {
-    let mut background = Background::with_factory(&Config::default(), |_| Box::new(Rigged(|| panic!("on purpose"))));
+    let mut background =
+        Background::with_factory(&Config::default(), |_| Box::new(Rigged(|| panic!("on purpose"))));
     for _ in 0..8 {
         let result = background.check(&Bank::default(), &[], LIMIT);
         assert!(matches!(result, Err(WorkerError::Fault(message)) if message.contains("on purpose")));
@@ -117,10 +123,16 @@ fn a_panic_comes_back_as_a_fault_every_time() {
 fn a_lying_engine_is_a_fault_and_the_query_is_shown() {
     let shown = Arc::new(Mutex::new(Vec::new()));
     let record = shown.clone();
-    let hook = move |query: &Query<'_>| record.lock().unwrap().extend(query.assertions.iter().map(|&formula| show(query.bank, formula)));
+    let hook = move |query: &Query<'_>| {
+        record.lock().unwrap().extend(query.assertions.iter().map(|&formula| show(query.bank, formula)))
+    };
     let config = Config { on_disagreement: Some(Arc::new(hook)), ..Config::default() };
     let mut background = Background::with_factory(&config, |config| {
-        Box::new(Comparing::new(engines::native(config.interrupt.clone()), Box::new(Rigged(|| Verdict::Sat)), config))
+        Box::new(Comparing::new(
+            engines::native(config.interrupt.clone()),
+            Box::new(Rigged(|| Verdict::Sat)),
+            config,
+        ))
     });
     let (bank, formulas) = read(&["$less(a, b)", "$less(b, a)"]);
     background.assert(&bank, formulas[0]);

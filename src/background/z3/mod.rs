@@ -211,7 +211,10 @@ impl Started {
             holds
         });
         let mut plain = literals.iter().filter(|literal| is_plain(literal.atom()));
-        holds && plain.all(|literal| values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive())))
+        holds
+            && plain.all(|literal| {
+                values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive()))
+            })
     }
 
     /// Solves again with a selector on each assertion. Ordinary checks are faster without them.
