@@ -38,7 +38,7 @@ mod syntax;
 
 pub use api::{
     Background, Builder, Cancel, Error, Function, Model, Operator, Options, Outcome, Problem, ProofFormat,
-    Sort, Status, Term, prove,
+    Sort, Status, Term, Verification, prove,
 };
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -6,6 +6,7 @@ mod options;
 mod outcome;
 mod problem;
 mod status;
+mod verification;
 
 pub use builder::{Builder, Function, Operator, Sort, Term};
 pub use error::Error;
@@ -14,3 +15,4 @@ pub use outcome::{Model, Outcome, ProofFormat, prove};
 pub use problem::Problem;
 pub(crate) use problem::{Format, problem_name};
 pub use status::Status;
+pub use verification::Verification;

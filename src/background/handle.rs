@@ -10,10 +10,9 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, SendTimeoutError, Sen
 use super::mirror::Packer;
 use super::worker::{self, Command, Factory, Reply, Request, Response, Responses};
 use super::{Config, Core, Effort, Interrupt, WorkerError};
-use crate::logic::{Bank, Literal, Term};
+use crate::logic::{Bank, Literal, Term, stack_bytes};
 
 const QUEUED_BATCHES: usize = 4;
-const STACK_BYTES: usize = 256 << 20;
 const POLL: Duration = Duration::from_millis(2);
 
 /// What the foreground pays for a round trip to the worker.
@@ -121,7 +120,7 @@ impl Background {
             (Config { interrupt: self.stop.clone(), ..self.config.clone() }, self.factory);
         std::thread::Builder::new()
             .name("background".into())
-            .stack_size(STACK_BYTES)
+            .stack_size(stack_bytes())
             .spawn(move || worker::serve(config, factory, incoming, outgoing))
             .map_err(|error| fault(&format!("cannot start the background thread: {error}")))?;
         Ok((requests, responses))

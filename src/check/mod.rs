@@ -24,7 +24,7 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{RecvTimeoutError, bounded};
 
 use crate::background::{Engine, Interrupt};
-use crate::logic::{Bank, Problem, Term};
+use crate::logic::{Bank, Problem, Term, stack_bytes};
 use crate::syntax::Source;
 use answer::Answer;
 use claim::Judge;
@@ -32,8 +32,6 @@ use oracle::Oracle;
 pub use outcome::{Evidence, Outcome};
 use workspace::Workspace;
 
-/// Room for the engines' recursions over the deepest terms that the readers let through.
-const STACK_BYTES: usize = 256 << 20;
 /// How often the time limit and the caller's interrupt are looked at.
 const POLL: Duration = Duration::from_millis(10);
 
@@ -74,7 +72,7 @@ pub fn check(problem: &Problem, answer: &Source, options: Options) -> Outcome {
         check_here(problem, answer, engine, stop.clone(), export).unwrap_or_else(|outcome| outcome)
     };
     std::thread::scope(|scope| {
-        let worker = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
+        let worker = match std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, work) {
             Ok(worker) => worker,
             Err(cause) => return Outcome::NotCheckable(format!("the checker cannot start: {cause}")),
         };

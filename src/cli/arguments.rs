@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::Background;
 use crate::api::Format;
 use crate::background::z3_version;
 
@@ -239,6 +240,17 @@ impl InputFormat {
             InputFormat::Auto => None,
             InputFormat::Tptp => Some(Format::Tptp),
             InputFormat::Smtlib => Some(Format::Smtlib),
+        }
+    }
+}
+
+impl From<Engine> for Background {
+    fn from(engine: Engine) -> Background {
+        match engine {
+            Engine::Auto => Background::Auto,
+            Engine::Z3 => Background::Z3,
+            Engine::Native => Background::Native,
+            Engine::Compare => Background::Compare,
         }
     }
 }

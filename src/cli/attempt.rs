@@ -13,7 +13,7 @@ use super::console;
 use super::supervisor::{Supervisor, resident_bytes};
 use crate::background::{Hook, Query};
 use crate::syntax::smtlib;
-use crate::{Background, Options, Outcome, Problem, ProofFormat, Status};
+use crate::{Options, Outcome, Problem, ProofFormat, Status, Verification};
 
 /// Up to this many terms, cores are found even if no proof is printed. They cost little there, and
 /// show whether the axioms alone are contradictory.
@@ -29,16 +29,10 @@ pub struct Prover<'a> {
 impl Search {
     pub fn options(&self) -> Result<Options, crate::Error> {
         let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let background = match self.background.unwrap_or(Engine::Auto) {
-            Engine::Auto => Background::Auto,
-            Engine::Z3 => Background::Z3,
-            Engine::Native => Background::Native,
-            Engine::Compare => Background::Compare,
-        };
         let mut options = Options::default()
             .cores(self.cores.map_or_else(all_cores, usize::from))
             .seed(self.seed.unwrap_or_default())
-            .background(background)?
+            .background(self.background.unwrap_or(Engine::Auto).into())?
             .strategy_with(self.strategy.as_deref().unwrap_or("auto"), &self.calculus.given())?;
         options.settings.effort_limit = self.effort_limit;
         Ok(options)
@@ -47,11 +41,9 @@ impl Search {
 
 impl<'a> Prover<'a> {
     pub fn new(arguments: &'a Arguments, supervisor: &'a Supervisor) -> anyhow::Result<Prover<'a>> {
-        let Arguments { search, output, limits, .. } = arguments;
+        let Arguments { search, output, .. } = arguments;
         let mut options = search.options()?.cancel_with(&supervisor.cancel);
-        if let Some(megabytes) = limits.memory_limit {
-            options = options.memory_limit(megabytes);
-        }
+        options.settings.memory_limit = supervisor.memory_limit;
         if let Some(folder) = &output.dump_background {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
             options.settings.background.on_query = Some(dump_queries(folder.clone()));
@@ -116,7 +108,16 @@ impl<'a> Prover<'a> {
         if self.search.background == Some(Engine::Compare) {
             answer.comparison = Some(outcome.comparison().to_string());
         }
-        // VERIFY
+        if self.search.verify && answer.status.is_decided() {
+            let verification = outcome.verify(&options.time_limit(self.supervisor.time_left()));
+            if let Verification::Refused(_) = verification {
+                let reason =
+                    format!("the search said {}, but the checker refuses its evidence", answer.status);
+                answer = Answer::new(&problem.name, Status::Error, Some(&reason));
+            }
+            answer.verification =
+                Some(verification.to_string().lines().map(str::trim).collect::<Vec<_>>().join("; "));
+        }
         (outcome, answer)
     }
 

@@ -28,13 +28,15 @@ pub fn run_command_line() -> ! {
     let text = match &arguments.tool {
         None if arguments.version => arguments::version(),
         None => supervise(&arguments.limits, |supervisor| solve(&arguments, supervisor)),
-        Some(Tool::Check(check)) => supervise(&check.limits, |supervisor| tools::check(check, supervisor)),
+        Some(Tool::Check(check)) => {
+            supervise(&check.limits, |supervisor| report(tools::check(check, supervisor)))
+        }
         Some(Tool::Batch(batch)) => report(batch::run(batch)).now(),
         Some(Tool::Clausify(job)) => {
-            supervise(&job.limits, |supervisor| tools::clausify(&job.input, supervisor))
+            supervise(&job.limits, |supervisor| report(tools::clausify(&job.input, supervisor)))
         }
         Some(Tool::Translate(job)) => {
-            supervise(&job.limits, |supervisor| tools::translate(&job.input, supervisor))
+            supervise(&job.limits, |supervisor| report(tools::translate(&job.input, supervisor)))
         }
         Some(Tool::Completions { shell }) => {
             let mut script = Vec::new();

@@ -15,6 +15,7 @@ use signal_hook::consts::{SIGALRM, SIGINT, SIGTERM, SIGXCPU};
 
 use super::arguments::Limits;
 use super::console::{self, Exit};
+use crate::logic::{address_space_limit, stack_bytes};
 use crate::search::Progress;
 use crate::{Cancel, Status};
 
@@ -22,7 +23,6 @@ const POLL: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(60);
 /// A search that is shorter shows no progress line.
 const QUIET_START: Duration = Duration::from_millis(500);
-const STACK_BYTES: usize = 16 << 20;
 
 /// Why the work was cut short.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -69,7 +69,8 @@ pub struct Supervisor {
     pub start: Instant,
     pub cancel: Cancel,
     time_limit: Duration,
-    memory_limit: Option<usize>,
+    /// In bytes.
+    pub memory_limit: Option<usize>,
     signal: Arc<AtomicUsize>,
     state: Mutex<State>,
     /// Held while an answer is printed, so that last words never fall into its middle.
@@ -82,12 +83,16 @@ pub fn supervise(limits: &Limits, work: impl FnOnce(&Supervisor) -> Exit + Send)
         start: Instant::now(),
         cancel: Cancel::default(),
         time_limit: limits.time_limit,
-        memory_limit: limits.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20)),
+        memory_limit: memory_limit(limits),
         signal: Arc::default(),
         state: Mutex::default(),
         voice: Mutex::default(),
     };
     supervisor.start_clock();
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if address_space_limit().is_some() {
+        share_one_arena();
+    }
     for signal in [SIGINT, SIGTERM, SIGXCPU, SIGALRM] {
         // If this fails the signal keeps its default, which also ends the process.
         let _ = signal_hook::flag::register_usize(signal, supervisor.signal.clone(), signal as usize);
@@ -98,13 +103,29 @@ pub fn supervise(limits: &Limits, work: impl FnOnce(&Supervisor) -> Exit + Send)
             Err(_) => supervisor.cut_short(Cut::Panic),
         };
         if let Err(error) =
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped::<_, ()>(scope, body)
+            std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped::<_, ()>(scope, body)
         {
             console::complain(format_args!("cannot start a thread: {error}"));
             Exit::Fault.now();
         }
         supervisor.watch()
     })
+}
+
+/// Under a cap on the address space an allocation would fail, and end the process without an
+/// answer. Stacks, libraries and the allocator's reserves take much of that space.
+fn memory_limit(limits: &Limits) -> Option<usize> {
+    let given = limits.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20));
+    given.into_iter().chain(address_space_limit().map(|cap| cap / 5 * 2)).min()
+}
+
+/// The C library reserves 64 MB of address space for each thread, so a portfolio's threads alone
+/// would exceed the 1000 MB that Why3 allows.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+fn share_one_arena() {
+    // SAFETY: the call only sets a parameter of the allocator, and no other thread runs yet.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
 }
 
 impl Supervisor {

@@ -9,6 +9,7 @@ mod operator;
 mod polynomial;
 mod problem;
 mod signature;
+mod stack;
 mod term;
 mod traverse;
 
@@ -20,5 +21,6 @@ pub use operator::Op;
 pub use polynomial::{Monomial, Polynomial};
 pub use problem::{Problem, Role, Statement};
 pub use signature::{Origin, Signature, Sort, Symbol};
+pub use stack::{address_space_limit, stack_bytes};
 pub use term::{Bank, Head, Term, Terms, VariableKind};
 pub use traverse::{FreeVariables, deep};

@@ -15,11 +15,8 @@ use super::preparation::Preparations;
 use super::schedule::{Schedule, Turn};
 use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop, answers};
 use crate::background::Effort;
-use crate::logic::{Bank, Problem};
+use crate::logic::{Bank, Problem, stack_bytes};
 
-/// Room for the recursions over terms of the greatest depth that the readers let through. Only
-/// the part that is used takes memory.
-const STACK_BYTES: usize = 256 << 20;
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(10);
 /// How long strategies get to hand in their counters after a limit was reached.
@@ -167,7 +164,7 @@ impl Portfolio {
             // Nobody listens once the search is over.
             let _ = events.send(Event { runner, spent: context.spent(), statistics, end: Some(end) });
         };
-        std::thread::Builder::new().name("strategy".into()).stack_size(STACK_BYTES).spawn(body).map(drop)
+        std::thread::Builder::new().name("strategy".into()).stack_size(stack_bytes()).spawn(body).map(drop)
     }
 
     /// Books a strategy's message, and gives the outcome of the search if it is one.
