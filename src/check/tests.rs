@@ -1,1 +1,251 @@
-//! Tests.
+//! For each rule, texts that must pass and texts that must fail.
+
+use std::time::Duration;
+
+use super::{Obligation, Options, Outcome, check};
+use crate::logic::Flags;
+use crate::syntax::Source;
+use crate::syntax::tptp::problem;
+
+const DECLARATIONS: &str = "tff(t,type,n: $int). tff(t,type,g: $int > $int). tff(t,type,s: $int > $o).\n";
+
+fn outcome_with(problem_text: &str, answer: &str, options: Options) -> Outcome {
+    let problem = problem(&format!("{DECLARATIONS}{problem_text}"));
+    check(&problem, &Source::from_text("answer", answer.to_owned()), options)
+}
+
+fn framed(form: &str, body: &str) -> String {
+    format!("% SZS output start {form} for x\n{body}\n% SZS output end {form} for x\n")
+}
+
+/// Checks steps over axioms `a1`, `a2`, ..., which are there as steps of those names. The problem
+/// also has the axiom `$false`, which closes the proof.
+fn steps_outcome(axioms: &[&str], steps: &str) -> Outcome {
+    let (mut stated, mut leaves) = ("tff(end,axiom,$false).".to_owned(), String::new());
+    for (axiom, number) in axioms.iter().zip(1..) {
+        stated += &format!("tff(a{number},axiom,{axiom}).");
+        leaves += &format!("tff(a{number},axiom,{axiom},file('x',a{number})).\n");
+    }
+    let answer = framed("CNFRefutation", &format!("{leaves}{steps}\ntff(end,axiom,$false,file('x',end))."));
+    outcome_with(&stated, &answer, Options::default())
+}
+
+/// `None` stands for verified, and a text for part of the reason for a refusal.
+#[track_caller]
+fn assert_outcome(outcome: &Outcome, refusal: Option<&str>, case: &str) {
+    match (outcome, refusal) {
+        (Outcome::Verified { .. }, None) => {}
+        (Outcome::Refused { reason, .. }, Some(cause)) if reason.contains(cause) => {}
+        // Telling that a step over whole formulas is wrong takes a solver for quantifiers.
+        (Outcome::Undecided(_), Some(_)) if !cfg!(z3) => {}
+        _ => panic!("{case}\n{outcome}"),
+    }
+}
+
+const PASS: Option<&str> = None;
+const NO_CONSEQUENCE: Option<&str> = Some("does not follow");
+
+#[test]
+fn inferences_follow_from_the_stated_instances() {
+    let transitive = "![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))";
+    let split = ["![X,Y]: (p(X) | q(Y))", "u <=> ![A]: p(A)", "v <=> ![B]: q(B)"];
+    let unsplittable = ["![X]: (p(X) | q(X))", split[1], split[2]];
+    let cases: &[(&[&str], &str, &str, Option<&str>)] = &[
+        (&["![X]: p(X)"], "p(a)", "a1:[bind(X,$fot(a))]", PASS),
+        (&["![X]: p(X)"], "p(a)", "a1:[bind(X,$fot(b))]", NO_CONSEQUENCE),
+        (&["p(a)"], "![X]: p(X)", "a1", NO_CONSEQUENCE),
+        (&["![X]: p(f(X))", "![X]: f(X) = X"], "![X]: p(X)", "a1, a2", PASS),
+        (&["![X]: p(f(X))", "![X]: f(X) = X"], "![X]: p(X)", "a1", NO_CONSEQUENCE),
+        (&["![X]: p(X)", "![Y]: ~p(Y)"], "$false", "a1, a2:[bind(Y,$fot(X))]", PASS),
+        (&[transitive], "![X,Y]: (~r(X,Y) | ~r(Y,X) | r(X,X))", "a1:[bind(Z,$fot(X))]", PASS),
+        (&["s($sum(n,1))"], "![X: $int]: (s(X) | X != $sum(1,n))", "a1", PASS),
+        (&["s($sum(n,1))"], "![X: $int]: (s(X) | X != $sum(2,n))", "a1", NO_CONSEQUENCE),
+        (&["![X: $int]: (u | $less(X,n))"], "u", "a1", PASS),
+        (&["![X: $int]: $product(2,X) != n"], "$false", "a1", NO_CONSEQUENCE),
+        (&["u & ![X]: (p(X) & q(X))"], "![Z]: q(Z)", "a1:[bind(X,$fot(Z))]", PASS),
+        (&["(?[X]: p(X)) => u"], "~p(a) | u", "a1:[bind(X,$fot(a))]", PASS),
+        (&["?[X]: p(X)"], "![Z]: p(Z)", "a1:[bind(X,$fot(Z))]", NO_CONSEQUENCE),
+        (&["?[X]: p(X)"], "p(a)", "a1:[bind(X,$fot(a))]", NO_CONSEQUENCE),
+        (&["u & ?[X]: p(X)"], "?[Y]: p(Y)", "a1", PASS),
+        (&["![X]: ?[Y]: X != Y"], "$false", "a1:[bind(Y,$fot(X))]", NO_CONSEQUENCE),
+        (&["![X]: (p(X) | ![Y]: q(Y))"], "![X]: ![X]: (p(a) | q(X))", "a1", NO_CONSEQUENCE),
+        (&split, "u | v", "a1, a2:[bind(A,$fot(X))], a3:[bind(B,$fot(Y))]", PASS),
+        (&unsplittable, "u | v", "a1, a2:[bind(A,$fot(X))], a3:[bind(B,$fot(X))]", NO_CONSEQUENCE),
+        (&split, "![X]: (p(X) | ~u)", "a2:[bind(A,$fot(X))]", PASS),
+        (&split, "![X]: p(X)", "a2:[bind(A,$fot(X))]", NO_CONSEQUENCE),
+        (&["u"], "u", "later", Some("not an earlier step")),
+        (&["u"], "$false", "step", Some("not an earlier step")),
+    ];
+    for &(axioms, conclusion, parents, expected) in cases {
+        let step = format!("tff(step,plain,{conclusion},inference(r,[status(thm)],[{parents}])).");
+        assert_outcome(&steps_outcome(axioms, &step), expected, &step);
+    }
+}
+
+#[test]
+fn rewriting_below_quantifiers_needs_no_quantified_question() {
+    for (premise, conclusion, holds) in [
+        ("![X,Y]: (p(X) | q(Y) | $false)", "(![X]: p(X)) | ![Y]: q(Y)", true),
+        ("![X]: (p(X) | q(X))", "(![X]: p(X)) | ![X]: q(X)", false),
+        ("u <=> ?[X,Y]: (X = f(Y) & ![Z]: r(X,Z))", "u <=> ?[Y]: ![Z]: r(f(Y),Z)", true),
+        ("?[X,Y]: (X = a & X = f(Y) & p(X) & q(Y))", "p(a) & ?[Y]: (f(Y) = a & q(Y))", true),
+        ("?[X,Y]: (X = a & X = f(Y) & p(X))", "?[Y]: (a = f(Y) & p(f(Y)))", true),
+        ("![X]: (X = f(X) => p(X))", "![X]: p(f(X))", false),
+        ("![X: $int]: ?[Y: $int]: s($sum(X,Y))", "![X: $int]: ?[Y: $int]: s($sum(Y,X))", true),
+        ("![X]: ?[Y]: r(X,Y)", "?[Y]: ![X]: r(X,Y)", false),
+    ] {
+        let stated = format!("tff(a,axiom,{premise}). tff(end,axiom,$false).");
+        let steps = format!(
+            "tff(a,axiom,{premise},file(x,a)).
+             tff(b,plain,{conclusion},inference(simplify_formula,[status(thm)],[a])).
+             tff(end,axiom,$false,file(x,end))."
+        );
+        let mut quantified = false;
+        let mut export = |obligation: Obligation| {
+            quantified |=
+                obligation.assertions.iter().any(|&a| obligation.bank.flags(a).any(Flags::QUANTIFIER));
+        };
+        let options = Options { export: Some(&mut export), ..Options::default() };
+        let outcome = outcome_with(&stated, &framed("CNFRefutation", &steps), options);
+        assert_outcome(&outcome, if holds { PASS } else { NO_CONSEQUENCE }, conclusion);
+        assert!(!holds || !quantified, "{conclusion}");
+    }
+}
+
+#[test]
+fn skolem_symbols_are_new_and_take_every_free_variable() {
+    for (parent, conclusion, choice, expected) in [
+        ("![X]: (p(X) | ?[Y]: r(X,Y))", "![X]: (p(X) | r(X,k(X)))", "Y,k(X)", PASS),
+        ("![X]: (p(X) | ?[Y]: q(Y))", "![X]: (p(X) | q(k))", "Y,k", PASS),
+        ("~![X,Y]: r(X,Y)", "~![Y]: r(k,Y)", "X,k", PASS),
+        ("![X]: ?[Y]: r(X,Y)", "![X]: r(X,k)", "Y,k", Some("not among its arguments")),
+        ("![X]: ?[Y]: r(X,Y)", "![X]: r(X,k(f(X)))", "Y,k(f(X))", Some("distinct variables")),
+        ("?[Y]: r(a,Y)", "r(a,a)", "Y,a", Some("not new")),
+        ("?[Y]: p(Y)", "p(\"x\")", "Y,\"x\"", Some("introduces no symbol")),
+        ("?[Y]: p(Y)", "![X]: p(X)", "Y,X", Some("introduces no symbol")),
+        ("?[Y]: p(Y)", "q(k)", "Y,k", NO_CONSEQUENCE),
+        ("u | ![Y]: p(Y)", "u | p(k)", "Y,k", Some("no existential literal")),
+    ] {
+        let step =
+            format!("tff(b,plain,{conclusion},inference(skolemize,[status(esa),skolemize({choice})],[a1])).");
+        assert_outcome(&steps_outcome(&[parent], &step), expected, &step);
+    }
+    let twice = "tff(b,plain,p(k),inference(skolemize,[status(esa),skolemize(Y,k)],[a1])).
+                 tff(c,plain,~p(k),inference(skolemize,[status(esa),skolemize(Y,k)],[a2])).";
+    assert_outcome(&steps_outcome(&["?[Y]: p(Y)", "?[Y]: ~p(Y)"], twice), Some("not new"), twice);
+}
+
+#[test]
+fn definitions_are_conservative_and_tautologies_valid() {
+    for (kind, formula, expected) in [
+        ("definition", "![X]: (d(X) <=> ?[Y]: r(X,Y))", PASS),
+        ("definition", "d = f(a)", PASS),
+        ("definition", "![X]: (p(X) <=> $true)", Some("not new")),
+        ("definition", "d <=> ~d", Some("by itself")),
+        ("definition", "![X]: (d <=> p(X))", Some("not among its arguments")),
+        ("definition", "![X]: d(X,X) = a", Some("distinct variables")),
+        ("definition", "d => u", Some("must be an equation")),
+        ("tautology", "![X: $int]: $lesseq(X,$abs(X))", PASS),
+        ("tautology", "(?[X: $int]: $product(2,X) = n) <=> $remainder_e(n,2) = 0", PASS),
+        ("tautology", "$quotient_e(n,0) = 0", Some("not valid")),
+        ("tautology", "\"x\" != \"y\"", PASS),
+        ("tautology", "\"x\" != \"new\"", Some("not valid")),
+        ("assumption", "u", Some("its source")),
+    ] {
+        let step = format!("tff(b,plain,{formula},introduced({kind},[],[])).");
+        assert_outcome(&steps_outcome(&["p(\"x\") | p(\"y\")"], &step), expected, &step);
+    }
+    let circle = "tff(b,definition,d <=> e,introduced(definition,[],[])).
+                  tff(c,definition,e <=> ~d,introduced(definition,[],[])).";
+    assert_outcome(&steps_outcome(&[], circle), Some("not new"), circle);
+}
+
+#[test]
+fn leaves_are_the_problems_and_all_conjectures_are_negated() {
+    let stated = "fof(x,axiom,![X]: p(X)). fof(x,axiom,u). fof(c,conjecture,u). fof(d,conjecture,p(a)).";
+    let proof = "fof(1,axiom,![Y]: p(Y),file(f,x)). fof(2,axiom,u,file(f,x)).
+        fof(3,conjecture,u,file(f,c)). fof(4,conjecture,p(a),file(f,d)).
+        fof(5,negated_conjecture,~(u & p(a)),inference(negate,[status(cth)],[3,4])).
+        fof(6,plain,$false,inference(r,[status(thm)],[1:[bind(Y,$fot(a))],2,5])).";
+    for (old, new, expected) in [
+        ("", "", PASS),
+        ("2,axiom,u", "2,axiom,v", Some("differs from")),
+        ("file(f,d)", "file(f,e)", Some("no formula named")),
+        ("4,conjecture", "4,axiom", Some("role")),
+        ("[3,4]", "[3]", Some("leaves out a conjecture")),
+        ("[3,4]", "[3,4,2]", Some("not a conjecture")),
+        (",2,5]", ",3,5]", Some("may only be negated")),
+        ("~(u & p(a))", "~u", NO_CONSEQUENCE),
+        ("fof(2,", "fof(1,", Some("same name")),
+        ("$false", "u", Some("last step")),
+        ("[status(thm)]", "[status(sab)]", Some("status")),
+        ("u,file(f,x)", "u", Some("no source")),
+        ("fof(6", "include('x'). fof(6", Some("include")),
+    ] {
+        let answer = framed("CNFRefutation", &proof.replacen(old, new, 1));
+        assert_outcome(&outcome_with(stated, &answer, Options::default()), expected, new);
+    }
+}
+
+#[test]
+fn models_are_structures_that_satisfy_every_formula() {
+    let stated = "tff(a,axiom,![X]: (f(X) != X & f(f(X)) = X)). tff(b,axiom,![X: $int]: $less(X,g(X))).
+        tff(c,axiom,$quotient_e(n,0) = 7 & \"x\" != a & f(\"y\") != \"y\"). tff(goal,conjecture,![X]: X = a).";
+    let model = "tff(t,type,e1: $i). tff(t,type,e2: $i).
+        tff(m,interpretation,![X]: (X = e1 | X = e2) & $distinct(e1,e2)).
+        tff(m,interpretation,![X]: f(X) = $ite(X = e1,e2,e1)). tff(m,interpretation,a = e1).
+        tff(m,interpretation,\"x\" = e2). tff(m,interpretation,\"y\" = e1). tff(m,interpretation,n = 6).
+        tff(m,interpretation,![X: $int]: g(X) = $ite($less(X,0),0,$sum(X,1))).
+        tff(m,interpretation,![X: $int]: $quotient_e(X,0) = $sum(X,1)).";
+    let falsifies = Some("makes it false");
+    for (old, new, expected) in [
+        ("", "", PASS),
+        ("e2,e1))", "e2,e2))", falsifies),
+        ("$less(X,0)", "$less(X,1)", falsifies),
+        ("n = 6", "n = 5", falsifies),
+        ("$quotient_e(X,0)", "$quotient_t(X,0)", falsifies),
+        ("\"y\" = e1", "\"y\" = e2", Some("one value")),
+        ("n = 6", "u <=> $true", Some("lacks a definition of `n`")),
+        ("n = 6", "n = g(5)", Some("no element")),
+        ("n = 6", "a = e2", Some("defined already")),
+        ("n = 6", "e1 = e2", Some("neither")),
+        ("n = 6", "g(1) = 2", Some("neither")),
+        ("n = 6", "![X: $int]: n = X", Some("neither")),
+        ("n = 6", "![X: $int]: X = n", Some("domain already")),
+        (" & $distinct(e1,e2)", "", Some("neither")),
+        ("X = e2) & $distinct(e1,e2)", "X = a) & $distinct(e1,a)", Some("new constants")),
+    ] {
+        let answer = framed("Model", &model.replacen(old, new, 1));
+        assert_outcome(&outcome_with(stated, &answer, Options::default()), expected, new);
+    }
+    let true_goal = stated.replace("![X]: X = a)", "?[X]: X = a)");
+    let outcome = outcome_with(&true_goal, &framed("Model", model), Options::default());
+    assert_outcome(&outcome, Some("conjecture false"), &true_goal);
+}
+
+#[test]
+fn the_evidence_must_fit_the_status() {
+    let proof = framed("CNFRefutation", "fof(a,axiom,$false,file(f,a)).");
+    let outcome = |answer: &str| outcome_with("fof(a,axiom,$false).", answer, Options::default());
+    for (status, expected) in [
+        ("% SZS status Unsatisfiable for x", PASS),
+        ("unsat", PASS),
+        ("sat", Some("status")),
+        ("% SZS status Theorem for x", Some("status")),
+        ("% SZS status Satisfiable for x", Some("status")),
+    ] {
+        assert_outcome(&outcome(&format!("{status}\n{proof}")), expected, status);
+    }
+    assert_outcome(&outcome(&proof.replace("end", "")), Some("cut off"), &proof);
+    let from_the_future = framed("Model", "% Harrier model, format 99");
+    for answer in ["unsat", &framed("Saturation", "cnf(a,axiom,p)."), &proof.repeat(2), &from_the_future] {
+        assert!(matches!(outcome(answer), Outcome::NotCheckable(_)), "{answer}");
+    }
+}
+
+#[test]
+fn a_check_that_runs_out_of_time_is_undecided() {
+    let options = Options { time_limit: Some(Duration::ZERO), ..Options::default() };
+    let proof = framed("CNFRefutation", "fof(a,axiom,$false,file(f,a)).");
+    assert!(matches!(outcome_with("fof(a,axiom,$false).", &proof, options), Outcome::Undecided(_)));
+}
