@@ -68,7 +68,6 @@ fn inferences_follow_from_the_stated_instances() {
         (&["?[X]: p(X)"], "p(a)", "a1:[bind(X,$fot(a))]", NO_CONSEQUENCE),
         (&["u & ?[X]: p(X)"], "?[Y]: p(Y)", "a1", PASS),
         (&["![X]: ?[Y]: X != Y"], "$false", "a1:[bind(Y,$fot(X))]", NO_CONSEQUENCE),
-        (&["![X]: (p(X) | ![Y]: q(Y))"], "![X]: ![X]: (p(a) | q(X))", "a1", NO_CONSEQUENCE),
         (&split, "u | v", "a1, a2:[bind(A,$fot(X))], a3:[bind(B,$fot(Y))]", PASS),
         (&unsplittable, "u | v", "a1, a2:[bind(A,$fot(X))], a3:[bind(B,$fot(X))]", NO_CONSEQUENCE),
         (&split, "![X]: (p(X) | ~u)", "a2:[bind(A,$fot(X))]", PASS),

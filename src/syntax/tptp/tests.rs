@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Item, Names, Parser, Printer, VariableNames, Vocabulary, parse, problem, show};
 use crate::logic::{Bank, Op, Origin, Problem, Role, Sort, Term};
 use crate::syntax::ErrorKind::{self, Inappropriate, SyntaxError, TypeError};
-use crate::syntax::limits::{MAX_DEPTH, MAX_INCLUDE_DEPTH};
+use crate::syntax::limits::{MAX_DEPTH, MAX_INCLUDE_DEPTH, MAX_INLINED_TERMS};
 use crate::syntax::{InputError, Source};
 
 const DECLARATIONS: &str = "tff(t,type,s: $tType). tff(t,type,a: $int). tff(t,type,b: $int).
@@ -188,8 +188,15 @@ fn doubling_chains_stay_small_as_terms_and_as_text() {
 
 #[test]
 fn a_chain_that_cannot_be_shared_is_refused() {
-    let error = read(&chain("$let(f: $int > $int, f(X) := f(f(X)), ", 40, "f(a) = a")).err().unwrap();
-    assert_eq!(error.kind(), ErrorKind::InputError);
+    let text =
+        format!("fof(x,axiom,{}p(f(a)){}).", "$let(f: $i > $i, f(X) := f(f(X)), ".repeat(40), ")".repeat(40));
+    let source = Source::from_text("test", text);
+    let mut parser = Parser::new(&source);
+    let Ok(Some(Item::Annotated(statement))) = parser.item() else { panic!() };
+    let mut vocabulary = Vocabulary::default();
+    vocabulary.inlined_terms = MAX_INLINED_TERMS - 1000;
+    let error = vocabulary.formula(statement.formula, false).unwrap_err();
+    assert!(error.kind() == ErrorKind::InputError && error.message().contains("limit"));
 }
 
 /// Reads a formula over a problem's own symbols.
