@@ -28,9 +28,11 @@
 
 mod api;
 mod background;
+mod calculus;
 mod check;
 mod clausify;
 mod cli;
+mod index;
 mod logic;
 mod proof;
 mod search;

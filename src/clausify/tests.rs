@@ -73,7 +73,8 @@ fn the_result_grows_linearly() {
     let equivalences = |n| (0..n).fold("p".to_owned(), |inner, i| format!("(q{i} <=> {inner})"));
     let products = |n| (0..n).map(|i| format!("(a{i} & b{i})")).collect::<Vec<_>>().join(" | ");
     let alternation = |n| (0..n).fold("p".to_owned(), |inner, i| format!("(a{i} | (b{i} & {inner}))"));
-    let doubling = |n| (0..n).fold("p(c)".to_owned(), |inner, _| format!("$let(c: $i, c := f(c,c), {inner})"));
+    let doubling =
+        |n| (0..n).fold("p(c)".to_owned(), |inner, _| format!("$let(c: $i, c := f(c,c), {inner})"));
     let families: [&dyn Fn(u32) -> String; 4] = [&equivalences, &products, &alternation, &doubling];
     for family in families {
         let [small, large] = [100, 400].map(|n| total_weight(&format!("tff(a, axiom, {}).", family(n))));
@@ -81,7 +82,12 @@ fn the_result_grows_linearly() {
     }
 }
 
-fn random_formula(bank: &mut Bank, random: &mut fastrand::Rng, symbols: &[crate::logic::Symbol], depth: u32) -> Term {
+fn random_formula(
+    bank: &mut Bank,
+    random: &mut fastrand::Rng,
+    symbols: &[crate::logic::Symbol],
+    depth: u32,
+) -> Term {
     let (&predicate, propositions) = symbols.split_last().unwrap();
     if depth == 0 {
         return bank.apply(propositions[random.usize(..propositions.len())], &[]);
@@ -117,9 +123,12 @@ fn clauses_are_satisfiable_exactly_if_the_formulas_are() {
     let mut unsatisfiable = 0;
     for _ in 0..300 {
         let mut bank = Bank::default();
-        let mut symbols: Vec<_> = (0..3).map(|_| bank.signature.fresh_symbol("p", &[], Sort::BOOL, Origin::Input)).collect();
+        let mut symbols: Vec<_> =
+            (0..3).map(|_| bank.signature.fresh_symbol("p", &[], Sort::BOOL, Origin::Input)).collect();
         symbols.push(bank.signature.fresh_symbol("q", &[Sort::BOOL], Sort::BOOL, Origin::Input));
-        let formulas: Vec<_> = (0..4).map(|i| Clause::input(i, random_formula(&mut bank, &mut random, &symbols, 6), false)).collect();
+        let formulas: Vec<_> = (0..4)
+            .map(|i| Clause::input(i, random_formula(&mut bank, &mut random, &symbols, 6), false))
+            .collect();
         let options = Options { naming_threshold: random.u32(1..30), ..Options::default() };
         let pruned = prune_definitions(&mut bank, &formulas);
         let mut clauses = clausify(&mut bank, &pruned, &options).clauses;
@@ -142,7 +151,9 @@ fn selection_follows_rare_symbols_from_the_goal() {
     );
     let mut bank = problem.bank.clone();
     let formulas = inputs(&problem, &mut bank);
-    let select = |depth| input_names(&problem, &Selection { depth, tolerance_percent: 100 }.apply(&bank, &problem, &formulas));
+    let select = |depth| {
+        input_names(&problem, &Selection { depth, tolerance_percent: 100 }.apply(&bank, &problem, &formulas))
+    };
     assert_eq!(select(1), ["near", "goal"]);
     assert_eq!(select(9), ["near", "far", "goal"]);
 }

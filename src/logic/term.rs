@@ -233,10 +233,7 @@ impl Bank {
 
     /// The one term with this head, sort and arguments.
     pub fn make(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
-        let mut hasher = FxHasher::default();
-        (head, sort).hash(&mut hasher);
-        args.iter().for_each(|arg| hasher.write_u32(arg.0));
-        let hash = hasher.finish() as u32;
+        let hash = hash_of(head, sort, args);
         let same = |&(other_hash, term): &(u32, Term)| {
             other_hash == hash
                 && self.head(term) == head
@@ -249,6 +246,19 @@ impl Bank {
         let term = self.push_node(head, sort, args);
         self.table.insert_unique(spread(hash), (hash, term), |entry| spread(entry.0));
         term
+    }
+
+    /// Forgets the terms made since [`Bank::term_count`] had this value. Their ids will be used again.
+    pub fn truncate(&mut self, term_count: usize) {
+        for index in (term_count..self.nodes.len()).rev() {
+            let term = Term(index as u32);
+            let hash = hash_of(self.head(term), self.sort(term), self.args(term));
+            if let Ok(entry) = self.table.find_entry(spread(hash), |entry| entry.1 == term) {
+                entry.remove();
+            }
+            self.arguments.truncate(self.nodes[index].first_argument as usize);
+        }
+        self.nodes.truncate(term_count);
     }
 
     fn push_node(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
@@ -274,6 +284,14 @@ impl Bank {
         self.nodes.push(node);
         Term(self.nodes.len() as u32 - 1)
     }
+}
+
+#[inline]
+fn hash_of(head: Head, sort: Sort, args: &[Term]) -> u32 {
+    let mut hasher = FxHasher::default();
+    (head, sort).hash(&mut hasher);
+    args.iter().for_each(|arg| hasher.write_u32(arg.0));
+    hasher.finish() as u32
 }
 
 /// The table reads both the lowest and the highest bits of a hash.

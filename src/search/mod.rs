@@ -9,6 +9,7 @@ mod models;
 mod option_values;
 mod portfolio;
 mod preparation;
+mod saturation;
 mod schedule;
 mod settings;
 mod statistics;

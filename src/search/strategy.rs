@@ -1,7 +1,7 @@
 //! A strategy is a line of text: an engine and its options, as in `saturate,ordering=lpo,sine=2`.
 
 use super::preparation::{Preparation, Preparations};
-use super::{Context, Finding, Stop, direct, instantiation, models};
+use super::{Context, Finding, Stop, direct, instantiation, models, saturation};
 use crate::clausify;
 
 /// A strategy that cannot be read.
@@ -17,7 +17,7 @@ pub enum StrategyError {
 
 #[derive(Clone)]
 enum Engine {
-    Pending,
+    Saturate(saturation::Options),
     Direct,
     Models(models::Options),
     Instantiate(instantiation::Options),
@@ -38,7 +38,8 @@ impl Strategy {
             "instantiate" => (Engine::Instantiate(instantiation::Options::default()), Preparation::default()),
             "direct" => (Engine::Direct, Preparation::plain()),
             "models" => (Engine::Models(models::Options::default()), Preparation::plain()),
-            "paper" | "saturate" => (Engine::Pending, Preparation::default()),
+            "paper" => (Engine::Saturate(saturation::Options::paper()), Preparation::plain()),
+            "saturate" => (Engine::Saturate(saturation::Options::default()), Preparation::default()),
             other => return Err(StrategyError::UnknownEngine(other.to_owned())),
         };
         let mut strategy = Strategy { text: text.to_owned(), preparation, engine };
@@ -59,7 +60,7 @@ impl Strategy {
     }
 
     fn saturates(&self) -> bool {
-        false
+        matches!(self.engine, Engine::Saturate(_))
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
@@ -67,7 +68,7 @@ impl Strategy {
             Engine::Instantiate(options) => options.set(key, value),
             Engine::Models(options) => options.set(key, value),
             Engine::Direct => Err("no such option".to_owned()),
-            Engine::Pending => Err("no such option".to_owned()),
+            Engine::Saturate(options) => options.set(key, value),
         });
         result.map_err(|cause| StrategyError::BadOption { option: format!("{key}={value}"), cause })
     }
@@ -85,7 +86,7 @@ impl Strategy {
             }
             Engine::Models(options) => models::run(context, &clauses, options),
             Engine::Instantiate(options) => instantiation::run(context, &clauses, options),
-            Engine::Pending => Ok(Finding::GaveUp(super::Obstacle::new("this engine is not connected"))),
+            Engine::Saturate(options) => saturation::run(context, &clauses, options),
         }
     }
 }

@@ -18,7 +18,10 @@ fn attempt(text: &str, options: &Options) -> (bool, u64) {
 fn matching_alone_finds_these_instances() {
     for (why, text) in [
         ("modulo equations", "tff(a, axiom, ![X]: g(h(X)) = X). tff(c, conjecture, a = h(b) => g(a) = b)."),
-        ("modulo arithmetic", "tff(a, axiom, ![X: $int]: p($sum($product(2,X),1))). tff(c, conjecture, p($sum($product(4,n),3)))."),
+        (
+            "modulo arithmetic",
+            "tff(a, axiom, ![X: $int]: p($sum($product(2,X),1))). tff(c, conjecture, p($sum($product(4,n),3))).",
+        ),
         (
             "by a join",
             "tff(a, axiom, ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))). tff(c, conjecture, (r(a,b) & r(b,c) & r(c,d)) => r(a,d)).",
@@ -43,7 +46,8 @@ fn matching_alone_finds_these_instances() {
 
 #[test]
 fn enumeration_starts_where_no_term_matches() {
-    let text = "tff(a, axiom, ![X]: (q(X) => r(g(X)))). tff(b, axiom, ![X]: q(X)). tff(c, axiom, ![X]: ~r(X)).";
+    let text =
+        "tff(a, axiom, ![X]: (q(X) => r(g(X)))). tff(b, axiom, ![X]: q(X)). tff(c, axiom, ![X]: ~r(X)).";
     let (refuted, enumerated) = attempt(text, &Options::default());
     assert!(refuted && enumerated > 0);
 }

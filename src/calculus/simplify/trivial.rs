@@ -1,0 +1,72 @@
+//! What a clause shows by itself.
+//!
+//! - `s ≈ s ∨ C` and `A ∨ ¬A ∨ C` are tautologies.
+//! - `s ≉ s` and a repeated literal add nothing.
+//! - `x ≉ t ∨ C` becomes `C[x ↦ t]` if `x` is not in `t`, the substitution is simple, and it does not
+//!   undo abstraction.
+
+use smallvec::SmallVec;
+
+use super::{Deleted, Draft};
+use crate::calculus::{Abstraction, Calculus, MAX_CLAUSE_WEIGHT, is_arithmetic, occurs, weight_of};
+use crate::logic::{Bank, Head, Literal, Term, VariableKind};
+
+impl Calculus {
+    pub(super) fn remove_trivial_literals(&mut self, bank: &Bank, draft: &mut Draft) -> Result<(), Deleted> {
+        let length = draft.literals.len();
+        self.work += 2 * length as u64;
+        if draft.literals.iter().any(|&literal| truth(bank, literal) == Some(true)) {
+            return Err(Deleted("tautology"));
+        }
+        draft.literals.retain(|&literal| truth(bank, literal).is_none());
+        let mut sorted = SmallVec::<[Literal; 16]>::from_slice(&draft.literals);
+        sorted.sort_unstable();
+        sorted.dedup();
+        if sorted.windows(2).any(|pair| pair[0] == !pair[1]) {
+            return Err(Deleted("tautology"));
+        }
+        if sorted.len() < length {
+            draft.literals.clear();
+            draft.literals.extend(sorted);
+            draft.commit("remove_trivial_literals");
+        }
+        Ok(())
+    }
+
+    pub(super) fn resolve_variables(&mut self, bank: &mut Bank, draft: &mut Draft) {
+        while let Some((place, solution)) = draft.literals.iter().enumerate().find_map(|(place, literal)| {
+            let (s, t) = bank.as_equation(literal.atom()).filter(|_| !literal.is_positive())?;
+            [(s, t), (t, s)].into_iter().find(|&(x, t)| self.may_bind(bank, x, t)).map(|pair| (place, pair))
+        }) {
+            draft.solve(bank, place, solution, "equality_resolution");
+            let weight = weight_of(bank, &draft.literals);
+            self.work += 2 * u64::from(weight.min(MAX_CLAUSE_WEIGHT));
+            if weight > MAX_CLAUSE_WEIGHT {
+                return;
+            }
+        }
+    }
+
+    fn may_bind(&self, bank: &Bank, x: Term, t: Term) -> bool {
+        let Head::Variable(_, kind) = bank.head(x) else { return false };
+        let is_simple = kind == VariableKind::Ordinary || bank.flags(t).is_pure();
+        let stays_abstracted = match self.settings.abstraction {
+            _ if bank.is_variable(t) || !bank.sort(t).is_number() => true,
+            Abstraction::Weak => bank.value(t).is_some() || !is_arithmetic(bank, t),
+            Abstraction::Full => false,
+            Abstraction::None => true,
+        };
+        is_simple && stays_abstracted && !occurs(bank, x, t)
+    }
+}
+
+fn truth(bank: &Bank, literal: Literal) -> Option<bool> {
+    let value = match (literal.atom(), bank.as_equation(literal.atom())) {
+        (Term::TRUE, _) => true,
+        (Term::FALSE, _) => false,
+        (_, Some((s, t))) if s == t => true,
+        (_, Some((Term::TRUE, Term::FALSE) | (Term::FALSE, Term::TRUE))) => false,
+        _ => return None,
+    };
+    Some(value == literal.is_positive())
+}

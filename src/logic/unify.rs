@@ -1,0 +1,292 @@
+//! Simple most general unifiers of terms from two clauses.
+//!
+//! The clauses are never renamed apart: a variable is known by its number and its [`Side`]. Bindings
+//! are triangular, so unifying builds no term; only [`Unifier::apply`] does.
+//!
+//! An abstraction variable is bound only to another one or to a numeral. By Proposition 6.2 of
+//! Baumgartner and Waldmann, "Hierarchic Superposition Revisited", no inference needs more.
+
+use rustc_hash::FxHashSet;
+
+use super::{Bank, Bindings, Flags, Head, Literal, Op, Term, VariableKind};
+
+/// Which of two clauses a term belongs to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+type Placed = (Term, Side);
+
+/// Which pairs of numeric arguments become constraints instead of being unified (Reger, Suda and
+/// Voronkov, "Unification with Abstraction and Theory Instantiation in Saturation-Based Reasoning").
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Debug)]
+pub enum Deferral {
+    #[default]
+    None,
+    /// One of the two is a numeral or has an arithmetic operator on top.
+    Interpreted,
+    /// Also where one is a parameter.
+    Parameters,
+    /// Any two with different heads.
+    All,
+}
+
+/// After this many steps, pairs are remembered, so that shared subterms are unified once.
+const STEPS_WITHOUT_MEMORY: u64 = 256;
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    binding: Option<Placed>,
+    /// What [`Unifier::apply`] has made of the variable.
+    instance: Option<Term>,
+    /// The last occurs check that came by.
+    visited: u64,
+}
+
+/// A substitution under construction. Variables must have small numbers, one for each.
+#[derive(Default)]
+pub struct Unifier {
+    deferral: Deferral,
+    slots: Vec<Slot>,
+    touched: Vec<Placed>,
+    pending: Vec<(Placed, Placed)>,
+    deferred: Vec<(Placed, Placed)>,
+    arguments: Vec<Term>,
+    used_slots: Vec<usize>,
+    next_variable: u32,
+    occurs_checks: u64,
+    /// Steps taken so far.
+    pub work: u64,
+}
+
+#[inline]
+fn slot_of(number: u32, side: Side) -> usize {
+    number as usize * 2 + side as usize
+}
+
+impl Unifier {
+    pub fn new(deferral: Deferral) -> Unifier {
+        Unifier { deferral, ..Unifier::default() }
+    }
+
+    /// Becomes the substitution that only renames.
+    pub fn reset(&mut self) {
+        for place in self.used_slots.drain(..) {
+            self.slots[place] = Slot::default();
+        }
+        self.touched.clear();
+        self.deferred.clear();
+        self.next_variable = 0;
+    }
+
+    /// Becomes a simple mgu of the two terms, up to [`Unifier::constraints`], if there is one.
+    pub fn unify(&mut self, bank: &Bank, left: Placed, right: Placed) -> bool {
+        self.reset();
+        self.pending.clear();
+        if bank.sort(left.0) != bank.sort(right.0) || !self.step(bank, left, right, Deferral::None) {
+            return false;
+        }
+        let patience = self.work + STEPS_WITHOUT_MEMORY;
+        let mut seen = FxHashSet::default();
+        while let Some(pair) = self.pending.pop() {
+            if (self.work < patience || seen.insert(pair)) && !self.step(bank, pair.0, pair.1, self.deferral)
+            {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn step(&mut self, bank: &Bank, left: Placed, right: Placed, deferral: Deferral) -> bool {
+        self.work += 1;
+        let (left, right) = (self.resolve(bank, left), self.resolve(bank, right));
+        let ((s, s_side), (t, t_side)) = (left, right);
+        if s == t && (s_side == t_side || bank.is_ground(s)) {
+            return true;
+        }
+        match (bank.head(s), bank.head(t)) {
+            _ if bank.sort(s) != bank.sort(t) => false,
+            (Head::Variable(number, VariableKind::Ordinary), _) => self.bind(bank, number, left, right),
+            (_, Head::Variable(number, VariableKind::Ordinary)) => self.bind(bank, number, right, left),
+            (Head::Variable(number, _), Head::Variable(..) | Head::Numeral(_)) => {
+                self.bind(bank, number, left, right)
+            }
+            (Head::Numeral(_), Head::Variable(number, _)) => self.bind(bank, number, right, left),
+            (Head::Numeral(_), Head::Numeral(_)) => false,
+            _ if deferral != Deferral::None && defers(bank, deferral, s, t) => {
+                self.deferred.push((left, right));
+                true
+            }
+            (f, g) if f == g => {
+                let pairs = bank.args(s).iter().zip(bank.args(t)).rev();
+                self.pending.extend(pairs.map(|(&s, &t)| ((s, s_side), (t, t_side))));
+                true
+            }
+            _ => false,
+        }
+    }
+
+    #[inline]
+    fn resolve(&self, bank: &Bank, mut placed: Placed) -> Placed {
+        while let Head::Variable(number, _) = bank.head(placed.0)
+            && let Some(Slot { binding: Some(next), .. }) = self.slots.get(slot_of(number, placed.1))
+        {
+            placed = *next;
+        }
+        placed
+    }
+
+    fn bind(&mut self, bank: &Bank, number: u32, variable: Placed, value: Placed) -> bool {
+        self.occurs_checks += 1;
+        if !bank.is_variable(value.0) && self.occurs(bank, variable, value) {
+            return false;
+        }
+        self.touch(number, variable).binding = Some(value);
+        true
+    }
+
+    fn occurs(&mut self, bank: &Bank, variable: Placed, (term, side): Placed) -> bool {
+        if bank.is_ground(term) {
+            return false;
+        }
+        self.work += 1;
+        let Head::Variable(number, _) = bank.head(term) else {
+            return bank.args(term).iter().any(|&arg| self.occurs(bank, variable, (arg, side)));
+        };
+        match self.slots.get_mut(slot_of(number, side)) {
+            Some(Slot { binding: Some(value), visited, .. }) => {
+                let value = *value;
+                std::mem::replace(visited, self.occurs_checks) != self.occurs_checks
+                    && self.occurs(bank, variable, value)
+            }
+            _ => (term, side) == variable,
+        }
+    }
+
+    /// The variable's slot, noted as one to be cleared.
+    #[inline]
+    fn touch(&mut self, number: u32, variable: Placed) -> &mut Slot {
+        let place = slot_of(number, variable.1);
+        if place >= self.slots.len() {
+            self.slots.resize(place + 16, Slot::default());
+        }
+        let slot = &mut self.slots[place];
+        if slot.binding.is_none() && slot.instance.is_none() {
+            self.used_slots.push(place);
+            self.touched.push(variable);
+        }
+        slot
+    }
+
+    /// The instance of a term. Variables that stay are numbered from 0 as they are met.
+    pub fn apply(&mut self, bank: &mut Bank, term: Term, side: Side) -> Term {
+        if bank.is_ground(term) {
+            return term;
+        }
+        let Head::Variable(number, kind) = bank.head(term) else {
+            return self.map_arguments(bank, term, |this, bank, arg| this.apply(bank, arg, side));
+        };
+        let instance = match self.slots.get(slot_of(number, side)) {
+            Some(&Slot { instance: Some(instance), .. }) => return instance,
+            Some(&Slot { binding: Some((value, side)), .. }) => self.apply(bank, value, side),
+            _ => {
+                self.next_variable += 1;
+                bank.variable(self.next_variable - 1, kind, bank.sort(term))
+            }
+        };
+        self.touch(number, (term, side)).instance = Some(instance);
+        instance
+    }
+
+    /// The instance of `term`, with `new` as it stands wherever `term` has `old`.
+    pub fn apply_replacing(&mut self, bank: &mut Bank, term: Term, side: Side, old: Term, new: Term) -> Term {
+        match term.cmp(&old) {
+            std::cmp::Ordering::Equal => new,
+            std::cmp::Ordering::Greater if bank.weight(term) > bank.weight(old) => {
+                self.map_arguments(bank, term, |this, bank, arg| {
+                    this.apply_replacing(bank, arg, side, old, new)
+                })
+            }
+            _ => self.apply(bank, term, side),
+        }
+    }
+
+    #[inline]
+    fn map_arguments(
+        &mut self,
+        bank: &mut Bank,
+        term: Term,
+        mut change: impl FnMut(&mut Unifier, &mut Bank, Term) -> Term,
+    ) -> Term {
+        self.work += 3;
+        let start = self.arguments.len();
+        for place in 0..bank.args(term).len() {
+            let arg = bank.args(term)[place];
+            let changed = change(self, bank, arg);
+            self.arguments.push(changed);
+        }
+        let result = bank.rebuild(term, &self.arguments[start..]);
+        self.arguments.truncate(start);
+        result
+    }
+
+    #[inline]
+    pub fn apply_to_literal(&mut self, bank: &mut Bank, literal: Literal, side: Side) -> Literal {
+        literal.with_atom(self.apply(bank, literal.atom(), side))
+    }
+
+    /// Adds a disequation for each deferred pair.
+    pub fn constraints(&mut self, bank: &mut Bank, literals: &mut Vec<Literal>) {
+        for place in 0..self.deferred.len() {
+            let ((s, s_side), (t, t_side)) = self.deferred[place];
+            let (s, t) = (self.apply(bank, s, s_side), self.apply(bank, t, t_side));
+            literals.push(Literal::new(bank.equation(s, t), false));
+        }
+    }
+
+    /// The instance of each variable of one side that was unified or applied.
+    pub fn bindings(&mut self, bank: &mut Bank, side: Side) -> Bindings {
+        let mut bindings = Vec::new();
+        let mut next = 0;
+        // Applying a bound variable may touch further ones.
+        while let Some(&(variable, its_side)) = self.touched.get(next) {
+            next += 1;
+            let instance = self.apply(bank, variable, its_side);
+            if its_side == side && instance != variable {
+                bindings.push((variable, instance));
+            }
+        }
+        bindings.into()
+    }
+}
+
+fn defers(bank: &Bank, deferral: Deferral, s: Term, t: Term) -> bool {
+    let either = |test: fn(&Bank, Term) -> bool| test(bank, s) || test(bank, t);
+    // Products and quotients with the same operator are more often equal for equal arguments than not.
+    let is_linear = |bank: &Bank, term| match bank.top_op(term) {
+        Some(Op::Mul) => bank.value(bank.args(term)[0]).is_some(),
+        op => op == Some(Op::Add),
+    };
+    bank.sort(s).is_number()
+        && (bank.head(s) != bank.head(t) || either(is_linear))
+        && (either(|bank, term| matches!(bank.head(term), Head::Op(_) | Head::Numeral(_)))
+            || deferral >= Deferral::Parameters
+                && either(|bank, term| !bank.flags(term).any(Flags::FOREGROUND))
+            || deferral == Deferral::All)
+}
+
+impl Bank {
+    /// As [`Bank::with_args`], but an equation gets its sides in the order of [`Bank::equation`].
+    #[inline]
+    pub fn rebuild(&mut self, term: Term, args: &[Term]) -> Term {
+        match *args {
+            [left, right] if left < right && self.head(term) == Head::Op(Op::Eq) => {
+                self.equation(left, right)
+            }
+            _ => self.with_args(term, args),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Splitting (Voronkov, "AVATAR: The Architecture for First-Order Theorem Provers"; Reger, Bjørner,
+//! Suda and Voronkov, "AVATAR Modulo Theories").
+//!
+//! A split clause goes to the solver as the disjunction of its components' names. The *branch* is a set
+//! of components that the solver's model makes true, enough to satisfy each split clause whose own
+//! assumptions are on the branch. Those components are clauses of the search, each assuming its name.
+//!
+//! When a component leaves the branch, whatever assumes it is dropped, and whatever was simplified
+//! with its help comes back. A component stays for as long as it is true, needed or not, since taking
+//! it out would waste what was derived from it.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::names::Names;
+use super::passive::Pending;
+use super::scoring::Lineage;
+use crate::background::{Assignment, Value};
+use crate::calculus::ClauseId;
+use crate::logic::{Bank, Clause, Literal, Premise, Rule};
+
+/// A clause that is redundant only on this branch. The first of its reasons to go takes it out.
+type Frozen = Rc<Cell<Option<Pending>>>;
+
+struct Component {
+    name: Literal,
+    clause: Clause,
+    lineage: Lineage,
+    is_on: bool,
+    /// Active clauses that assume it.
+    dependants: Vec<ClauseId>,
+    frozen: Vec<Frozen>,
+}
+
+/// A split clause, by the places of components.
+struct Choice {
+    assumptions: SmallVec<[u32; 4]>,
+    options: SmallVec<[u32; 4]>,
+}
+
+/// What a change of branch asks of the search.
+#[derive(Default)]
+pub struct Switch {
+    pub dropped: Vec<ClauseId>,
+    pub added: Vec<Pending>,
+}
+
+pub struct Branch {
+    pub names: Names,
+    components: Vec<Component>,
+    places: FxHashMap<Literal, u32>,
+    /// In order of splitting, so that a choice comes after those that first offered its assumptions.
+    choices: Vec<Choice>,
+    /// Steps taken so far.
+    pub work: u64,
+    /// How many clauses have been frozen and not yet let go.
+    pub frozen_count: usize,
+}
+
+impl Branch {
+    pub fn new(names: Names) -> Branch {
+        Branch {
+            names,
+            components: Vec::new(),
+            places: FxHashMap::default(),
+            choices: Vec::new(),
+            work: 0,
+            frozen_count: 0,
+        }
+    }
+
+    fn component(&mut self, name: Literal) -> Option<&mut Component> {
+        self.places.get(&name).map(|&place| &mut self.components[place as usize])
+    }
+
+    pub fn holds(&self, assumptions: &[Literal]) -> bool {
+        assumptions
+            .iter()
+            .all(|name| self.places.get(name).is_some_and(|&at| self.components[at as usize].is_on))
+    }
+
+    /// Splits a clause into these components, and gives the clause over their names.
+    pub fn split(
+        &mut self,
+        bank: &mut Bank,
+        clause: &Clause,
+        parts: &[Vec<Literal>],
+        lineage: Lineage,
+    ) -> Clause {
+        let (mut names, mut premises) = (Vec::new(), vec![Premise::from(clause)]);
+        let mut options = SmallVec::new();
+        for literals in parts {
+            let named = self.names.name(bank, literals);
+            options.push(*self.places.entry(named.name).or_insert_with(|| {
+                let rule = match named.definition {
+                    Some(_) => Rule::Inference("split_component"),
+                    None => Rule::Tautology("assumption"),
+                };
+                let clause = Clause::assuming(&literals[..], [named.name], rule, named.definition.as_slice());
+                let (dependants, frozen) = Default::default();
+                let lineage = Lineage { is_inert: false, ..lineage };
+                self.components.push(Component {
+                    name: named.name,
+                    clause,
+                    lineage,
+                    is_on: false,
+                    dependants,
+                    frozen,
+                });
+                self.components.len() as u32 - 1
+            }));
+            names.push(named.name);
+            premises.extend(named.definition);
+        }
+        self.work += 60 * u64::from(clause.weight(bank));
+        // Of the true components, the lightest is likely to say most.
+        options.sort_by_key(|&place: &u32| self.components[place as usize].clause.weight(bank));
+        let assumptions =
+            clause.assumptions().iter().filter_map(|name| self.places.get(name).copied()).collect();
+        self.choices.push(Choice { assumptions, options });
+        Clause::new(names, Rule::Inference("split"), premises)
+    }
+
+    /// Notes that a clause has become active.
+    pub fn attach(&mut self, id: ClauseId, assumptions: &[Literal]) {
+        for &name in assumptions {
+            if let Some(component) = self.component(name) {
+                component.dependants.push(id);
+            }
+        }
+    }
+
+    /// Keeps a clause until one of the conditions under which it is redundant leaves the branch.
+    pub fn freeze(&mut self, pending: Pending, conditions: &[Literal]) {
+        let frozen = Rc::new(Cell::new(Some(pending)));
+        for &name in conditions {
+            if let Some(component) = self.component(name) {
+                component.frozen.push(frozen.clone());
+                self.frozen_count += 1;
+            }
+        }
+    }
+
+    /// Lets go of the frozen clauses that `is_needed` does not pick.
+    pub fn sweep(&mut self, mut is_needed: impl FnMut(&Pending) -> bool) {
+        for component in &mut self.components {
+            component.frozen.retain(|frozen| {
+                let pending = frozen.take().filter(&mut is_needed);
+                let stays = pending.is_some();
+                frozen.set(pending);
+                stays
+            });
+        }
+        self.frozen_count = self.components.iter().map(|component| component.frozen.len()).sum();
+    }
+
+    /// Moves to a branch within the solver's model.
+    pub fn follow(&mut self, values: &Assignment) -> Switch {
+        let value = |name: Literal| values.value(name.atom()).and_then(Value::as_bool);
+        let is_true = |name: Literal| value(name) == Some(name.is_positive());
+        let mut switch = Switch::default();
+        for component in self.components.iter_mut().filter(|it| it.is_on && !is_true(it.name)) {
+            component.is_on = false;
+            self.frozen_count -= component.frozen.len();
+            switch.dropped.append(&mut component.dependants);
+            switch.added.extend(component.frozen.drain(..).filter_map(|frozen| frozen.take()));
+        }
+        loop {
+            let before = switch.added.len();
+            self.work += (self.choices.len() + self.components.len()) as u64;
+            for choice in &self.choices {
+                let is_on = |&place: &u32| self.components[place as usize].is_on;
+                if choice.options.iter().any(is_on) || !choice.assumptions.iter().all(is_on) {
+                    continue;
+                }
+                if let Some(&place) =
+                    choice.options.iter().find(|&&at| is_true(self.components[at as usize].name))
+                {
+                    let component = &mut self.components[place as usize];
+                    component.is_on = true;
+                    switch.added.push(Pending::clause(component.clause.clone(), component.lineage));
+                }
+            }
+            if switch.added.len() == before {
+                return switch;
+            }
+        }
+    }
+
+    /// Whether every split clause is satisfied or does not apply.
+    pub fn is_total(&self) -> bool {
+        let is_on = |&place: &u32| self.components[place as usize].is_on;
+        self.choices
+            .iter()
+            .all(|choice| choice.options.iter().any(is_on) || !choice.assumptions.iter().all(is_on))
+    }
+}

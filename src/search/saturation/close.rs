@@ -1,0 +1,159 @@
+//! The Close rule, and all other traffic with the background solver.
+//!
+//! ```text
+//! C1  ...  Cn
+//! ───────────      if the solver finds C1, ..., Cn unsatisfiable
+//!      □
+//! ```
+//!
+//! Clauses are told once and go out in batches. The foreground works on while a batch is checked, and
+//! takes the verdict a fixed number of steps later, so that every run takes the same course. Checks
+//! are spaced so that the solver gets about as much effort as the foreground.
+
+use rustc_hash::FxHashSet;
+
+use crate::background::{Assignment, Background, Effort, Undecided, Verdict};
+use crate::logic::{Clause, Literal, Op, Premise, Rule, Term, Terms};
+use crate::search::{Context, Obstacle, Stop};
+
+/// Steps of the foreground between a batch and its verdict.
+const LAG: u32 = 4;
+const FIRST_LIMIT: Effort = 20_000;
+const CORE_LIMIT: Effort = 500_000;
+
+/// What the solver has found.
+pub enum News {
+    Refuted(Clause),
+    /// A model, or a guess at one.
+    Values(Assignment),
+}
+
+pub struct Close {
+    background: Background,
+    /// In the order of assertion.
+    told: Vec<Clause>,
+    seen: FxHashSet<Vec<Literal>>,
+    /// How often there was cause for a check: so far, before the last conclusive one, and before the
+    /// running one.
+    questions: usize,
+    checked: usize,
+    submitted: usize,
+    /// While a check runs, the steps until its verdict is taken.
+    countdown: Option<u32>,
+    /// The strategy's effort before which no further check is started without need.
+    rest_until: Effort,
+    limit: Effort,
+    doubt: Option<&'static str>,
+}
+
+impl Close {
+    pub fn new(background: Background) -> Close {
+        Close {
+            background,
+            told: Vec::new(),
+            seen: FxHashSet::default(),
+            questions: 0,
+            checked: 0,
+            submitted: 0,
+            countdown: None,
+            rest_until: 0,
+            limit: FIRST_LIMIT,
+            doubt: None,
+        }
+    }
+
+    /// Tells the solver a clause that is ground or pure arithmetic.
+    pub fn tell(&mut self, context: &mut Context, clause: &Clause) {
+        let bank = &mut context.bank;
+        let escapes = clause.assumptions().iter().map(|&assumption| !assumption);
+        let mut literals: Vec<Literal> = clause.literals().iter().copied().chain(escapes.clone()).collect();
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.windows(2).any(|pair| pair[0] == !pair[1]) || !self.seen.insert(literals.clone()) {
+            return;
+        }
+        let variables = bank.free_variables(clause.atoms());
+        if variables.is_empty() {
+            self.background.assert_clause(bank, &literals);
+        } else {
+            // Assumptions may have foreground symbols, and so must stay outside the quantifier.
+            let parts: Terms = clause.literals().iter().map(|literal| literal.to_formula(bank)).collect();
+            let bindings: Vec<(Term, Term)> =
+                variables.iter().map(|&x| (x, bank.fresh_variable(bank.sort(x)))).collect();
+            let bound: Terms = bindings.iter().map(|binding| binding.1).collect();
+            let body = bank.or(&parts);
+            let body = bank.substitute(body, &bindings);
+            let mut parts: Terms = escapes.map(|escape| escape.to_formula(bank)).collect();
+            parts.push(bank.quantify(Op::Forall, &bound, body));
+            let formula = bank.or(&parts);
+            self.background.assert(bank, formula);
+        }
+        context.statistics.add("background", "clauses", 1);
+        self.told.push(clause.clone());
+        self.ask_again();
+    }
+
+    /// Asks for a fresh model, even if the solver has been told nothing new.
+    pub fn ask_again(&mut self) {
+        self.questions += 1;
+    }
+
+    /// Whether the solver has had its say on all that it was told.
+    pub fn is_settled(&self) -> bool {
+        self.checked == self.questions
+    }
+
+    /// Why the last verdict was no model, if it was none.
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        self.doubt.map(Obstacle::new)
+    }
+
+    pub fn told(&self) -> &[Clause] {
+        &self.told
+    }
+
+    /// Called once a step. With `must_wait` the foreground has nothing useful to do without a verdict.
+    pub fn poll(&mut self, context: &mut Context, must_wait: bool) -> Result<Option<News>, Stop> {
+        if self.countdown.is_none() && !self.is_settled() && (must_wait || context.spent() >= self.rest_until)
+        {
+            self.background.submit(&context.bank, &[], self.limit);
+            (self.submitted, self.countdown) = (self.questions, Some(LAG));
+        }
+        match &mut self.countdown {
+            None => return Ok(None),
+            Some(steps @ 1..) if !must_wait => {
+                *steps -= 1;
+                return Ok(None);
+            }
+            Some(_) => self.countdown = None,
+        }
+        let reply = self.background.verdict()?;
+        context.statistics.add("background", "checks", 1);
+        context.statistics.add("background", "effort", reply.effort);
+        match reply.verdict {
+            Verdict::Unsat => return self.refutation(context).map(|clause| Some(News::Refuted(clause))),
+            Verdict::Sat => (self.checked, self.doubt) = (self.submitted, None),
+            Verdict::Unknown(Undecided::Incomplete(why)) => {
+                (self.checked, self.doubt) = (self.submitted, Some(why))
+            }
+            Verdict::Unknown(_) => self.limit = self.limit.saturating_add(self.limit / 2),
+        }
+        context.spend(reply.effort)?;
+        self.rest_until = context.spent().saturating_add(reply.effort.saturating_mul(2));
+        Ok(reply.values.map(News::Values))
+    }
+
+    fn refutation(&mut self, context: &Context) -> Result<Clause, Stop> {
+        let premises: Vec<Premise> = if context.settings.proof {
+            self.background
+                .core(CORE_LIMIT)?
+                .assertions
+                .iter()
+                .map(|&place| (&self.told[place]).into())
+                .collect()
+        } else {
+            self.told.iter().map(Premise::from).collect()
+        };
+        Ok(Clause::assuming([], [], Rule::Inference("close"), premises))
+    }
+}

@@ -1,0 +1,227 @@
+//! The state of a saturation, and its main loop.
+
+use std::collections::VecDeque;
+
+use super::branch::Branch;
+use super::close::{Close, News};
+use super::names::Names;
+use super::options::{Inputs, Meaning, Options};
+use super::passive::{Passive, Pending, Source};
+use super::scoring::{Lineage, Scorer};
+use super::start::Start;
+use crate::background::Effort;
+use crate::calculus::{self, Abstraction, ActiveSet, Calculus, Definitions};
+use crate::clausify::Clausified;
+use crate::logic::{Clause, Flags, Precedence, TermOrdering, VariableKind};
+use crate::search::{Context, Finding, Obstacle, Stop};
+
+/// How many of the calculus's steps make one unit of effort.
+const STEPS_PER_EFFORT: u64 = 60;
+
+/// A saturation that can be run in stages.
+pub struct Engine {
+    pub(super) options: Options,
+    pub(super) calculus: Calculus,
+    pub(super) active: ActiveSet,
+    /// Of the active clauses, by id.
+    pub(super) lineages: Vec<Lineage>,
+    pub(super) passive: Passive,
+    /// Clauses that are to be simplified and sorted in before the next one is chosen.
+    pub(super) arrivals: VecDeque<Pending>,
+    /// Clauses that are chosen before those of the passive set.
+    pub(super) preferred: VecDeque<Pending>,
+    pub(super) scorer: Scorer,
+    pub(super) branch: Branch,
+    pub(super) close: Close,
+    /// `None` where Define is off.
+    pub(super) definitions: Option<Definitions>,
+    /// Whether the branch is refuted, and the solver has yet to give another.
+    pub(super) is_in_conflict: bool,
+    pub(super) refutation: Option<Clause>,
+    /// Steps that no part counts for itself.
+    pub(super) work: u64,
+    charged: Effort,
+    variables: VariableKind,
+    fragment: Result<&'static str, Obstacle>,
+}
+
+impl Engine {
+    pub fn new(context: &mut Context, input: &Clausified, options: &Options) -> Engine {
+        let start = Start::new(context, input, options);
+        let bank = &mut context.bank;
+        let has_numbers = input.clauses.iter().any(|clause| clause.flags(bank).any(Flags::NUMBER));
+        let meaning = if options.meaning == Meaning::Arithmetic && !has_numbers {
+            Meaning::Off
+        } else {
+            options.meaning
+        };
+        let precedence = Precedence::new(bank, &start.clauses, options.precedence, options.weights);
+        let calculus = Calculus::new(options.calculus, TermOrdering::new(options.ordering, precedence));
+        let defines = options.define && options.calculus.abstraction != Abstraction::None;
+        let mut engine = Engine {
+            options: options.clone(),
+            active: ActiveSet::new(&calculus),
+            calculus,
+            lineages: Vec::new(),
+            passive: Passive::new(options.shares, options.capacity as usize * 1000),
+            arrivals: VecDeque::new(),
+            preferred: VecDeque::new(),
+            scorer: Scorer::new(bank, &start.clauses, options),
+            branch: Branch::new(Names::new(meaning)),
+            work: start.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
+            close: Close::new(context.background()),
+            definitions: defines.then_some(start.definitions),
+            is_in_conflict: false,
+            refutation: None,
+            charged: 0,
+            variables: start.variables,
+            fragment: start.fragment,
+        };
+        for formula in &input.arithmetic {
+            engine.close.tell(context, formula);
+        }
+        start.oversized.iter().for_each(|clause| engine.inform_solver(context, clause));
+        engine.enter_input(context, start.clauses);
+        engine
+    }
+
+    fn enter_input(&mut self, context: &mut Context, mut clauses: Vec<Clause>) {
+        if self.options.calculus.greedy {
+            context.completeness.lose(Obstacle::new("positive literals were selected"));
+        }
+        if self.options.axioms {
+            let axioms = calculus::theory_axioms(&mut context.bank, &clauses);
+            self.preferred
+                .extend(axioms.into_iter().map(|axiom| Pending::clause(axiom, Lineage::of_axiom())));
+        }
+        let has_support = self.options.inputs == Inputs::Support && clauses.iter().any(Clause::is_from_goal);
+        if has_support {
+            context.completeness.lose(Obstacle::new("the set of support left out some inferences"));
+        }
+        clauses.sort_by_cached_key(|clause| clause.weight(&context.bank));
+        for clause in clauses {
+            let mut lineage = Lineage::of_input(&clause);
+            lineage.is_inert = has_support && !clause.is_from_goal();
+            let is_preferred = lineage.is_inert || self.options.inputs == Inputs::First;
+            if is_preferred { &mut self.preferred } else { &mut self.arrivals }
+                .push_back(Pending::clause(clause, lineage));
+        }
+    }
+
+    /// Takes in a clause that follows from the problem, has atoms only, and has no assumptions.
+    pub fn add(&mut self, context: &mut Context, clause: &Clause) {
+        if clause.weight(&context.bank) <= calculus::MAX_CLAUSE_WEIGHT {
+            let clause = calculus::with_variables(&mut context.bank, clause, self.variables);
+            let lineage = Lineage::of_input(&clause);
+            self.arrivals.push_back(Pending::clause(clause, lineage));
+        }
+    }
+
+    /// The active clauses that hold on every branch, oldest first.
+    pub fn lemmas(&self) -> impl Iterator<Item = &Clause> {
+        self.active.clauses().filter(|clause| clause.assumptions().is_empty())
+    }
+
+    /// Goes on for about this much effort, or until the search ends.
+    pub fn resume(&mut self, context: &mut Context, effort: Effort) -> Result<Option<Finding>, Stop> {
+        let until = context.spent().saturating_add(effort);
+        while context.spent() < until {
+            let has_worked = self.step(context)?;
+            if let Some(refutation) = self.refutation.clone() {
+                return Ok(Some(Finding::Refuted(refutation)));
+            }
+            if !has_worked && self.close.is_settled() {
+                return Ok(Some(self.conclusion(context)));
+            }
+            if self.arrivals.is_empty() {
+                self.consult_solver(context, !has_worked)?;
+            }
+            self.charge(context)?;
+        }
+        Ok(None)
+    }
+
+    /// Deals with one clause, if there is one.
+    fn step(&mut self, context: &mut Context) -> Result<bool, Stop> {
+        if self.refutation.is_some() {
+            return Ok(true);
+        }
+        if let Some(pending) = self.arrivals.pop_front() {
+            self.sort_in(context, pending);
+            return Ok(true);
+        }
+        self.limit_memory(context);
+        let Some(given) = self.preferred.pop_front().or_else(|| self.passive.pop()) else { return Ok(false) };
+        self.process(context, given)?;
+        Ok(true)
+    }
+
+    fn consult_solver(&mut self, context: &mut Context, is_idle: bool) -> Result<(), Stop> {
+        loop {
+            match self.close.poll(context, is_idle || self.is_in_conflict)? {
+                Some(News::Refuted(clause)) => self.refutation = Some(clause),
+                // The verdict is older than the conflict.
+                Some(News::Values(_)) if self.is_in_conflict && !self.close.is_settled() => continue,
+                Some(News::Values(values)) => {
+                    let switch = self.branch.follow(&values);
+                    for id in switch.dropped {
+                        let is_removed = self.active.remove(&context.bank, id).is_some();
+                        context.statistics.add("clauses deleted", "off the branch", is_removed.into());
+                    }
+                    self.arrivals.extend(switch.added);
+                }
+                None => {}
+            }
+            self.is_in_conflict = false;
+            return Ok(());
+        }
+    }
+
+    /// Reports the work done since the last call.
+    pub(super) fn charge(&mut self, context: &mut Context) -> Result<(), Stop> {
+        let total =
+            (self.work + self.calculus.work() + self.active.work() + self.branch.work) / STEPS_PER_EFFORT;
+        context.spend(total - std::mem::replace(&mut self.charged, total))
+    }
+
+    pub(super) fn limit_memory(&mut self, context: &mut Context) {
+        let capacity = self.options.capacity as usize * 1000;
+        let mut dropped = 0;
+        if self.passive.is_full() {
+            self.work += 15 * capacity as u64;
+            dropped += self.passive.trim(&self.active);
+        }
+        if self.branch.frozen_count > 2 * capacity {
+            self.work += 5 * capacity as u64;
+            self.branch.sweep(|pending| !pending.is_orphan(&self.active));
+            if self.branch.frozen_count > capacity {
+                dropped += self.branch.frozen_count;
+                self.branch.sweep(|pending| matches!(pending.source, Source::Clause(_)));
+                if self.branch.frozen_count > capacity {
+                    self.branch.sweep(|_| false);
+                }
+                dropped -= self.branch.frozen_count;
+            }
+        }
+        if dropped > 0 {
+            context.statistics.add("clauses deleted", "memory limit", dropped as u64);
+            context.completeness.lose(Obstacle::new("clauses were dropped to save memory"));
+        }
+    }
+
+    /// What it means that no inference is left and the solver has nothing more to say.
+    fn conclusion(&self, context: &mut Context) -> Finding {
+        let open_choice = (!self.branch.is_total()).then_some("the background solver left a split undecided");
+        let losses = [self.calculus.lost_completeness, open_choice].into_iter().flatten().map(Obstacle::new);
+        self.close
+            .obstacle()
+            .into_iter()
+            .chain(losses)
+            .for_each(|obstacle| context.completeness.lose(obstacle));
+        let active: rustc_hash::FxHashSet<usize> = self.active.clauses().map(Clause::address).collect();
+        let told = self.close.told().iter().filter(|clause| !active.contains(&clause.address()));
+        context
+            .completeness
+            .conclude(self.active.clauses().chain(told).cloned().collect(), self.fragment.clone())
+    }
+}

@@ -1,0 +1,68 @@
+//! What happens before the search: the pre-derivation, and finding out what a saturation would mean.
+
+use super::Options;
+use crate::calculus::{Abstraction, Definitions, Fragment, MAX_CLAUSE_WEIGHT, with_variables};
+use crate::clausify::Clausified;
+use crate::logic::{Bank, Clause, Flags, Op, Sort, VariableKind};
+use crate::search::{Context, Obstacle};
+
+/// The clauses to start from.
+pub struct Start {
+    pub clauses: Vec<Clause>,
+    /// Those too heavy for the foreground.
+    pub oversized: Vec<Clause>,
+    pub definitions: Definitions,
+    /// What the numeric variables have become.
+    pub variables: VariableKind,
+    /// The completeness result that covers the clauses, or why none does.
+    pub fragment: Result<&'static str, Obstacle>,
+}
+
+impl Start {
+    pub fn new(context: &mut Context, input: &Clausified, options: &Options) -> Start {
+        let bank = &mut context.bank;
+        let abstraction = options.calculus.abstraction;
+        let (light, oversized): (Vec<Clause>, Vec<Clause>) =
+            input.clauses.iter().cloned().partition(|clause| clause.weight(bank) <= MAX_CLAUSE_WEIGHT);
+        let (mut definitions, mut clauses) = (Definitions::default(), Vec::new());
+        for clause in &light {
+            let defines = options.define && abstraction != Abstraction::None;
+            let defined = defines.then(|| definitions.apply_recklessly(bank, clause, &mut clauses)).flatten();
+            clauses.push(defined.unwrap_or_else(|| clause.clone()));
+        }
+        let fragment = Fragment::of(bank, &light, &clauses);
+        let variables = match abstraction {
+            Abstraction::None => VariableKind::Ordinary,
+            // In these fragments an ordinary variable has no use for its further instances.
+            _ if fragment.is_ok() => VariableKind::Abstraction,
+            _ => options.variables,
+        };
+        let fragment = match (fragment, abstraction) {
+            _ if !oversized.is_empty() => Err(Obstacle::new("a clause was too large to keep")),
+            (Err(term), _) => Err(Obstacle::at("this term is not known to equal a number", term)),
+            (Ok(Fragment::WithoutNumbers), _) => Ok(Fragment::WithoutNumbers),
+            (_, Abstraction::None) => Err(Obstacle::new("reasoning modulo arithmetic is incomplete")),
+            (Ok(fragment), _) => Ok(fragment),
+        };
+        let fragment = fragment.and_then(|it| uninterpreted(bank, input).map_or(Ok(it.justification()), Err));
+        let clauses = clauses.iter().map(|clause| with_variables(bank, clause, variables)).collect();
+        Start { clauses, oversized, definitions, variables, fragment }
+    }
+}
+
+/// A term to which the calculus does not give its full meaning.
+fn uninterpreted(bank: &Bank, input: &Clausified) -> Option<Obstacle> {
+    let mut found = None;
+    bank.walk(input.clauses.iter().flat_map(Clause::atoms), |term| {
+        let is_partial = |term| bank.flags(term).any(Flags::PARTIAL);
+        if is_partial(term) && !bank.args(term).iter().any(|&arg| is_partial(arg)) {
+            found = Some(Obstacle::at("the value of this term may be unspecified", term));
+        } else if bank.top_op(term) == Some(Op::IsRat) {
+            found = Some(Obstacle::at("the calculus does not know which reals are rational", term));
+        } else if bank.args(term).iter().any(|&arg| bank.sort(arg) == Sort::BOOL) {
+            found = Some(Obstacle::at("a formula is used as a term", term));
+        }
+        found.is_none()
+    });
+    found
+}
