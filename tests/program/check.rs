@@ -1,0 +1,40 @@
+//! `harrier check`: each verdict has its own exit status.
+
+use super::*;
+
+const PROBLEM: &str = "examples/stock.p";
+
+#[test]
+fn a_saved_proof_is_verified_and_a_damaged_one_refused() {
+    let answer = harrier(&["--proof", PROBLEM], "").out;
+    for (problem, answer, verdict, code) in [
+        (PROBLEM, &*answer, "verified", 0),
+        (PROBLEM, &answer.replace("10", "11"), "refused", 4),
+        ("examples/sorted.p", &answer, "refused", 4),
+        (PROBLEM, "% SZS status Timeout for stock\n", "not checkable", 1),
+        ("missing.p", &answer, "", 2),
+    ] {
+        let run = harrier(&["check", problem, "-"], answer);
+        assert!(run.out.starts_with(verdict) && run.code == code, "{run:?}");
+    }
+}
+
+#[test]
+fn models_and_answers_to_scripts_are_checked_too() {
+    for problem in ["examples/halving.p", "examples/swap.smt2"] {
+        let run = harrier(&["check", problem, "-"], harrier(&["--proof", "--model", problem], "").out);
+        assert!(run.out.starts_with("verified") && run.code == 0, "{run:?}");
+    }
+}
+
+#[test]
+fn exported_steps_are_unsatisfiable() {
+    let folder = folder_with(&[]);
+    let export = folder.path().to_str().unwrap();
+    let run = harrier(&["check", "--export", export, PROBLEM, "-"], harrier(&["--proof", PROBLEM], "").out);
+    let steps = files_in(export);
+    assert!(run.code == 0 && !steps.is_empty(), "{run:?}");
+    for step in steps {
+        assert_eq!(harrier(&[step.to_str().unwrap()], "").out, "unsat\n");
+    }
+}

@@ -1,0 +1,76 @@
+//! The public interface.
+
+use harrier::{Builder, Cancel, Operator, Options, Problem, ProofFormat, Sort, Status, Verification, prove};
+
+use super::*;
+
+#[test]
+fn several_proofs_run_at_once_and_one_is_cancelled() {
+    let (cancel, options) = (Cancel::default(), Options::default());
+    let texts = [endless_problem(), THEOREM.into(), NON_THEOREM.into()];
+    let [endless, theorem, non_theorem] = texts.map(|text| Problem::from_tptp(&text).unwrap());
+    std::thread::scope(|scope| {
+        let cancelled = scope.spawn(|| prove(&endless, &options.clone().cancel_with(&cancel)));
+        let proved = scope.spawn(|| prove(&theorem, &options));
+        assert_eq!(prove(&non_theorem, &options).status(), Status::CounterSatisfiable);
+        assert_eq!(proved.join().unwrap().facts_used().unwrap(), ["a", "c"]);
+        cancel.cancel();
+        let cancelled = cancelled.join().unwrap();
+        assert_eq!(
+            (cancelled.status(), cancelled.reason()),
+            (Status::GaveUp, Some("the search was cancelled"))
+        );
+    });
+    assert_eq!(prove(&theorem, &options).status(), Status::Theorem, "options can be used again");
+}
+
+#[test]
+fn a_model_of_a_built_problem_can_be_read() -> Result<(), harrier::Error> {
+    let mut builder = Builder::default();
+    let price = builder.constant("price", Sort::RAT)?;
+    let (three, half) = (builder.number("3", Sort::RAT)?, builder.number("0.5", Sort::RAT)?);
+    let tripled = builder.operator(Operator::Multiply, &[three, price])?;
+    let equation = builder.operator(Operator::Equal, &[tripled, half])?;
+    builder.axiom("equation", equation)?;
+    let outcome = prove(&builder.build(), &Options::default());
+    assert_eq!(outcome.model().unwrap().constant("price").unwrap(), "1/6");
+    assert!(outcome.proof(ProofFormat::Tstp).is_none());
+    assert!(matches!(outcome.verify(&Options::default()), Verification::Verified(_)));
+    Ok(())
+}
+
+#[test]
+fn the_builder_refuses_what_is_ill_formed() -> Result<(), harrier::Error> {
+    let (mut builder, mut other) = (Builder::default(), Builder::default());
+    let (one, half) = (builder.integer(1), builder.number("1/2", Sort::REAL)?);
+    let (flag, f) = (builder.variable("Flag", Sort::BOOL)?, builder.function("f", &[Sort::INT], Sort::INT)?);
+    for (error, cause) in [
+        (builder.operator(Operator::Add, &[one, half]).err(), "Add cannot be applied to ($int, $real)"),
+        (builder.operator(Operator::Not, &[]).err(), "Not cannot be applied to ()"),
+        (builder.apply(f, &[half]).err(), "f cannot be applied to ($real)"),
+        (builder.number("1/2", Sort::INT).err(), "not of the sort"),
+        (builder.constant("f", Sort::INT).err(), "already declared"),
+        (builder.for_all(&[one], flag).err(), "only a variable"),
+        (builder.axiom("open", flag).err(), "Flag is not bound"),
+        (builder.conjecture("term", one).err(), "expected a formula"),
+        (other.operator(Operator::ToReal, &[one]).err(), "another builder"),
+    ] {
+        assert!(error.is_some_and(|error| error.message().contains(cause)), "{cause}");
+    }
+    Ok(())
+}
+
+#[test]
+fn errors_have_a_status_and_a_place() {
+    let error = Problem::from_smtlib("(assert\n (+ 1 2))").unwrap_err();
+    assert_eq!((error.status(), error.place()), (Status::TypeError, Some(("text", 2, 2))));
+    assert_eq!(Problem::from_file("missing.p").unwrap_err().status(), Status::InputError);
+    assert!(Options::default().strategy("guess").is_err());
+}
+
+#[test]
+fn a_script_is_read_up_to_its_first_query() {
+    let problem = Problem::from_file(Path::new(ROOT).join("examples/meeting.smt2")).unwrap();
+    let outcome = prove(&problem, &Options::default());
+    assert_eq!(outcome.model().unwrap().constant("hour").unwrap(), "14");
+}

@@ -1,0 +1,150 @@
+//! SMT-LIB sessions.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+use super::*;
+
+#[test]
+fn each_command_is_answered_before_the_next_is_sent() {
+    let mut child = Command::new(PROGRAM).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut commands, responses) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let mut responses = BufReader::new(responses).lines().map(Result::unwrap);
+    for (command, response) in [
+        ("(set-option :print-success true)", "success"),
+        ("(set-option :produce-unsat-cores true)", "success"),
+        ("(set-option :colour red)", "unsupported"),
+        ("(get-option :produce-unsat-cores)", "true"),
+        ("(get-info :name)", "(:name \"Harrier\")"),
+        ("(get-assertions)", "unsupported"),
+        ("(echo \"a \"\") b\")", "\"a \"\") b\""),
+        ("(declare-const |x y| Real)", "success"),
+        ("(declare-const p Bool)", "success"),
+        ("(declare-const q Bool)", "success"),
+        ("(assert (! (=> p (= (* 3 |x y|) (- 2))) :named |the rule|))", "success"),
+        ("(check-sat-assuming (p))", "sat"),
+        ("(get-value (|x y| (to_int |x y|) p))", "((|x y| (- (/ 2.0 3.0))) ((to_int |x y|) (- 1)) (p true))"),
+        ("(push 2)", "success"),
+        ("(get-model)", "(error \"a model is available only right after sat\")"),
+        ("(declare-const n Int)", "success"),
+        ("(assert (! (> |x y| 0) :named positive))", "success"),
+        ("(assert (! (> n 0) :named idle))", "success"),
+        ("(check-sat-assuming ((not q) p))", "unsat"),
+        ("(get-unsat-core)", "(|the rule| positive)"),
+        ("(get-unsat-assumptions)", "(p)"),
+        ("(pop 1)", "success"),
+        ("(get-info :assertion-stack-levels)", "(:assertion-stack-levels 1)"),
+        ("\n\n(assert (> n 0))", "(error \"stdin:3:12: `n` is not declared\")"),
+        ("(check-sat)", "unknown"),
+        ("(get-info :reason-unknown)", "(:reason-unknown incomplete)"),
+        ("(assert false)", "success"),
+        ("(check-sat)", "unsat"),
+        ("(reset-assertions)", "success"),
+        ("(check-sat)", "sat"),
+        ("(reset)", "success"),
+        ("(declare-const p Int) (get-option :print-success)", "false"),
+    ] {
+        commands.write_all(command.as_bytes()).unwrap();
+        assert_eq!(responses.next().unwrap(), response, "{command}");
+    }
+    commands.write_all(b"(exit)").unwrap();
+    assert_eq!((child.wait().unwrap().code(), responses.next()), (Some(2), None));
+}
+
+#[test]
+fn no_query_is_sat_after_text_was_lost() {
+    for lost in ["(assert (= #b0 #b1))", "(assert (= 1 \u{201C}2))", "assert false", "(assert-not true)"] {
+        let run = harrier(&[], format!("(set-logic ALL) {lost} (check-sat)"));
+        assert!(run.out.ends_with("\nunknown\n"), "{run:?}");
+    }
+}
+
+#[test]
+fn an_error_in_a_file_also_shows_its_line() {
+    let folder = folder_with(&[("a.smt2", "(check-sat)\n(declare-const s String)")]);
+    let run = harrier_in(folder.path(), &["a.smt2"], "");
+    assert_eq!(run.out, "sat\n(error \"a.smt2:2:18: strings and sequences are not supported\")\n");
+    assert!(run.err.contains("2 | (declare-const s String)") && run.code == 2, "{run:?}");
+    let json = harrier_in(folder.path(), &["--json", "a.smt2"], "").json();
+    assert_eq!((&json["status"], &json["responses"][0]), (&"Inappropriate".into(), &"sat".into()));
+}
+
+#[test]
+fn a_proof_is_one_expression() {
+    let run = harrier(&[], "(set-option :produce-proofs true)(assert (< 1 0))(check-sat)(get-proof)");
+    assert!(
+        run.out.starts_with("unsat\n(tstp \"% SZS output start") && run.out.ends_with("\")\n"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn a_model_defines_every_declared_symbol() {
+    let script = "(declare-sort U 0)(declare-const u U)(declare-fun f (U) Int)(declare-const idle Real)
+        (assert (= (f u) 7 (div 1 0)))(check-sat)(get-model)(get-value ((f u) (+ 1 (div 1 0))))";
+    let out = harrier(&[], script).out;
+    for part in [
+        "(define-fun u () U (as @U_0 U))",
+        "(define-fun f ((",
+        "(define-fun idle () Real ",
+        "(define-fun div0 ",
+    ] {
+        assert!(out.contains(part), "{out}");
+    }
+    assert!(out.ends_with(")\n(((f u) 7) ((+ 1 (div 1 0)) 8))\n"), "{out}");
+}
+
+#[test]
+fn arrays_are_extensional_and_never_wrongly_sat() {
+    let declarations = "(declare-const a (Array Int Int))(declare-const b (Array Int Int))
+        (declare-fun f ((Array Int Int)) Int)(declare-const m (Array Int (Array Bool Int)))";
+    for (assertion, answer) in [
+        ("(distinct (f a) (f (store a 1 (select a 1))))", "unsat"),
+        ("(distinct m (store m 0 (store (select m 0) true (select (select m 0) true))))", "unsat"),
+        ("(and (distinct a b) (forall ((i Int)) (= (select a i) (select b i))))", "unsat"),
+        ("(distinct 4 (select (store ((as const (Array Int Int)) 4) 0 1) 1))", "unsat"),
+        ("(and (distinct a b) (= (store a 0 0) (store b 0 0)))", "sat"),
+        ("(forall ((c (Array Int Int))) (= (select c 0) 0))", "unknown"),
+    ] {
+        let run =
+            harrier(&["--effort-limit", "2000000"], format!("{declarations}(assert {assertion})(check-sat)"));
+        assert_eq!(run.out.trim_end(), answer, "{assertion}");
+    }
+}
+
+/// A random term of sort `Int` (0), `(Array Int Int)` (1), or array of such arrays (2).
+fn random_term(random: &mut fastrand::Rng, sort: usize, depth: u32) -> String {
+    let choice = if depth == 0 { 0 } else { random.usize(..4) };
+    let leaf = [["i", "j", "0"], ["a", "b", "(g i)"], ["m", "m", "n"]][sort][random.usize(..3)];
+    let mut part = |sort| random_term(random, sort, depth - 1);
+    match (choice, sort) {
+        (1, 0 | 1) => format!("(select {} {})", part(sort + 1), part(0)),
+        (2, 0) => format!("(f {})", part(1)),
+        (2 | 3, 1 | 2) => format!("(store {} {} {})", part(sort), part(0), part(sort - 1)),
+        _ => leaf.to_owned(),
+    }
+}
+
+#[test]
+fn the_values_of_random_array_problems_satisfy_them() {
+    let mut script = "(define-sort A () (Array Int Int))(declare-const i Int)(declare-const j Int)
+        (declare-const a A)(declare-const b A)(declare-const m (Array Int A))(declare-const n (Array Int A))
+        (declare-fun f (A) Int)(declare-fun g (Int) A)"
+        .to_owned();
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..30 {
+        let mut literal = || {
+            let (relation, sort) = (["=", "=", "distinct"][random.usize(..3)], random.usize(..3));
+            format!(
+                "({relation} {} {})",
+                random_term(&mut random, sort, 2),
+                random_term(&mut random, sort, 2)
+            )
+        };
+        let formula = format!("(and {} {} {})", literal(), literal(), literal());
+        script += &format!("(push)(assert (! {formula} :named all))(check-sat)(get-value (all))(pop)\n");
+    }
+    let out = harrier(&["--cores", "1"], script).out;
+    let satisfied = out.matches("sat\n((all true))\n").count();
+    assert!(satisfied >= 15 && satisfied + out.matches("unsat\n").count() == 30, "{out}");
+}
