@@ -36,7 +36,7 @@ pub fn eliminate(bank: &mut Bank, formula: Term, limit: Effort) -> Option<Term> 
 }
 
 fn ground(interrupt: Interrupt) -> Box<dyn Solver> {
-    z3(interrupt).unwrap()
+    Box::new(super::native::Native::new(interrupt))
 }
 
 pub(super) fn native(interrupt: Interrupt) -> Box<dyn Solver> {

@@ -1,0 +1,221 @@
+//! Learning from a conflict: resolution up to the first unique implication point, then removal of
+//! the literals that the others imply (Sörensson and Biere, *Minimizing Learned Clauses*).
+
+use super::{Conflict, Explain, Lit, Origin, Reason, Sat};
+use crate::background::native::meter::Meter;
+
+const MAX_MINIMIZATION_DEPTH: usize = 64;
+
+/// A jump over more levels than this goes back one level only, since nearly all that it would undo
+/// is unrelated (Nadel and Ryvchin, *Chronological Backtracking*).
+const MAX_JUMP: usize = 100;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    Unseen,
+    /// In the clause, or implied by what is.
+    Covered,
+    NotImplied,
+}
+
+/// What one analysis notes. All of it is cleared afterwards.
+#[derive(Default)]
+pub struct Analysis {
+    marks: Vec<Mark>,
+    marked: Vec<usize>,
+    parents: Vec<Origin>,
+    /// By level: whether the clause has a literal of it.
+    has_level: Vec<bool>,
+}
+
+impl Analysis {
+    pub fn add_variable(&mut self) {
+        self.marks.push(Mark::Unseen);
+    }
+
+    fn mark(&mut self, literal: Lit, mark: Mark) {
+        self.marks[literal.variable()] = mark;
+        self.marked.push(literal.variable());
+    }
+}
+
+/// A learnt clause, to be added after going back to `level`.
+pub struct Lesson {
+    pub level: usize,
+    literals: Vec<Lit>,
+    origin: Origin,
+    glue: u32,
+}
+
+impl Sat {
+    /// Appends the true literals that made `literal` true, and gives the origin of that step.
+    pub(super) fn premises_of(&self, literal: Lit, explain: Explain, premises: &mut Vec<Lit>) -> Origin {
+        match self.variables[literal.variable()].reason {
+            Reason::Clause(clause) => {
+                premises.extend(self.clauses.literals(clause).filter(|&l| l != literal).map(|l| !l));
+                return self.clauses.origin(clause);
+            }
+            Reason::Theory(start, end) => premises.extend(&self.premises[start as usize..end as usize]),
+            Reason::Deferred => explain(literal, premises),
+            Reason::Decision => {}
+        }
+        Origin::NONE
+    }
+
+    /// Records a conflict among literals of level 0.
+    pub(super) fn refute(&mut self, conflict: Conflict) {
+        debug_assert!(conflict.literals.iter().all(|&literal| self.level_of(literal) == 0));
+        self.analysis.parents.extend(conflict.literals.into_iter().map(Origin::fact));
+        self.analysis.parents.push(conflict.origin);
+        self.refutation = Some(self.finish_analysis());
+    }
+
+    /// Marks a true literal, and says whether it is new and above level 0.
+    #[inline]
+    fn meet(&mut self, literal: Lit) -> bool {
+        debug_assert_eq!(self.value(literal), Some(true));
+        if self.analysis.marks[literal.variable()] != Mark::Unseen {
+            return false;
+        }
+        self.analysis.mark(literal, Mark::Covered);
+        if self.level_of(literal) == 0 {
+            self.analysis.parents.push(Origin::fact(literal));
+        }
+        self.level_of(literal) > 0
+    }
+
+    fn finish_analysis(&mut self) -> Origin {
+        for variable in self.analysis.marked.drain(..) {
+            self.analysis.marks[variable] = Mark::Unseen;
+        }
+        self.ancestry.join(&mut self.analysis.parents)
+    }
+
+    /// The clause that a conflict teaches, or `None` if it refutes the clauses.
+    pub fn analyze(&mut self, conflict: Conflict, explain: Explain, meter: &mut Meter) -> Option<Lesson> {
+        let level = conflict.literals.iter().map(|&literal| self.level_of(literal)).max().unwrap_or(0);
+        if level == 0 {
+            self.refute(conflict);
+            return None;
+        }
+        let (point, mut earlier) = self.resolve_on_level(conflict, level, explain, meter);
+        let glue = self.minimize(&mut earlier) + 1;
+        meter.tick(60 + 5 * self.analysis.marked.len());
+        self.order.decay();
+        let unit_level = earlier.iter().map(|&literal| self.level_of(literal)).max().unwrap_or(0);
+        Some(Lesson {
+            level: if level - unit_level > MAX_JUMP { level - 1 } else { unit_level },
+            literals: earlier.into_iter().chain([point]).map(|literal| !literal).collect(),
+            origin: self.finish_analysis(),
+            glue,
+        })
+    }
+
+    pub fn learn(&mut self, mut lesson: Lesson) {
+        self.attach(&mut lesson.literals, lesson.origin, lesson.glue);
+    }
+
+    /// Traces a conflict back to one literal of its level and any number of earlier ones.
+    fn resolve_on_level(
+        &mut self,
+        conflict: Conflict,
+        level: usize,
+        explain: Explain,
+        meter: &mut Meter,
+    ) -> (Lit, Vec<Lit>) {
+        let Conflict { literals: mut premises, mut origin } = conflict;
+        let mut place = self.levels.get(level).map_or(self.trail.len(), |next| next.trail);
+        let (mut earlier, mut open) = (Vec::new(), 0);
+        loop {
+            self.analysis.parents.push(origin);
+            meter.tick(2 + premises.len());
+            for premise in premises.drain(..) {
+                if self.meet(premise) {
+                    self.order.bump(premise.variable());
+                    if self.level_of(premise) == level { open += 1 } else { earlier.push(premise) }
+                }
+            }
+            place -= 1;
+            while self.analysis.marks[self.trail[place].variable()] == Mark::Unseen {
+                place -= 1;
+            }
+            let literal = self.trail[place];
+            open -= 1;
+            if open == 0 {
+                return (literal, earlier);
+            }
+            if let Reason::Clause(clause) = self.variables[literal.variable()].reason {
+                self.clauses.mark_used(clause);
+            }
+            origin = self.premises_of(literal, explain, &mut premises);
+        }
+    }
+
+    /// Drops the literals that follow from the others, and counts the levels.
+    fn minimize(&mut self, literals: &mut Vec<Lit>) -> u32 {
+        if self.analysis.has_level.len() <= self.level() {
+            self.analysis.has_level.resize(self.level() + 1, false);
+        }
+        let mut levels = Vec::new();
+        for &literal in literals.iter() {
+            let level = self.level_of(literal);
+            if !std::mem::replace(&mut self.analysis.has_level[level], true) {
+                levels.push(level);
+            }
+        }
+        literals.retain(|&literal| !self.premises_are_covered(literal, 0));
+        levels.iter().for_each(|&level| self.analysis.has_level[level] = false);
+        levels.len() as u32
+    }
+
+    fn premises_are_covered(&mut self, literal: Lit, depth: usize) -> bool {
+        match self.variables[literal.variable()].reason {
+            Reason::Clause(clause) => {
+                let mut place = 0;
+                while let Some(other) = self.clauses.literal(clause, place) {
+                    if other != literal && !self.is_covered(!other, depth + 1) {
+                        return false;
+                    }
+                    place += 1;
+                }
+                self.analysis.parents.push(self.clauses.origin(clause));
+                true
+            }
+            Reason::Theory(start, end) => {
+                (start..end).all(|place| self.is_covered(self.premises[place as usize], depth + 1))
+            }
+            Reason::Decision | Reason::Deferred => false,
+        }
+    }
+
+    fn is_covered(&mut self, literal: Lit, depth: usize) -> bool {
+        let level = self.level_of(literal);
+        match self.analysis.marks[literal.variable()] {
+            Mark::Covered => true,
+            Mark::NotImplied => false,
+            Mark::Unseen if level == 0 => !self.meet(literal),
+            Mark::Unseen if depth > MAX_MINIMIZATION_DEPTH || !self.analysis.has_level[level] => false,
+            Mark::Unseen => {
+                let covered = self.premises_are_covered(literal, depth);
+                self.analysis.mark(literal, if covered { Mark::Covered } else { Mark::NotImplied });
+                covered
+            }
+        }
+    }
+
+    /// The decisions that make a literal true, and the origin of the steps from them to it.
+    pub fn decisions_behind(&mut self, literal: Lit, explain: Explain) -> (Vec<Lit>, Origin) {
+        let (mut decisions, mut pending) = (Vec::new(), vec![literal]);
+        while let Some(literal) = pending.pop() {
+            if !self.meet(literal) {
+                continue;
+            }
+            if self.variables[literal.variable()].reason == Reason::Decision {
+                decisions.push(literal);
+            }
+            let origin = self.premises_of(literal, explain, &mut pending);
+            self.analysis.parents.push(origin);
+        }
+        (decisions, self.finish_analysis())
+    }
+}

@@ -1,0 +1,276 @@
+//! Clauses in one arena, unit propagation by two watched literals, and the forgetting of learnt
+//! clauses by glue (Audemard and Simon, *Predicting Learnt Clauses Quality in Modern SAT Solvers*).
+//!
+//! A clause may arrive when it has long been unit. Going back to that level would discard most of a
+//! large assignment, so the literal is implied *late*, on the current level, and implied again
+//! after each backtrack for as long as the clause stays unit.
+
+use std::cmp::Reverse;
+
+use super::{Conflict, Lit, Origin, Reason, Sat};
+use crate::background::native::meter::Meter;
+
+/// The place of a clause in the arena.
+pub type ClauseId = u32;
+
+// The words of a clause's header, which its literals follow.
+const LENGTH: usize = 0;
+const ORIGIN: usize = 1;
+/// Zero for a clause that is never forgotten.
+const GLUE: usize = 2;
+/// Whether the clause took part in a conflict since the last reduction.
+const USED: usize = 3;
+/// Where the last search for a new watch ended, which keeps long clauses from being quadratic.
+const CURSOR: usize = 4;
+const HEADER: usize = 5;
+
+/// Learnt clauses up to this glue are kept for good.
+const PRECIOUS_GLUE: u32 = 2;
+
+#[derive(Clone, Copy)]
+struct Watch {
+    /// Another literal of the clause. While it is true the clause need not be read.
+    blocker: Lit,
+    clause: ClauseId,
+    is_binary: bool,
+}
+
+/// All clauses and their watches.
+#[derive(Default)]
+pub struct Clauses {
+    arena: Vec<u32>,
+    /// By literal: the clauses to visit when it becomes false.
+    watches: Vec<Vec<Watch>>,
+    /// Clauses that were unit before their first literal became true, with the level of that time.
+    late: Vec<(usize, ClauseId)>,
+    /// Late clauses whose level was undone.
+    to_revisit: Vec<ClauseId>,
+}
+
+impl Clauses {
+    pub fn add_variable(&mut self) {
+        self.watches.extend([Vec::new(), Vec::new()]);
+    }
+
+    #[inline]
+    pub fn literals(&self, clause: ClauseId) -> impl Iterator<Item = Lit> + '_ {
+        let start = clause as usize;
+        self.arena[start + HEADER..][..self.arena[start + LENGTH] as usize].iter().map(|&code| Lit(code))
+    }
+
+    #[inline]
+    pub fn literal(&self, clause: ClauseId, place: usize) -> Option<Lit> {
+        let start = clause as usize;
+        (place < self.arena[start + LENGTH] as usize).then(|| Lit(self.arena[start + HEADER + place]))
+    }
+
+    #[inline]
+    pub fn origin(&self, clause: ClauseId) -> Origin {
+        Origin(self.arena[clause as usize + ORIGIN])
+    }
+
+    #[inline]
+    pub fn mark_used(&mut self, clause: ClauseId) {
+        self.arena[clause as usize + USED] = 1;
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        while let Some((_, clause)) = self.late.pop_if(|late| late.0 > level) {
+            self.to_revisit.push(clause);
+        }
+    }
+
+    fn store(&mut self, literals: &[Lit], origin: Origin, glue: u32) -> ClauseId {
+        let clause = self.arena.len() as ClauseId;
+        self.arena.extend([literals.len() as u32, origin.0, glue, 1, 2]);
+        self.arena.extend(literals.iter().map(|literal| literal.0));
+        if let [first, second, ..] = *literals {
+            let is_binary = literals.len() == 2;
+            self.watches[first.index()].push(Watch { blocker: second, clause, is_binary });
+            self.watches[second.index()].push(Watch { blocker: first, clause, is_binary });
+        }
+        clause
+    }
+
+    fn ids(&self) -> impl Iterator<Item = ClauseId> + '_ {
+        let next = |&clause: &ClauseId| self.arena.get(clause as usize).map(|n| clause + HEADER as u32 + n);
+        std::iter::successors(Some(0), next).filter(|&clause| (clause as usize) < self.arena.len())
+    }
+
+    /// The worse half of the learnt clauses that no recent conflict used, in order of place.
+    fn least_useful(&self) -> Vec<ClauseId> {
+        let word = |clause: ClauseId, field: usize| self.arena[clause as usize + field];
+        let mut learnt: Vec<ClauseId> = self.ids().filter(|&id| word(id, GLUE) > PRECIOUS_GLUE).collect();
+        learnt.sort_by_key(|&id| (word(id, USED), Reverse(word(id, GLUE)), Reverse(word(id, LENGTH))));
+        learnt.truncate(learnt.len() / 2);
+        learnt.sort_unstable();
+        learnt
+    }
+}
+
+impl Sat {
+    /// The level to go back to before adding this clause, if all its literals are false.
+    pub fn level_to_admit(&self, literals: &[Lit]) -> Option<usize> {
+        if literals.iter().any(|&literal| self.value(literal) != Some(false)) {
+            return None;
+        }
+        literals.iter().map(|&literal| self.level_of(literal)).max()?.checked_sub(1)
+    }
+
+    /// Adds a clause for good, on a level that [`Sat::level_to_admit`] allows.
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, origin: Origin) {
+        literals.sort_unstable();
+        literals.dedup();
+        literals.retain(|&literal| literal != Lit::FALSE);
+        if literals.iter().any(|&literal| self.is_fact(literal))
+            || literals.windows(2).any(|pair| pair[0] == !pair[1])
+        {
+            return;
+        }
+        if literals.iter().all(|&literal| self.value(literal) == Some(false)) {
+            return self.refute(Conflict { literals: literals.iter().map(|&l| !l).collect(), origin });
+        }
+        self.attach(literals, origin, 0);
+    }
+
+    /// Stores a clause with a literal that is not false, and implies that if it is the only one.
+    pub(super) fn attach(&mut self, literals: &mut [Lit], origin: Origin, glue: u32) {
+        for watched in 0..literals.len().min(2) {
+            let lifetime = |&place: &usize| match self.value(literals[place]) {
+                Some(false) => self.level_of(literals[place]),
+                _ => usize::MAX,
+            };
+            let best = (watched..literals.len()).max_by_key(lifetime).unwrap_or(watched);
+            literals.swap(watched, best);
+        }
+        let clause = self.clauses.store(literals, origin, glue);
+        self.imply_if_unit(clause);
+    }
+
+    /// Looks only at the watches: if one is false, it is the last literal that became so.
+    fn imply_if_unit(&mut self, clause: ClauseId) {
+        let watch = |place| self.clauses.literal(clause, place).unwrap_or(Lit::FALSE);
+        let (first, second) = match self.value(watch(0)) {
+            Some(false) => (watch(1), watch(0)),
+            _ => (watch(0), watch(1)),
+        };
+        let falsified = |literal| literal == first || self.value(literal) == Some(false);
+        if self.value(second) != Some(false) || !self.clauses.literals(clause).all(falsified) {
+            return;
+        }
+        if self.value(first).is_none() {
+            self.assign(first, Reason::Clause(clause));
+        }
+        if self.level_of(second) < self.level_of(first) {
+            self.clauses.late.push((self.level(), clause));
+        }
+    }
+
+    fn conflict_in(&self, clause: ClauseId) -> Conflict {
+        let literals = self.clauses.literals(clause).map(|literal| !literal).collect();
+        Conflict { literals, origin: self.clauses.origin(clause) }
+    }
+
+    pub fn is_propagated(&self) -> bool {
+        self.propagated == self.trail.len() && self.clauses.to_revisit.is_empty()
+    }
+
+    /// Makes the last literal of each unit clause true.
+    pub fn propagate(&mut self, meter: &mut Meter) -> Result<(), Conflict> {
+        while let Some(&clause) = self.clauses.to_revisit.last() {
+            meter.tick(3);
+            if self.clauses.literals(clause).all(|literal| self.value(literal) == Some(false)) {
+                return Err(self.conflict_in(clause));
+            }
+            self.clauses.to_revisit.pop();
+            self.imply_if_unit(clause);
+        }
+        while let Some(&literal) = self.trail.get(self.propagated) {
+            self.propagated += 1;
+            let mut watches = std::mem::take(&mut self.clauses.watches[(!literal).index()]);
+            meter.tick(5 + watches.len());
+            let result = self.visit(!literal, &mut watches, meter);
+            self.clauses.watches[(!literal).index()] = watches;
+            result.map_err(|clause| self.conflict_in(clause))?;
+        }
+        Ok(())
+    }
+
+    /// Visits the watches of a literal that became false, up to the first false clause.
+    #[inline]
+    fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>, meter: &mut Meter) -> Result<(), ClauseId> {
+        let (mut kept, mut read, mut result) = (0, 0, Ok(()));
+        while read < watches.len() && result.is_ok() {
+            let mut watch = watches[read];
+            read += 1;
+            if self.value(watch.blocker) != Some(true) {
+                if !watch.is_binary {
+                    meter.tick(1);
+                    if self.move_watch(falsified, &mut watch) {
+                        continue;
+                    }
+                }
+                match self.value(watch.blocker) {
+                    None => self.assign(watch.blocker, Reason::Clause(watch.clause)),
+                    Some(false) => result = Err(watch.clause),
+                    Some(true) => {}
+                }
+            }
+            watches[kept] = watch;
+            kept += 1;
+        }
+        watches.drain(kept..read);
+        result
+    }
+
+    /// Watches another literal if that is needed and possible. The blocker becomes the other watch.
+    #[inline]
+    fn move_watch(&mut self, falsified: Lit, watch: &mut Watch) -> bool {
+        let (header, rest) = self.clauses.arena[watch.clause as usize..].split_at_mut(HEADER);
+        let literals = &mut rest[..header[LENGTH] as usize];
+        watch.blocker = Lit(literals[0] ^ literals[1] ^ falsified.0);
+        if self.values[watch.blocker.index()] == Some(true) {
+            return false;
+        }
+        let cursor = header[CURSOR] as usize;
+        let is_open = |&place: &usize| self.values[literals[place] as usize] != Some(false);
+        let Some(place) = (cursor..literals.len()).find(is_open).or_else(|| (2..cursor).find(is_open)) else {
+            return false;
+        };
+        header[CURSOR] = place as u32;
+        (literals[0], literals[1], literals[place]) = (watch.blocker.0, literals[place], falsified.0);
+        self.clauses.watches[literals[1] as usize].push(*watch);
+        true
+    }
+
+    /// Forgets satisfied clauses and the least useful learnt ones. Level 0 must be propagated.
+    pub fn reduce(&mut self, meter: &mut Meter) {
+        debug_assert!(self.level() == 0 && self.is_propagated());
+        meter.tick(self.clauses.arena.len() + self.values.len());
+        let mut forgotten = self.clauses.least_useful().into_iter().peekable();
+        let old = Clauses { arena: std::mem::take(&mut self.clauses.arena), ..Clauses::default() };
+        self.clauses.watches.iter_mut().for_each(Vec::clear);
+        let mut literals = Vec::new();
+        for clause in old.ids() {
+            let is_forgotten = forgotten.next_if_eq(&clause).is_some();
+            literals.clear();
+            literals.extend(old.literals(clause));
+            match literals.iter().copied().find(|&literal| self.value(literal) == Some(true)) {
+                // The reason of a fact is needed for cores, and no longer for propagation.
+                Some(fact) if self.variables[fact.variable()].reason == Reason::Clause(clause) => {
+                    let moved = self.clauses.arena.len() as ClauseId;
+                    let words = &old.arena[clause as usize..][..HEADER + literals.len()];
+                    self.clauses.arena.extend_from_slice(words);
+                    self.clauses.arena[moved as usize + GLUE] = 0;
+                    self.variables[fact.variable()].reason = Reason::Clause(moved);
+                }
+                None if !is_forgotten => {
+                    let glue = old.arena[clause as usize + GLUE];
+                    let moved = self.clauses.store(&literals, old.origin(clause), glue);
+                    self.clauses.arena[moved as usize + USED] = 0;
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! The propositional core: assignment, clauses and conflict analysis, after Eén and Sörensson,
+//! *An Extensible SAT-solver*.
+//!
+//! It has no loop of its own. The engine drives it, and so theories can add variables and clauses
+//! at any point of the search.
+
+mod analyze;
+mod ancestry;
+mod clauses;
+mod order;
+
+use std::ops::Not;
+
+pub use ancestry::Origin;
+
+use analyze::Analysis;
+use ancestry::Ancestry;
+use clauses::{ClauseId, Clauses};
+use order::Order;
+
+/// A propositional variable or its negation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Lit(u32);
+
+impl Lit {
+    pub const TRUE: Lit = Lit(0);
+    pub const FALSE: Lit = Lit(1);
+
+    #[inline]
+    fn positive(variable: usize) -> Lit {
+        Lit(variable as u32 * 2)
+    }
+
+    #[inline]
+    pub fn variable(self) -> usize {
+        self.0 as usize / 2
+    }
+
+    #[inline]
+    pub fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    /// The literal itself if `keep`, else its negation.
+    #[inline]
+    pub fn signed(self, keep: bool) -> Lit {
+        Lit(self.0 ^ u32::from(!keep))
+    }
+
+    #[inline]
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Not for Lit {
+    type Output = Lit;
+    #[inline]
+    fn not(self) -> Lit {
+        Lit(self.0 ^ 1)
+    }
+}
+
+/// Why a literal is true.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reason {
+    Decision,
+    Clause(ClauseId),
+    /// A theory derived it from the literals in this range of [`Sat::premises`].
+    Theory(u32, u32),
+    /// A theory derived it and will say from what when asked.
+    Deferred,
+}
+
+/// Appends the true literals from which a theory derived a literal with a deferred reason.
+pub type Explain<'a> = &'a mut dyn FnMut(Lit, &mut Vec<Lit>);
+
+/// True literals that cannot hold together.
+pub struct Conflict {
+    literals: Vec<Lit>,
+    origin: Origin,
+}
+
+impl Conflict {
+    /// A conflict by the laws of a theory alone.
+    pub fn of_theory(literals: Vec<Lit>) -> Conflict {
+        Conflict { literals, origin: Origin::NONE }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    level: u32,
+    reason: Reason,
+    /// The value it last had.
+    phase: Option<bool>,
+    /// Atoms that occur only in theory lemmas need no value and get one only by propagation.
+    needs_value: bool,
+}
+
+/// The lengths of the trail and of the premises when a decision was made.
+#[derive(Clone, Copy)]
+struct Level {
+    trail: usize,
+    premises: usize,
+}
+
+/// Clauses and a partial assignment.
+#[derive(Default)]
+pub struct Sat {
+    /// By literal.
+    values: Vec<Option<bool>>,
+    variables: Vec<Variable>,
+    trail: Vec<Lit>,
+    levels: Vec<Level>,
+    /// The part of the trail whose watches were visited.
+    propagated: usize,
+    premises: Vec<Lit>,
+    clauses: Clauses,
+    order: Order,
+    analysis: Analysis,
+    ancestry: Ancestry,
+    /// Set once the clauses are known to be unsatisfiable.
+    refutation: Option<Origin>,
+}
+
+impl Sat {
+    pub fn new() -> Sat {
+        let mut sat = Sat::default();
+        let truth = sat.new_variable();
+        sat.imply(truth, []);
+        sat
+    }
+
+    /// The positive literal of a new variable, which needs no value yet.
+    pub fn new_variable(&mut self) -> Lit {
+        self.values.extend([None; 2]);
+        self.variables.push(Variable { level: 0, reason: Reason::Decision, phase: None, needs_value: false });
+        self.clauses.add_variable();
+        self.order.add_variable();
+        self.analysis.add_variable();
+        Lit::positive(self.variables.len() - 1)
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// From now on no assignment is complete without this variable.
+    pub fn require_value(&mut self, literal: Lit) {
+        self.variables[literal.variable()].needs_value = true;
+        self.order.insert(literal.variable());
+    }
+
+    #[inline]
+    pub fn value(&self, literal: Lit) -> Option<bool> {
+        self.values[literal.index()]
+    }
+
+    /// Whether the literal is true for good.
+    pub fn is_fact(&self, literal: Lit) -> bool {
+        self.value(literal) == Some(true) && self.level_of(literal) == 0
+    }
+
+    /// The value that the literal's variable last had.
+    pub fn phase(&self, literal: Lit) -> Option<bool> {
+        self.variables[literal.variable()].phase
+    }
+
+    pub fn prefer(&mut self, literal: Lit) {
+        self.variables[literal.variable()].phase = Some(literal.is_positive());
+    }
+
+    #[inline]
+    pub fn level(&self) -> usize {
+        self.levels.len()
+    }
+
+    #[inline]
+    fn level_of(&self, literal: Lit) -> usize {
+        self.variables[literal.variable()].level as usize
+    }
+
+    #[inline]
+    pub fn trail(&self) -> &[Lit] {
+        &self.trail
+    }
+
+    pub fn refutation(&self) -> Option<Origin> {
+        self.refutation
+    }
+
+    #[inline]
+    fn assign(&mut self, literal: Lit, reason: Reason) {
+        debug_assert!(self.value(literal).is_none());
+        self.values[literal.index()] = Some(true);
+        self.values[(!literal).index()] = Some(false);
+        let variable = &mut self.variables[literal.variable()];
+        variable.level = self.levels.len() as u32;
+        variable.reason = reason;
+        self.trail.push(literal);
+    }
+
+    /// Makes an unassigned literal true because, in a theory, it follows from true ones.
+    #[inline]
+    pub fn imply(&mut self, literal: Lit, premises: impl IntoIterator<Item = Lit>) {
+        let start = self.premises.len();
+        self.premises.extend(premises);
+        debug_assert!(self.premises[start..].iter().all(|&premise| self.value(premise) == Some(true)));
+        self.assign(literal, Reason::Theory(start as u32, self.premises.len() as u32));
+    }
+
+    /// Like [`Sat::imply`], with the premises left to an [`Explain`].
+    #[inline]
+    pub fn imply_deferred(&mut self, literal: Lit) {
+        self.assign(literal, Reason::Deferred);
+    }
+
+    /// Opens a level on which the literal holds. It must not be false.
+    pub fn decide(&mut self, literal: Lit) {
+        self.levels.push(Level { trail: self.trail.len(), premises: self.premises.len() });
+        if self.value(literal).is_none() {
+            self.assign(literal, Reason::Decision);
+        }
+    }
+
+    /// The positive literal of the most active variable that still needs a value.
+    pub fn next_undecided(&mut self) -> Option<Lit> {
+        loop {
+            let literal = Lit::positive(self.order.first()?);
+            if self.value(literal).is_none() {
+                return Some(literal);
+            }
+            self.order.remove_first();
+        }
+    }
+
+    /// The level to which a restart must go: the decisions below it would be made again anyway
+    /// (van der Tak, Ramos and Heule, *Reusing the Assignment Trail in CDCL Solvers*).
+    pub fn restart_level(&mut self, at_least: usize) -> usize {
+        let Some(next) = self.next_undecided() else { return self.level() };
+        let stays = |level: &&Level| self.order.precedes(self.trail[level.trail].variable(), next.variable());
+        at_least + self.levels.iter().skip(at_least).take_while(stays).count()
+    }
+
+    /// Undoes all levels above `level`, which must be below the current one.
+    pub fn backtrack(&mut self, level: usize) {
+        let Level { trail, premises } = self.levels[level];
+        for literal in self.trail.drain(trail..) {
+            self.values[literal.index()] = None;
+            self.values[(!literal).index()] = None;
+            let variable = &mut self.variables[literal.variable()];
+            variable.phase = Some(literal.is_positive());
+            if variable.needs_value {
+                self.order.insert(literal.variable());
+            }
+        }
+        self.levels.truncate(level);
+        self.premises.truncate(premises);
+        self.propagated = self.propagated.min(trail);
+        self.clauses.backtrack(level);
+    }
+}
