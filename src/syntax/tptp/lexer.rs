@@ -80,7 +80,7 @@ fn skip_layout(mut rest: &[u8]) -> &[u8] {
     loop {
         rest = rest.trim_ascii_start();
         let comment: Lexed = match rest {
-            [b'%', ..] => take_till(|byte| byte == b'\n').parse(rest),
+            [b'%' | b'#', ..] => take_till(|byte| byte == b'\n').parse(rest),
             [b'/', b'*', ..] => recognize((tag("/*"), take_until("*/"), tag("*/"))).parse(rest),
             _ => return rest,
         };
@@ -93,7 +93,7 @@ fn skip_layout(mut rest: &[u8]) -> &[u8] {
 
 #[inline]
 fn word_tail(input: &[u8]) -> Lexed<'_> {
-    take_while(|byte: u8| byte.is_ascii_alphanumeric() || byte == b'_').parse(input)
+    take_while(|byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$').parse(input)
 }
 
 fn quoted(input: &[u8], mark: char) -> Lexed<'_> {

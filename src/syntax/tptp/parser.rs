@@ -94,21 +94,31 @@ impl<'a> Parser<'a> {
 /// Formulas and terms.
 impl Parser<'_> {
     fn formula(&mut self) -> Parse {
+        self.binary(0)
+    }
+
+    /// Units joined by connectives of at least this strength. The standard asks for brackets
+    /// wherever connectives mix, but programs that write problems rely on the usual precedence.
+    fn binary(&mut self, weakest: u8) -> Parse {
         let mark = self.mark();
         self.unit()?;
-        if !is_connective(self.token) {
-            return Ok(());
+        let mut previous = None;
+        while let Some(own) = strength(self.token).filter(|&own| own >= weakest) {
+            let (connective, span) = (self.token, self.span);
+            if is_negated_junction(connective) && (weakest > 0 || previous.is_some())
+                || previous.is_some_and(is_negated_junction)
+            {
+                return Err(self.needs_brackets());
+            }
+            while self.accept(connective) {
+                match connective {
+                    Token::And | Token::Or => self.binary(own + 1)?,
+                    _ => self.nested(|parser| parser.binary(own))?,
+                }
+            }
+            self.add(Kind::Operator(connective), span, mark);
+            previous = Some(connective);
         }
-        let (connective, span) = (self.token, self.span);
-        self.advance();
-        self.unit()?;
-        while matches!(connective, Token::And | Token::Or) && self.accept(connective) {
-            self.unit()?;
-        }
-        if is_connective(self.token) {
-            return Err(self.needs_brackets(span));
-        }
-        self.add(Kind::Operator(connective), span, mark);
         Ok(())
     }
 
@@ -371,11 +381,9 @@ impl Parser<'_> {
     }
 
     #[cold]
-    fn needs_brackets(&self, (start, end): Span) -> InputError {
-        let first = &self.parsed.source.text()[start..end];
-        let message =
-            format!("expected brackets, since `{}` cannot follow `{first}` without them", self.text());
-        self.error(ErrorKind::SyntaxError, message)
+    fn needs_brackets(&self) -> InputError {
+        let message = "expected brackets, since `~&` and `~|` do not mix with other connectives";
+        self.error(ErrorKind::SyntaxError, message.to_owned())
     }
 
     #[cold]
@@ -397,7 +405,19 @@ impl Parser<'_> {
     }
 }
 
-fn is_connective(token: Token) -> bool {
-    use Token::*;
-    matches!(token, And | Or | Implies | Implied | Iff | Xor | Nor | Nand)
+/// How tightly a binary connective binds.
+fn strength(token: Token) -> Option<u8> {
+    Some(match token {
+        Token::Iff => 0,
+        Token::Xor => 1,
+        Token::Implies | Token::Implied => 2,
+        Token::Or => 3,
+        Token::And => 4,
+        Token::Nand | Token::Nor => 5,
+        _ => return None,
+    })
+}
+
+fn is_negated_junction(token: Token) -> bool {
+    matches!(token, Token::Nand | Token::Nor)
 }

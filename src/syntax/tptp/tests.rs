@@ -29,6 +29,9 @@ fn last_formula(problem: &Problem) -> String {
 fn formulas_mean_what_the_standard_says() {
     for (text, meaning) in [
         ("u <= v", "v => u"),
+        ("u & v | w & u & v => w => u <=> v", "(((u & v) | (w & u & v)) => (w => u)) <=> v"),
+        ("u <= v & w # why\n", "(v & w) => u"),
+        ("! [N$i] : u$o(N$i)", "! [X0: $i] : 'u$o'(X0)"),
         ("u <~> v", "~(u <=> v)"),
         ("(u ~| v) ~& u", "~(~(u | v) & u)"),
         ("~ a = b & u", "a != b & u"),
@@ -71,8 +74,9 @@ fn statements_keep_their_names_and_roles() {
 #[test]
 fn bad_input_gets_its_status_and_cause() {
     let formulas = [
-        ("u & v | u", SyntaxError, "`|` cannot follow `&`"),
-        ("u => v => u", SyntaxError, "brackets"),
+        ("u & v ~| u", SyntaxError, "brackets"),
+        ("u ~& v | u", SyntaxError, "brackets"),
+        ("u ~& v ~& u", SyntaxError, "brackets"),
         ("p(1,", SyntaxError, "expected a term or formula, but found `)`"),
         ("p(X,c)", SyntaxError, "binds the variable `X`"),
         ("! [x] : u", SyntaxError, "capital letter"),
