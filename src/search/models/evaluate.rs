@@ -112,6 +112,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Takes the values of some ground terms on trust.
+    pub fn assume(&mut self, values: &FxHashMap<Term, Term>) {
+        self.known.extend(values.iter().map(|(&term, &value)| (term, (0, value))));
+    }
+
     #[inline]
     pub(super) fn count(&mut self, steps: usize) -> Evaluated<()> {
         self.steps += steps as u64;

@@ -39,8 +39,9 @@ const SHAPES: [(&str, Shape, Effort); 5] = [
     ("periodic", Shape::Periodic(6), 12),
 ];
 
-/// A shape counts as having spent this much before it starts, so the likelier ones go first.
-const HEAD_START: Effort = 2_000;
+/// A shape counts as having spent this much on each clause before it starts, so that the likelier
+/// ones get some rounds first.
+const HEAD_START: Effort = 250;
 
 /// How to search.
 #[derive(Clone, Debug)]
@@ -123,6 +124,7 @@ fn attempts(context: &Context, input: &Clausified, options: &Options) -> Vec<Att
         (None, Shape::Periodic(_)) => integers,
         (None, Shape::Nearest | Shape::Linear) => numbers,
     };
-    let attempt = |(_, shape, weight)| Attempt { shape, weight, spent: HEAD_START, search: None };
+    let spent = HEAD_START * (1 + input.clauses.len() as Effort);
+    let attempt = |(_, shape, weight)| Attempt { shape, weight, spent, search: None };
     SHAPES.into_iter().filter(suits).map(attempt).collect()
 }

@@ -21,7 +21,7 @@ use crate::search::{Context, Finding, Obstacle, Stop};
 const FIRST_BUDGET: Effort = 20_000;
 /// The search among relevant values is only a preference, so it is cut short.
 const STEPS_AMONG_RELEVANT: u64 = 50_000;
-/// A round has done enough when it has this many instances.
+/// A round has done enough when it has this many instances, or has one and has spent its budget.
 const INSTANCES_PER_ROUND: usize = 256;
 const INSTANCES_PER_CLAUSE: usize = 8;
 
@@ -139,6 +139,8 @@ impl Refinement {
         let vocabulary = Vocabulary::new(&context.bank, &self.ground.terms, &tables);
         let mut model = self.candidate(context, arithmetic, &tables)?;
         let mut evaluator = Evaluator::new(context, arithmetic, &model, self.budget);
+        // The candidate defines only the symbols of quantified clauses.
+        evaluator.assume(&tables.values);
         let faults = self.find_faults(&mut evaluator, &vocabulary)?;
         let mut progress = false;
         for instance in &faults.instances {
@@ -199,8 +201,10 @@ impl Refinement {
         vocabulary: &Vocabulary,
     ) -> Result<Faults, Stop> {
         let mut faults = Faults::default();
+        let end = evaluator.context.spent().saturating_add(self.budget);
         for _ in 0..self.quantified.len() {
-            if faults.instances.len() >= INSTANCES_PER_ROUND {
+            let enough = if evaluator.context.spent() < end { INSTANCES_PER_ROUND } else { 1 };
+            if faults.instances.len() >= enough {
                 break;
             }
             let place = self.next;
