@@ -8,7 +8,7 @@ use crate::clausify;
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StrategyError {
     #[error(
-        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, models or direct"
+        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, models, finite or direct"
     )]
     UnknownEngine(String),
     #[error("in the strategy, `{option}`: {cause}")]
@@ -19,6 +19,7 @@ pub enum StrategyError {
 enum Engine {
     Saturate(saturation::Options),
     Direct,
+    Finite,
     Models(models::Options),
     Instantiate(instantiation::Options),
 }
@@ -37,6 +38,7 @@ impl Strategy {
         let (engine, preparation) = match parts.next().unwrap_or_default() {
             "instantiate" => (Engine::Instantiate(instantiation::Options::default()), Preparation::default()),
             "direct" => (Engine::Direct, Preparation::plain()),
+            "finite" => (Engine::Finite, Preparation::plain()),
             "models" => (Engine::Models(models::Options::default()), Preparation::plain()),
             "paper" => (Engine::Saturate(saturation::Options::paper()), Preparation::plain()),
             "saturate" => (Engine::Saturate(saturation::Options::default()), Preparation::default()),
@@ -67,7 +69,7 @@ impl Strategy {
         let result = self.preparation.set(key, value).unwrap_or_else(|| match &mut self.engine {
             Engine::Instantiate(options) => options.set(key, value),
             Engine::Models(options) => options.set(key, value),
-            Engine::Direct => Err("no such option".to_owned()),
+            Engine::Direct | Engine::Finite => Err("no such option".to_owned()),
             Engine::Saturate(options) => options.set(key, value),
         });
         result.map_err(|cause| StrategyError::BadOption { option: format!("{key}={value}"), cause })
@@ -84,6 +86,7 @@ impl Strategy {
                 let inputs = clausify::inputs(&context.problem, &mut context.bank);
                 direct::run(context, &inputs)
             }
+            Engine::Finite => models::finite::run(context, &clauses),
             Engine::Models(options) => models::run(context, &clauses, options),
             Engine::Instantiate(options) => instantiation::run(context, &clauses, options),
             Engine::Saturate(options) => saturation::run(context, &clauses, options),

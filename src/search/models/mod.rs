@@ -5,6 +5,7 @@
 
 mod definitions;
 mod evaluate;
+pub(super) mod finite;
 mod ground;
 mod instances;
 mod points;

@@ -117,6 +117,23 @@ fn free_sorts_get_finite_domains() {
 }
 
 #[test]
+fn the_finite_finder_gives_a_smallest_model() {
+    let product =
+        "! [X, Y, Z]: m(m(X, Y), Z) = m(X, m(Y, Z)); ! [X]: m(one, X) = X; ! [X]: m(inverse(X), X) = one";
+    for (formulas, sizes) in [
+        (format!("{product}; goal ! [X, Y]: m(X, Y) = m(Y, X)"), [6, 1]),
+        ("! [X]: (s(X) != X & s(s(X)) != X); ! [X: thing]: X = c".to_owned(), [3, 1]),
+        ("! [X, Y]: X = Y; next(c) != c; next(next(c)) = c".to_owned(), [1, 2]),
+        ("q(k); ~ q(l); ! [X, Y, Z, W]: ((e(X, Y) & e(Y, Z) & e(Z, W)) => q(W)); e(k, l)".to_owned(), [2, 1]),
+    ] {
+        let Some((Finding::Model(model), _)) = search("finite", &formulas) else { panic!("{formulas}") };
+        assert_eq!(model.domains.values().map(Vec::len).collect::<Vec<_>>(), sizes, "{formulas}");
+    }
+    let endless = "! [X]: s(X) != z; ! [X, Y]: (s(X) = s(Y) => X = Y)";
+    assert!(!matches!(search("finite", endless), Some((Finding::Model(_) | Finding::Refuted(_), _))));
+}
+
+#[test]
 fn instances_refute_where_nothing_matches() {
     expect_refutations(
         "models",
