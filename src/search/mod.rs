@@ -3,6 +3,7 @@
 mod answers;
 mod context;
 mod direct;
+mod exchange;
 mod finding;
 mod instantiation;
 mod models;

@@ -1,14 +1,14 @@
 //! A strategy is a line of text: an engine and its options, as in `saturate,ordering=lpo,sine=2`.
 
 use super::preparation::{Preparation, Preparations};
-use super::{Context, Finding, Stop, direct, instantiation, models, saturation};
+use super::{Context, Finding, Stop, direct, exchange, instantiation, models, saturation};
 use crate::clausify;
 
 /// A strategy that cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StrategyError {
     #[error(
-        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, models, finite or direct"
+        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, exchange, models, finite or direct"
     )]
     UnknownEngine(String),
     #[error("in the strategy, `{option}`: {cause}")]
@@ -18,6 +18,7 @@ pub enum StrategyError {
 #[derive(Clone)]
 enum Engine {
     Saturate(saturation::Options),
+    Exchange(Box<exchange::Options>),
     Direct,
     Finite,
     Models(models::Options),
@@ -37,6 +38,7 @@ impl Strategy {
         let mut parts = text.split(',');
         let (engine, preparation) = match parts.next().unwrap_or_default() {
             "instantiate" => (Engine::Instantiate(instantiation::Options::default()), Preparation::default()),
+            "exchange" => (Engine::Exchange(Box::default()), Preparation::default()),
             "direct" => (Engine::Direct, Preparation::plain()),
             "finite" => (Engine::Finite, Preparation::plain()),
             "models" => (Engine::Models(models::Options::default()), Preparation::plain()),
@@ -68,6 +70,7 @@ impl Strategy {
     fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
         let result = self.preparation.set(key, value).unwrap_or_else(|| match &mut self.engine {
             Engine::Instantiate(options) => options.set(key, value),
+            Engine::Exchange(options) => options.set(key, value),
             Engine::Models(options) => options.set(key, value),
             Engine::Direct | Engine::Finite => Err("no such option".to_owned()),
             Engine::Saturate(options) => options.set(key, value),
@@ -87,6 +90,7 @@ impl Strategy {
                 direct::run(context, &inputs)
             }
             Engine::Finite => models::finite::run(context, &clauses),
+            Engine::Exchange(options) => exchange::run(context, &clauses, options),
             Engine::Models(options) => models::run(context, &clauses, options),
             Engine::Instantiate(options) => instantiation::run(context, &clauses, options),
             Engine::Saturate(options) => saturation::run(context, &clauses, options),

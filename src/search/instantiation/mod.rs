@@ -100,6 +100,11 @@ impl Instantiation {
         context.spend(2 + Effort::from(weight.min(MAX_AXIOM_WEIGHT)) / 2)
     }
 
+    /// All clauses that the solver holds, oldest first.
+    pub fn ground_clauses(&self) -> &[Clause] {
+        self.ground.clauses()
+    }
+
     fn seed_ground_terms(&mut self, bank: &mut Bank, clause: &Clause, generation: u32) {
         let mut seeds = Vec::new();
         bank.walk(clause.atoms().flat_map(|atom| bank.args(atom)).copied(), |term| {
@@ -146,7 +151,11 @@ impl Instantiation {
                 break;
             }
         }
-        Ok(Some(Finding::GaveUp(Obstacle::new("no instance over the known terms contradicts the branch"))))
+        // Asked again with nothing changed, the solver tries in earnest what it only guessed at before.
+        Ok(Some(match self.ground.solve(context)? {
+            Branch::Closed(empty) => Finding::Refuted(empty),
+            _ => Finding::GaveUp(Obstacle::new("no instance over the known terms contradicts the branch")),
+        }))
     }
 
     fn add_instances(

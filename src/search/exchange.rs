@@ -1,0 +1,93 @@
+//! Saturation and instantiation in turns over one bank, each feeding the other.
+//!
+//! Superposition derives short general lemmas that matching would need many generations for, and
+//! instantiation then puts them before a solver that is good at cases and arithmetic. In return, the
+//! ground units that instantiation finds go back to simplify the saturation.
+
+use rustc_hash::FxHashSet;
+
+use super::instantiation::{self, Instantiation};
+use super::option_values::number;
+use super::{Context, Finding, Obstacle, Stop, saturation};
+use crate::background::Effort;
+use crate::clausify::Clausified;
+use crate::logic::{Bank, Clause, Literal};
+
+const FIRST_TURN: Effort = 5_000;
+
+#[derive(Clone)]
+pub struct Options {
+    saturation: saturation::Options,
+    instantiation: instantiation::Options,
+    /// The percentage of the effort that goes to saturation.
+    share: Effort,
+    /// Heavier clauses are not passed on, in either direction.
+    lemma_weight: u32,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            saturation: Default::default(),
+            instantiation: Default::default(),
+            share: 30,
+            lemma_weight: 24,
+        }
+    }
+}
+
+impl Options {
+    /// Takes its own options and those of both engines.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
+        match key {
+            "share" => self.share = number::<Effort>(value)?.clamp(1, 99),
+            "lemma-weight" => self.lemma_weight = number(value)?,
+            _ => self.instantiation.set(key, value).or_else(|_| self.saturation.set(key, value))?,
+        }
+        Ok(())
+    }
+}
+
+pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) -> Result<Finding, Stop> {
+    context.completeness.lose(Obstacle::new("instances joined the saturation"));
+    let mut saturation = saturation::Engine::new(context, clausified, &options.saturation);
+    let mut instantiation = Instantiation::new(context, clausified, &options.instantiation)?;
+    let mut passed: FxHashSet<Box<[Literal]>> =
+        clausified.clauses.iter().map(|c| c.literals().into()).collect();
+    let mut is_news = |bank: &Bank, clause: &Clause| {
+        clause.weight(bank) <= options.lemma_weight && passed.insert(clause.literals().into())
+    };
+    let mut turn = FIRST_TURN;
+    let mut ground_seen = instantiation.ground_clauses().len();
+    loop {
+        let is_saturated = match saturation.resume(context, turn * options.share / 100)? {
+            Some(Finding::GaveUp(_)) => true,
+            Some(finding) => return Ok(finding),
+            None => false,
+        };
+        let lemmas: Vec<Clause> =
+            saturation.lemmas().filter(|lemma| is_news(&context.bank, lemma)).cloned().collect();
+        context.statistics.add("exchange", "lemmas to instantiation", lemmas.len() as u64);
+        for lemma in &lemmas {
+            instantiation.add(context, lemma, 1)?;
+        }
+
+        let end =
+            if is_saturated { Effort::MAX } else { context.spent() + turn * (100 - options.share) / 100 };
+        while context.spent() < end {
+            match instantiation.round(context)? {
+                Some(Finding::GaveUp(_)) if !is_saturated => break,
+                Some(finding) => return Ok(finding),
+                None => {}
+            }
+        }
+        for fact in &instantiation.ground_clauses()[ground_seen..] {
+            if fact.literals().len() == 1 && is_news(&context.bank, fact) {
+                context.statistics.add("exchange", "facts to saturation", 1);
+                saturation.add(context, fact);
+            }
+        }
+        ground_seen = instantiation.ground_clauses().len();
+        turn += turn / 2;
+    }
+}
