@@ -235,7 +235,11 @@ impl Refutation {
             ("cth", ..) => premises = vec![self.negated_conjectures(work, &premises)?],
             ("esa", [only], Some(choice)) => {
                 let witness = work.vocabulary.term(choice.child(1), &mut scope)?;
-                axioms.push(self.skolem_axiom(work, only.formula, choice.child(0).text(), witness)?);
+                // A quantifier over a ground formula is dropped in reading, and needs no witness.
+                let name = choice.child(0).text();
+                if work.variable_names(only.formula).contains(name) {
+                    axioms.push(self.skolem_axiom(work, only.formula, name, witness)?);
+                }
             }
             ("esa", ..) => return Err("status `esa` needs one parent and `skolemize(Variable, term)`".into()),
             _ => return Err("its status is not `thm`, `cth` or `esa`".into()),

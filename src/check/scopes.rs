@@ -32,11 +32,7 @@ struct Block {
 
 impl<'a> Normaliser<'a> {
     pub fn towards(work: &'a mut Workspace, target: Term) -> Normaliser<'a> {
-        let mut lasting = FxHashSet::default();
-        work.bank().walk([target], |term| {
-            lasting.extend(work.name(term).cloned());
-            true
-        });
+        let lasting = work.variable_names(target);
         Normaliser { work, lasting, free: FreeVariables::default(), results: FxHashMap::default() }
     }
 

@@ -116,6 +116,7 @@ fn skolem_symbols_are_new_and_take_every_free_variable() {
     for (parent, conclusion, choice, expected) in [
         ("![X]: (p(X) | ?[Y]: r(X,Y))", "![X]: (p(X) | r(X,k(X)))", "Y,k(X)", PASS),
         ("![X]: (p(X) | ?[Y]: q(Y))", "![X]: (p(X) | q(k))", "Y,k", PASS),
+        ("?[Y]: u", "u", "Y,k", PASS),
         ("~![X,Y]: r(X,Y)", "~![Y]: r(k,Y)", "X,k", PASS),
         ("![X]: ?[Y]: r(X,Y)", "![X]: r(X,k)", "Y,k", Some("not among its arguments")),
         ("![X]: ?[Y]: r(X,Y)", "![X]: r(X,k(f(X)))", "Y,k(f(X))", Some("distinct variables")),

@@ -44,6 +44,16 @@ impl Workspace {
         self.vocabulary.problem.variable_names.get(&variable)
     }
 
+    /// The names of all variables in a formula.
+    pub fn variable_names(&self, formula: Term) -> FxHashSet<Arc<str>> {
+        let mut names = FxHashSet::default();
+        self.bank().walk([formula], |term| {
+            names.extend(self.name(term).cloned());
+            !self.bank().is_ground(term)
+        });
+        names
+    }
+
     /// A constant that no text can name.
     pub fn fresh_constant(&mut self, prefix: &str, sort: Sort) -> Term {
         let symbol = self.bank_mut().signature.fresh_symbol(&format!("{prefix}!"), &[], sort, Origin::Skolem);

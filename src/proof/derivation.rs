@@ -2,7 +2,7 @@
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Bank, Bindings, Clause, Literal, Op, Rule, Term, Terms};
 
@@ -14,22 +14,18 @@ pub struct Derivation {
 }
 
 impl Derivation {
+    /// An instance may mention a new symbol without descending from the step that introduces it. So
+    /// those steps go first, oldest first, and no symbol is used before it is introduced.
     pub fn new(root: &Clause) -> Derivation {
+        let introductions = ancestors([root]).into_iter().filter_map(|step| Some((age(step)?, step)));
+        let mut introductions: Vec<(Term, &Clause)> = introductions.collect();
+        introductions.sort_by_key(|entry| entry.0);
         let mut derivation = Derivation::default();
         let mut nodes: FxHashMap<usize, NodeIndex> = FxHashMap::default();
-        // A loop, since a derivation can be deeper than the stack.
-        let mut path = vec![(root, root.premises().iter())];
-        while let Some((clause, unvisited)) = path.last_mut() {
-            match unvisited.find(|premise| !nodes.contains_key(&premise.clause.address())) {
-                Some(premise) => path.push((&premise.clause, premise.clause.premises().iter())),
-                None => {
-                    let premises = clause.premises().iter();
-                    let premises = premises.map(|p| (nodes[&p.clause.address()], p.bindings.clone()));
-                    let node = derivation.add(clause.clone(), premises);
-                    nodes.insert(clause.address(), node);
-                    path.pop();
-                }
-            }
+        for clause in ancestors(introductions.iter().map(|entry| entry.1).chain([root])) {
+            let premises = clause.premises().iter().map(|p| (nodes[&p.clause.address()], p.bindings.clone()));
+            let node = derivation.add(clause.clone(), premises);
+            nodes.insert(clause.address(), node);
         }
         derivation
     }
@@ -91,6 +87,34 @@ impl Derivation {
             nodes.push(result.add(self.graph[step].clone(), premises));
         }
         result
+    }
+}
+
+/// The roots and all that they are derived from, premises first. It loops, since a derivation can be
+/// deeper than the stack.
+fn ancestors<'a>(roots: impl IntoIterator<Item = &'a Clause>) -> Vec<&'a Clause> {
+    let (mut order, mut seen, mut path) = (Vec::new(), FxHashSet::default(), Vec::new());
+    for root in roots {
+        path.extend(seen.insert(root.address()).then(|| (root, root.premises().iter())));
+        while let Some((clause, unvisited)) = path.last_mut() {
+            match unvisited.find(|premise| seen.insert(premise.clause.address())) {
+                Some(premise) => path.push((&premise.clause, premise.clause.premises().iter())),
+                None => {
+                    order.push(*clause);
+                    path.pop();
+                }
+            }
+        }
+    }
+    order
+}
+
+/// For a step that introduces a symbol, a term that was made with it. Ids grow with time.
+fn age(step: &Clause) -> Option<Term> {
+    match step.rule() {
+        Rule::Define(_) => step.atoms().next(),
+        Rule::Skolemize => step.premises().iter().flat_map(|p| &p.bindings).map(|binding| binding.1).min(),
+        _ => None,
     }
 }
 

@@ -81,6 +81,16 @@ fn names_and_paths_cannot_forge_a_status() {
 }
 
 #[test]
+fn a_symbol_is_introduced_before_an_instance_mentions_it() {
+    let (problem, empty) = refutation();
+    let [fact, none] = empty.premises() else { panic!() };
+    let instance = Clause::new([!fact.clause.literals()[0]], Rule::Inference("instantiate"), [none.clone()]);
+    let empty = Clause::new([], Rule::Inference("close"), [Premise::from(&instance), fact.clone()]);
+    let text = Derivation::new(&empty).text(&mut problem.bank.clone(), &problem);
+    assert!(text.find("skolemize").unwrap() < text.find("instantiate").unwrap(), "{text}");
+}
+
+#[test]
 fn a_long_derivation_needs_no_stack() {
     let first = Clause::input(0, Term::FALSE, false);
     let last = (0..100_000).fold(first, |c, _| Clause::new([], Rule::Inference("copy"), [Premise::from(&c)]));
