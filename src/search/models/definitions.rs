@@ -23,6 +23,8 @@ type Case = (Term, Term);
 pub struct Definitions {
     cases: BTreeMap<Symbol, Vec<Case>>,
     uses: BTreeMap<Symbol, BTreeSet<Symbol>>,
+    /// The symbols that one input formula defines outright, with that formula.
+    pub whole: BTreeMap<Symbol, Literal>,
 }
 
 impl Definitions {
@@ -37,7 +39,9 @@ impl Definitions {
                 body = inner;
             }
             if body != axiom.atom() && context.bank.as_equation(body).is_some() {
-                definitions.consider(context, names, &[Literal::new(body, true)])?;
+                let symbol = definitions.consider(context, names, &[Literal::new(body, true)])?;
+                let is_whole = |symbol: &Symbol| matches!(definitions.cases[symbol][..], [(Term::TRUE, _)]);
+                definitions.whole.extend(symbol.filter(is_whole).map(|symbol| (symbol, axiom)));
             }
         }
         for clause in clauses.iter().filter(|clause| clause.literals().len() <= MAX_LITERALS) {
@@ -72,13 +76,13 @@ impl Definitions {
         order
     }
 
-    /// Takes the clause as a case of the latest symbol that it can define.
+    /// Takes the clause as a case of the latest symbol that it can define, and gives that symbol.
     fn consider(
         &mut self,
         context: &mut Context,
         names: &mut Names,
         literals: &[Literal],
-    ) -> Result<(), Stop> {
+    ) -> Result<Option<Symbol>, Stop> {
         let bank = &mut context.bank;
         let variables = bank.free_variables(literals.iter().map(|literal| literal.atom()));
         let mut heads = Vec::new();
@@ -105,10 +109,10 @@ impl Definitions {
             if !reached.contains(&symbol) {
                 self.uses.entry(symbol).or_default().extend(used);
                 self.cases.entry(symbol).or_default().push(case);
-                break;
+                return Ok(Some(symbol));
             }
         }
-        Ok(())
+        Ok(None)
     }
 }
 

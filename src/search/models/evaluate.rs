@@ -19,7 +19,7 @@ const SMALL_TERM: u32 = 16;
 /// Repeated squaring is cut off here.
 const MAX_BITS: usize = 1 << 22;
 const STEPS_PER_EFFORT: u64 = 16;
-const STEPS_PER_PAYMENT: u64 = 8192;
+const STEPS_PER_PAYMENT: u64 = 256;
 
 /// Why there is no value.
 pub enum Halt {

@@ -8,6 +8,7 @@ mod evaluate;
 pub(super) mod finite;
 mod ground;
 mod instances;
+mod macros;
 mod points;
 mod refine;
 mod shapes;
@@ -80,6 +81,8 @@ struct Attempt {
     shape: Shape,
     weight: Effort,
     spent: Effort,
+    /// Whether it works on clauses with the definitions unfolded, which have no derivation.
+    is_unfolded: bool,
     search: Option<Refinement>,
 }
 
@@ -87,9 +90,14 @@ struct Attempt {
 pub fn run(context: &mut Context, input: &Clausified, options: &Options) -> Result<Finding, Stop> {
     let mut arithmetic = context.background();
     let mut attempts = attempts(context, input, options);
+    let unfolded = if options.definitions { macros::unfold(context)? } else { None };
+    if let (Some(_), Some(&Attempt { shape, weight, .. })) = (&unfolded, attempts.first()) {
+        attempts.insert(0, Attempt { shape, weight, spent: 0, is_unfolded: true, search: None });
+    }
     let mut excuse = Obstacle::new("no shape of model suits the problem");
     while let Some(place) = (0..attempts.len()).min_by_key(|&i| attempts[i].spent * attempts[i].weight) {
         let (attempt, start) = (&mut attempts[place], context.spent());
+        let input = unfolded.as_ref().filter(|_| attempt.is_unfolded).unwrap_or(input);
         let search = match &mut attempt.search {
             Some(search) => search,
             empty => empty.insert(Refinement::new(context, input, attempt.shape, options)?),
@@ -100,6 +108,7 @@ pub fn run(context: &mut Context, input: &Clausified, options: &Options) -> Resu
                 excuse = obstacle;
                 attempts.remove(place);
             }
+            Some(Finding::Refuted(_)) if attempt.is_unfolded => _ = attempts.remove(place),
             Some(finding) => return Ok(finding),
         }
     }
@@ -126,6 +135,6 @@ fn attempts(context: &Context, input: &Clausified, options: &Options) -> Vec<Att
         (None, Shape::Nearest | Shape::Linear) => numbers,
     };
     let spent = HEAD_START * (1 + input.clauses.len() as Effort);
-    let attempt = |(_, shape, weight)| Attempt { shape, weight, spent, search: None };
+    let attempt = |(_, shape, weight)| Attempt { shape, weight, spent, is_unfolded: false, search: None };
     SHAPES.into_iter().filter(suits).map(attempt).collect()
 }

@@ -131,13 +131,15 @@ impl Refinement {
             (Verdict::Unknown(Undecided::Incomplete(reason)), _) => return give_up(reason),
             _ => return Ok(self.try_harder()),
         };
-        context.spend((self.ground.terms.len() / 2 + self.symbols.len()) as Effort)?;
+        context.spend(self.ground.terms.len() as Effort / 2)?;
         let Some(tables) = Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values)
         else {
             return give_up("a model needs an irrational number");
         };
         let vocabulary = Vocabulary::new(&context.bank, &self.ground.terms, &tables);
-        let mut model = self.candidate(context, arithmetic, &tables)?;
+        let mut model = tables.frame(&mut context.bank, &mut self.names);
+        self.templates.define_unknowns(&mut context.bank, &tables, &mut model);
+        self.extend(context, arithmetic, &tables, &mut model, self.symbols.clone(), self.budget)?;
         let mut evaluator = Evaluator::new(context, arithmetic, &model, self.budget);
         // The candidate defines only the symbols of quantified clauses.
         evaluator.assume(&tables.values);
@@ -149,8 +151,11 @@ impl Refinement {
         // Skolem functions and names may be wrong while the input's own symbols are right.
         let mut out_of_effort = faults.out_of_effort;
         if !progress || (!faults.refute_input && (self.rounds < 8 || self.rounds.is_multiple_of(4))) {
-            tables.complete(&mut context.bank, &mut self.names, &mut model);
             let budget = if progress { self.budget } else { self.budget.saturating_mul(16) };
+            let mut unfolded_away = self.definitions.in_order(self.definitions.whole.keys().copied());
+            unfolded_away.retain(|symbol| !model.definitions.contains_key(symbol));
+            out_of_effort |= !self.extend(context, arithmetic, &tables, &mut model, unfolded_away, budget)?;
+            tables.complete(&mut context.bank, &mut self.names, &mut model);
             match verify(context, arithmetic, model, &[], budget)? {
                 Judgement::Accepted(finding) => return Ok(Some(finding)),
                 judgement => out_of_effort |= matches!(judgement, Judgement::OutOfEffort),
@@ -168,31 +173,36 @@ impl Refinement {
         None
     }
 
-    /// Extends the tables: by the axioms' definitions where they apply, and elsewhere by the shape.
-    fn candidate(
+    /// Extends the symbols' tables: by the axioms' definitions where they apply, and elsewhere by the
+    /// shape. Says whether the budget sufficed to unfold each definition.
+    fn extend(
         &mut self,
         context: &mut Context,
         arithmetic: &mut Background,
         tables: &Tables,
-    ) -> Result<Model, Stop> {
-        let mut model = tables.frame(&mut context.bank, &mut self.names);
-        self.templates.define_unknowns(&mut context.bank, tables, &mut model);
-        for &symbol in &self.symbols {
+        model: &mut Model,
+        symbols: Vec<Symbol>,
+        budget: Effort,
+    ) -> Result<bool, Stop> {
+        let mut sufficed = true;
+        for symbol in symbols {
+            context.spend(4 + tables.symbols.get(&symbol).map_or(0, |table| table.len() as Effort / 2))?;
             let bank = &mut context.bank;
             let template = self.templates.body(symbol);
             let guess = template.unwrap_or_else(|| tables.define(bank, &mut self.names, symbol, None).body);
             let mut otherwise = None;
             if let Some(body) = self.definitions.body(bank, symbol, guess).or(template) {
-                match Evaluator::new(context, arithmetic, &model, self.budget).value(body) {
+                match Evaluator::new(context, arithmetic, model, budget).value(body) {
                     Ok(unfolded) => otherwise = Some(unfolded),
                     Err(Halt::Stop(stop)) => return Err(stop),
-                    Err(_) => {}
+                    Err(Halt::OutOfEffort) => sufficed = false,
+                    Err(Halt::Undecided) => {}
                 }
             }
             let definition = tables.define(&mut context.bank, &mut self.names, symbol, otherwise);
             model.definitions.insert(symbol, definition);
         }
-        Ok(model)
+        Ok(sufficed)
     }
 
     fn find_faults(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::evaluate::Evaluator;
 use super::{Judgement, Names, Tables, verify_fully};
 use crate::background::Verdict;
-use crate::logic::{Bank, Definition, Model, Op, Problem, Sort, Term};
+use crate::logic::{Bank, Definition, Model, Op, Problem, Rule, Sort, Term};
 use crate::search::{Context, Finding, Outcome, Plan, Settings, solve};
 use crate::syntax::tptp::{problem, show};
 
@@ -108,6 +108,20 @@ fn axioms_lend_their_definitions() {
             "! [X: $int]: f(X) = $product(2, g(X, X)); ! [X: $int, Y: $int]: g(X, Y) = $sum(X, Y); f(a) = 8",
             "! [X: $int]: ? [Y: $int]: ($less(X, Y) & p(Y))",
         ],
+    );
+}
+
+#[test]
+fn unfolded_definitions_need_no_instances_and_give_no_refutation() {
+    let layers = "! [X: $int]: f(X) = $sum(g(X, X), 1); ! [X: $int]: (p(X) <=> $less(f(X), f($sum(X, 1))))";
+    let mut context = Context::for_test(read(&format!("{layers}; p(a); ~ p(b)")), 1_000_000);
+    let unfolded = super::macros::unfold(&mut context).unwrap().unwrap();
+    assert!(unfolded.clauses.iter().all(|clause| clause.atoms().all(|atom| context.bank.is_ground(atom))));
+    expect_models("models", &[&format!("{layers}; p(a); ~ p(b)")]);
+    let contradiction = format!("{layers}; p(0); g(0, 0) = g(1, 1)");
+    let Some((Finding::Refuted(empty), _)) = search("models", &contradiction) else { panic!() };
+    assert!(
+        empty.premises().iter().any(|premise| *premise.clause.rule() == Rule::Inference("instantiation"))
     );
 }
 
