@@ -1,11 +1,12 @@
 //! Opens a file or standard input, and tells its language without waiting for a pipe to close.
 
 use std::fs::File;
-use std::io::{BufRead, Cursor, Read};
+use std::io::{BufRead, Cursor, IsTerminal, Read};
 use std::os::fd::AsFd;
 use std::path::Path;
 
 use super::arguments::Input;
+use super::console;
 use crate::api::{Format, problem_name};
 use crate::syntax::limits::MAX_FILE_BYTES;
 use crate::syntax::smtlib::Stream;
@@ -42,6 +43,9 @@ impl Input {
             Some(path) => Source::read(path),
             None => {
                 let mut reader = std::io::stdin().lock();
+                if reader.is_terminal() {
+                    console::note("reading from the terminal; end with Ctrl-D, or see harrier --help");
+                }
                 let start = read_past_blanks(&mut reader).map_err(|cause| {
                     Error::new(ErrorKind::InputError, format!("cannot read {STANDARD_INPUT}: {cause}"))
                 })?;

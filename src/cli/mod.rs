@@ -10,7 +10,10 @@ mod session;
 mod supervisor;
 mod tools;
 
+use std::io::Write;
+
 use clap::{CommandFactory, Parser};
+use clap_mangen::Man;
 
 use self::answer::Answer;
 use self::arguments::{Arguments, Tool};
@@ -43,16 +46,30 @@ pub fn run_command_line() -> ! {
             clap_complete::generate(*shell, &mut Arguments::command(), "harrier", &mut script);
             String::from_utf8_lossy(&script).into_owned()
         }
-        Some(Tool::Man) => {
-            let mut page = Vec::new();
-            let manual = clap_mangen::Man::new(Arguments::command());
-            // Writing to memory cannot fail.
-            let _ = manual.source(concat!("harrier ", env!("CARGO_PKG_VERSION"))).render(&mut page);
-            String::from_utf8_lossy(&page).into_owned()
-        }
+        Some(Tool::Man) => manual_page().unwrap_or_default(),
     };
     console::print(&text, Exit::Decided);
     Exit::Decided.now()
+}
+
+/// One page for all commands. It is written to memory, which cannot fail.
+fn manual_page() -> std::io::Result<String> {
+    let mut command = Arguments::command();
+    command.build();
+    let mut page = Vec::new();
+    let manual = Man::new(command.clone()).source(concat!("harrier ", env!("CARGO_PKG_VERSION")));
+    manual.render_title(&mut page)?;
+    manual.render_name_section(&mut page)?;
+    manual.render_synopsis_section(&mut page)?;
+    manual.render_options_section(&mut page)?;
+    let mut sections = vec![("NOTES".to_owned(), command.get_after_help().cloned().unwrap_or_default())];
+    for tool in command.get_subcommands_mut() {
+        sections.push((format!("HARRIER {}", tool.get_name().to_uppercase()), tool.render_help()));
+    }
+    for (title, text) in sections {
+        writeln!(page, ".SH {title}\n.nf\n{}\n.fi", text.to_string().trim_end().replace('-', "\\-"))?;
+    }
+    Ok(String::from_utf8_lossy(&page).into_owned())
 }
 
 fn report(result: anyhow::Result<Exit>) -> Exit {

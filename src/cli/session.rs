@@ -281,7 +281,9 @@ impl<'a> Session<'a> {
             _ => "unknown".to_owned(),
         };
         let verification = answer.verification.iter().map(|verification| format!("check: {verification}\n"));
-        let (remarks, exit) = (verification.collect::<String>() + &answer.figures(), answer.exit());
+        let reason = answer.reason.iter().filter(|_| prover.output.stats).map(|reason| format!("{reason}\n"));
+        let (remarks, exit) =
+            (reason.chain(verification).collect::<String>() + &answer.figures(), answer.exit());
         let mut record = self.record();
         (record.exit, record.answer) = (record.exit.max(exit), answer);
         drop(record);

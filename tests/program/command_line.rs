@@ -137,7 +137,8 @@ fn the_version_says_whether_z3_can_be_chosen() {
 fn help_is_short_and_the_manual_and_completions_have_the_flags() {
     let help = harrier(&["--help"], "").out;
     assert!(help.lines().count() <= 60 && help.contains("Examples:") && !help.contains('\x1B'));
-    assert!(harrier(&["man"], "").out.contains(r"time\-limit"));
+    let manual = harrier(&["man"], "").out;
+    assert!(manual.contains(r"time\-limit") && manual.contains(r"\-\-shard"));
     for shell in ["bash", "zsh", "fish"] {
         assert!(harrier(&["completions", shell], "").out.contains("time-limit"));
     }
