@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Bank, Head, Op, Problem, Sort, Symbol, Term};
+use crate::logic::{Head, Op, Problem, Sort, Symbol, Term};
 
 /// Above this many instances for one sort, the quantified axioms are used.
 const MAX_INSTANCES: usize = 50_000;
