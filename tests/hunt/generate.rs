@@ -1,0 +1,210 @@
+//! Small random problems.
+//!
+//! Each problem draws its own few sorts, operators and symbols (Groce et al., "Swarm Testing"), so
+//! that terms meet again and about as many problems have a model as have none.
+
+use fastrand::Rng;
+
+use crate::formula::{Head, Node, Problem, Sort};
+use crate::smtlib::is_division;
+
+const FUNCTIONS: [&str; 17] = [
+    "$sum",
+    "$difference",
+    "$uminus",
+    "$product",
+    "$quotient",
+    "$quotient_e",
+    "$quotient_t",
+    "$quotient_f",
+    "$remainder_e",
+    "$remainder_t",
+    "$remainder_f",
+    "$floor",
+    "$ceiling",
+    "$truncate",
+    "$round",
+    "$abs",
+    "$ite",
+];
+
+const SORTS: [&[Sort]; 12] = {
+    use Sort::*;
+    [
+        &[Int],
+        &[Int],
+        &[Int],
+        &[Real],
+        &[Rat],
+        &[Thing],
+        &[Int, Thing],
+        &[Int, Thing],
+        &[Real, Thing],
+        &[Int, Real],
+        &[Int, Rat],
+        &[Int, Rat, Real],
+    ]
+};
+
+struct Generator<'a> {
+    random: &'a mut Rng,
+    sorts: &'static [Sort],
+    functions: Vec<&'static str>,
+    /// The argument sorts and the result of each free symbol.
+    symbols: Vec<(Vec<Sort>, Sort)>,
+    nonlinear: bool,
+    /// Out of 10, how often a formula is quantified.
+    quantifiers: u8,
+    scope: Vec<Node>,
+    /// Atoms so far, to be used again where their variables are in scope.
+    atoms: Vec<Node>,
+}
+
+pub fn pick<T: Clone>(random: &mut Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())].clone()
+}
+
+pub fn problem(random: &mut Rng) -> Problem {
+    let sorts = pick(random, &SORTS);
+    let mut functions = vec!["$sum"];
+    functions.extend((0..random.usize(..4)).map(|_| pick(random, &FUNCTIONS)));
+    let mut symbols: Vec<(Vec<Sort>, Sort)> = sorts.iter().map(|&sort| (Vec::new(), sort)).collect();
+    for _ in 0..random.usize(1..5) {
+        let argument = |random: &mut Rng| if random.u8(..24) == 0 { Sort::Bool } else { pick(random, sorts) };
+        let arguments = (0..pick(random, &[0, 1, 1, 1, 2])).map(|_| argument(random)).collect();
+        symbols.push((arguments, if random.bool() { Sort::Bool } else { pick(random, sorts) }));
+    }
+    let (nonlinear, quantifiers) = (random.u8(..6) == 0, pick(random, &[0, 3, 5, 7]));
+    let (scope, atoms) = (Vec::new(), Vec::new());
+    let mut generator = Generator { random, sorts, functions, symbols, nonlinear, quantifiers, scope, atoms };
+    let count = generator.random.usize(1..6);
+    let mut axioms: Vec<Node> = (0..count).map(|_| generator.formula(3)).collect();
+    let conjecture = if random.bool() { axioms.pop() } else { None };
+    Problem { axioms, conjecture }
+}
+
+impl Generator<'_> {
+    fn formula(&mut self, depth: u8) -> Node {
+        if depth > 0 && self.scope.len() < 3 && self.random.u8(..10) < self.quantifiers {
+            let sort = if self.random.u8(..30) == 0 { Sort::Bool } else { pick(self.random, self.sorts) };
+            let variable = Node::leaf(Head::Variable(self.scope.len()), sort);
+            self.scope.push(variable.clone());
+            let body = self.formula(depth - u8::from(self.scope.len() > 1));
+            self.scope.pop();
+            return Node::quantify(pick(self.random, &["!", "!", "?"]), variable, body);
+        }
+        if depth == 0 || self.random.u8(..5) < 2 {
+            let atom = self.atom();
+            return if self.random.u8(..3) == 0 { Node::operator("~", Sort::Bool, vec![atom]) } else { atom };
+        }
+        let choices = [
+            ("&", 2),
+            ("|", 2),
+            ("|", 2),
+            ("=>", 2),
+            ("=>", 2),
+            ("<=>", 2),
+            ("<~>", 2),
+            ("~", 1),
+            ("$ite", 3),
+        ];
+        let (name, arity) = pick(self.random, &choices);
+        Node::operator(name, Sort::Bool, (0..arity).map(|_| self.formula(depth - 1)).collect())
+    }
+
+    fn atom(&mut self) -> Node {
+        if !self.atoms.is_empty() && self.random.u8(..4) == 0 {
+            let atom = pick(self.random, &self.atoms);
+            return self.instance(atom);
+        }
+        let sort = pick(self.random, self.sorts);
+        let atom = match self.random.u8(..16) {
+            0..6 => self.application(Sort::Bool, 2),
+            6 if sort.is_number() => {
+                let name = pick(self.random, &["$is_int", "$is_int", "$is_rat"]);
+                Some(Node::operator(name, Sort::Bool, vec![self.term(sort, 2)]))
+            }
+            7 => self.variable(Sort::Bool),
+            _ => None,
+        };
+        let atom = atom.unwrap_or_else(|| {
+            let names = ["=", "=", "!=", "$less", "$lesseq", "$greater", "$greatereq"];
+            let name = pick(self.random, &names[..if sort.is_number() { 7 } else { 3 }]);
+            Node::operator(name, Sort::Bool, vec![self.term(sort, 2), self.term(sort, 1)])
+        });
+        self.atoms.push(atom.clone());
+        atom
+    }
+
+    /// The node with other terms for the variables that are out of scope.
+    fn instance(&mut self, node: Node) -> Node {
+        if matches!(node.head, Head::Variable(_)) && !self.scope.contains(&node) {
+            return self.term(node.sort, 0);
+        }
+        Node { args: node.args.into_iter().map(|arg| self.instance(arg)).collect(), ..node }
+    }
+
+    fn variable(&mut self, sort: Sort) -> Option<Node> {
+        let fitting: Vec<&Node> = self.scope.iter().filter(|variable| variable.sort == sort).collect();
+        self.random.choice(fitting).cloned()
+    }
+
+    fn application(&mut self, sort: Sort, depth: u8) -> Option<Node> {
+        let fits =
+            |&index: &usize| self.symbols[index].1 == sort && (depth > 0 || self.symbols[index].0.is_empty());
+        let index = self.random.choice((0..self.symbols.len()).filter(fits).collect::<Vec<_>>())?;
+        let args = self.symbols[index].0.clone().into_iter().map(|sort| self.term(sort, depth - 1)).collect();
+        Some(Node { head: Head::Symbol(index), sort, args })
+    }
+
+    fn numeral(&mut self, sort: Sort) -> Node {
+        let whole = sort == Sort::Int || self.random.bool();
+        let quarters = match self.random.u8(..100) {
+            0 => pick(self.random, &[1 << 33, -(1 << 34)]),
+            _ if whole => 4 * self.random.i64(-3..=4),
+            _ => self.random.i64(-10..=10),
+        };
+        Node::leaf(Head::Numeral(quarters), sort)
+    }
+
+    fn term(&mut self, sort: Sort, depth: u8) -> Node {
+        if sort == Sort::Bool {
+            let truth = Node::operator(pick(self.random, &["$true", "$false"]), sort, Vec::new());
+            return self.variable(sort).or_else(|| self.application(sort, depth)).unwrap_or(truth);
+        }
+        let term = match self.random.u8(..10) {
+            0..4 if depth > 0 && sort.is_number() => self.computation(sort, depth - 1),
+            0..6 if depth > 0 && self.random.bool() => self.application(sort, depth),
+            0..8 => self.variable(sort),
+            _ => None,
+        };
+        let term = term.or_else(|| (sort.is_number() && self.random.bool()).then(|| self.numeral(sort)));
+        term.or_else(|| self.application(sort, depth)).expect("each sort has a constant")
+    }
+
+    fn computation(&mut self, sort: Sort, depth: u8) -> Option<Node> {
+        let other = pick(self.random, self.sorts);
+        if other.is_number() && (other != sort || self.random.u8(..30) == 0) {
+            // What `$to_rat` makes of a real is unspecified.
+            let name = ["$to_int", "$to_rat", "$to_real"][sort as usize - 1];
+            let is_specified = (sort, other) != (Sort::Rat, Sort::Real);
+            return is_specified.then(|| Node::operator(name, sort, vec![self.term(other, depth)]));
+        }
+        let name = pick(self.random, &self.functions);
+        let from = match (name, sort) {
+            ("$quotient", Sort::Int) => return None,
+            ("$quotient", Sort::Rat) if self.sorts.contains(&Sort::Int) && self.random.bool() => Sort::Int,
+            _ => sort,
+        };
+        let mut args = vec![self.term(from, depth)];
+        if name == "$ite" {
+            let condition = Node::operator("$less", Sort::Bool, vec![self.term(sort, 0), self.term(sort, 0)]);
+            args = vec![condition, args.remove(0), self.term(sort, depth)];
+        } else if (name == "$product" || is_division(name)) && !self.nonlinear {
+            args.push(self.numeral(from));
+        } else if matches!(name, "$sum" | "$difference" | "$product") || is_division(name) {
+            args.push(self.term(from, depth));
+        }
+        Some(Node::operator(name, sort, args))
+    }
+}
