@@ -63,7 +63,10 @@ def measure(options: argparse.Namespace) -> None:
                 print(strategy, problem, *run.result(), sep="\t", file=results, flush=True)
         solved_before = {p for _, p, _, solved in rows if solved}
         solved_now = {p for p, run in zip(wanted, runs, strict=True) if run.result()[1] == "solved"}
-        print(f"{len(solved_now)} of {len(wanted)}, {len(solved_now - solved_before)} new: {strategy}", flush=True)
+        print(
+            f"{len(solved_now)} of {len(wanted)}, {len(solved_now - solved_before)} new: {strategy}",
+            flush=True,
+        )
 
 
 def cover(solved: Solved, problems: set[str], budget: int) -> list[Turn]:
@@ -117,7 +120,9 @@ def build(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     commands = parser.add_subparsers(required=True)
     measuring = commands.add_parser("measure", help="run each strategy on each problem")
     measuring.add_argument("problems", type=Path, help="a file with one path a line")

@@ -3,6 +3,8 @@
 //! An axiom is taken to be about its rarest symbols. Starting from the goal, each round adds the
 //! axioms about the symbols met so far. Most of what a verifier sends is never reached.
 
+use std::collections::VecDeque;
+
 use crate::logic::{Bank, Clause, Problem, Role, Rule, Symbol};
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -34,25 +36,29 @@ pub(super) fn symbols_of(bank: &Bank, clause: &Clause) -> Vec<Symbol> {
 impl Selection {
     /// The selected formulas, in their order.
     pub fn apply(&self, bank: &Bank, problem: &Problem, formulas: &[Clause]) -> Vec<Clause> {
+        let distances = self.distances(bank, formulas, seeds(bank, problem, formulas));
+        let selected = formulas.iter().zip(distances).filter(|&(_, distance)| distance <= self.depth);
+        selected.map(|(formula, _)| formula.clone()).collect()
+    }
+
+    /// For each formula, the round in which it is reached from those at `seeds`, or `u32::MAX`.
+    pub fn distances(&self, bank: &Bank, formulas: &[Clause], seeds: Vec<usize>) -> Vec<u32> {
         let symbols: Vec<Vec<Symbol>> = formulas.iter().map(|formula| symbols_of(bank, formula)).collect();
         let mut about = self.axioms_by_subject(bank, &symbols);
-        let mut frontier = seeds(bank, problem, formulas);
-        let mut selected: Vec<bool> = symbols.iter().map(Vec::is_empty).collect();
-        frontier.iter().for_each(|&seed| selected[seed] = true);
-        for _ in 0..self.depth {
-            let met = frontier.iter().flat_map(|&formula| &symbols[formula]);
-            let reached = met.flat_map(|symbol| std::mem::take(&mut about[symbol.index()]));
-            frontier = reached.filter(|&axiom| !std::mem::replace(&mut selected[axiom], true)).collect();
-            if frontier.is_empty() {
-                break;
+        let mut distances: Vec<u32> =
+            symbols.iter().map(|s| if s.is_empty() { 1 } else { u32::MAX }).collect();
+        seeds.iter().for_each(|&seed| distances[seed] = 0);
+        let mut pending = VecDeque::from(seeds);
+        while let Some(reached) = pending.pop_front() {
+            for axiom in symbols[reached].iter().flat_map(|symbol| std::mem::take(&mut about[symbol.index()]))
+            {
+                if distances[axiom] == u32::MAX {
+                    distances[axiom] = distances[reached] + 1;
+                    pending.push_back(axiom);
+                }
             }
         }
-        formulas
-            .iter()
-            .zip(selected)
-            .filter(|(_, selected)| *selected)
-            .map(|(formula, _)| formula.clone())
-            .collect()
+        distances
     }
 
     fn axioms_by_subject(&self, bank: &Bank, symbols: &[Vec<Symbol>]) -> Vec<Vec<usize>> {

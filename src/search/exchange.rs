@@ -69,7 +69,7 @@ pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) ->
             saturation.lemmas().filter(|lemma| is_news(&context.bank, lemma)).cloned().collect();
         context.statistics.add("exchange", "lemmas to instantiation", lemmas.len() as u64);
         for lemma in &lemmas {
-            instantiation.add(context, lemma, 1)?;
+            instantiation.add(context, lemma, 1, 2)?;
         }
 
         let end =

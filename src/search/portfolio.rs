@@ -207,7 +207,9 @@ impl Portfolio {
                 && let Ok(event) = self.events.1.recv_deadline(end)
             {
                 self.statistics.merge(&event.statistics);
-                self.runners[event.runner].turn = None;
+                let runner = &mut self.runners[event.runner];
+                self.spent += event.spent.saturating_sub(runner.spent);
+                runner.turn = None;
             }
             if let Some(panic) = self.panics.pop() {
                 outcome = Outcome::Fault(panic);

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::graph::{Classes, Graph, Values};
+use super::matcher::fill;
 use super::normal_form::{Normalizer, solve};
 use super::options::Options;
 use super::program::{Program, compile};
@@ -16,22 +17,37 @@ pub struct Axiom {
     /// By number.
     pub variables: Terms,
     /// Cheapest first.
-    pub programs: Vec<Program>,
+    pub programs: Vec<(Program, Account)>,
+    /// What each of its instances costs, for its distance from the goal.
+    pub cost: u32,
     /// The program of the empty trigger. Compiled when enumeration first needs it.
     enumeration: Option<Program>,
     made: Vec<Terms>,
 }
 
+/// What a program has cost. Joins can take any time, so they take turns by this.
+#[derive(Clone, Copy, Default)]
+pub struct Account {
+    /// The steps of all its runs, less a reward for what they found.
+    pub debt: u64,
+    pub last_steps: u64,
+    /// How often its limit has been doubled because it was reached with nothing found.
+    pub doublings: u32,
+}
+
 impl Axiom {
     /// The clause is one that [`prepare`] gave.
-    pub fn new(bank: &mut Bank, clause: Clause, given: &[Vec<Term>], options: &Options) -> Axiom {
+    pub fn new(bank: &mut Bank, clause: Clause, cost: u32, given: &[Vec<Term>], options: &Options) -> Axiom {
         let variables = variables_by_number(bank, &clause);
         let mut triggers = triggers::infer(bank, &clause, given, options);
         if triggers.is_empty() {
             triggers.push(Trigger { terms: Terms::new(), cost: 0 });
         }
-        let programs = triggers.iter().map(|trigger| compile(bank, &clause, &variables, trigger)).collect();
-        Axiom { clause, variables, programs, enumeration: None, made: Vec::new() }
+        let programs = triggers
+            .iter()
+            .map(|trigger| (compile(bank, &clause, &variables, trigger), Account::default()))
+            .collect();
+        Axiom { clause, variables, programs, cost, enumeration: None, made: Vec::new() }
     }
 
     pub fn enumeration(&mut self, bank: &mut Bank) -> &Program {
@@ -73,8 +89,11 @@ impl Axiom {
     ) -> Option<Clause> {
         let terms: Terms = terms.iter().map(|&term| normalizer.term(bank, term)).collect();
         let bindings: Bindings = self.variables.iter().copied().zip(terms.iter().copied()).collect();
+        let instance = |literal: &Literal| literal.with_atom(fill(bank, &terms, literal.atom()));
+        let literals: Vec<Literal> = self.clause.literals().iter().map(instance).collect();
         self.made.push(terms);
-        instance(bank, normalizer, &self.clause, bindings, "instantiate")
+        let premise = Premise { clause: self.clause.clone(), bindings };
+        Some(Clause::new(normalizer.clause(bank, &literals)?, Rule::Inference("instantiate"), [premise]))
     }
 }
 

@@ -168,7 +168,6 @@ impl Matcher<'_> {
         for place in 0..narrowest.map_or(rows.len(), <[_]>::len) {
             let row = rows[narrowest.map_or(place, |places| places[place].1 as usize)];
             if row.generation > run.reach.generation {
-                self.was_cut = true;
                 break;
             }
             self.steps += 1;
@@ -196,7 +195,7 @@ impl Matcher<'_> {
     fn accept(&mut self, run: &Run<'_>, state: State) {
         if self.seen.insert(Classes::from_slice(&run.classes[..self.variables])) {
             let terms =
-                run.terms[..self.variables].iter().map(|&term| ground(self.bank, &run.terms, term)).collect();
+                run.terms[..self.variables].iter().map(|&term| fill(self.bank, &run.terms, term)).collect();
             self.found.push(Match {
                 terms,
                 generation: state.generation,
@@ -207,11 +206,11 @@ impl Matcher<'_> {
     }
 }
 
-/// The term with its registers filled in.
-fn ground(bank: &mut Bank, registers: &[Term], term: Term) -> Term {
+/// The term with each variable replaced by the register of its number, until none is left.
+pub fn fill(bank: &mut Bank, registers: &[Term], term: Term) -> Term {
     match bank.head(term) {
         _ if bank.is_ground(term) => term,
-        Head::Variable(register, _) => ground(bank, registers, registers[register as usize]),
-        _ => bank.map_args(term, |bank, arg| ground(bank, registers, arg)),
+        Head::Variable(register, _) => fill(bank, registers, registers[register as usize]),
+        _ => bank.map_args(term, |bank, arg| fill(bank, registers, arg)),
     }
 }

@@ -30,13 +30,15 @@ use round::{Candidate, Round};
 
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
-use crate::clausify::Clausified;
+use crate::clausify::{Clausified, Selection};
 use crate::logic::{Bank, Clause, Flags, Number, Origin, Sort};
 
 /// Triggers are inferred and run by recursion over the clause, so heavier clauses are left out.
 const MAX_AXIOM_WEIGHT: u32 = 3_000;
 /// How often a round that found nothing looks again, twice as far each time.
 const MAX_WIDENINGS: u32 = 20;
+/// Clauses farther from the goal than this, or out of its reach, count as this far.
+const MAX_DISTANCE: u32 = 4;
 
 pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) -> Result<Finding, Stop> {
     let mut engine = Instantiation::new(context, clausified, options)?;
@@ -75,15 +77,26 @@ impl Instantiation {
             engine.ground.add(&context.bank, formula.clone(), 0);
         }
         let has_goal = clausified.clauses.iter().any(Clause::is_from_goal);
-        for clause in &clausified.clauses {
+        let goals =
+            (0..clausified.clauses.len()).filter(|&place| clausified.clauses[place].is_from_goal()).collect();
+        let distances = Selection::default().distances(&context.bank, &clausified.clauses, goals);
+        let mut clauses: Vec<(u32, &Clause)> = distances.into_iter().zip(&clausified.clauses).collect();
+        clauses.sort_by_key(|&(distance, _)| distance);
+        for (distance, clause) in clauses {
             let generation = if has_goal && !clause.is_from_goal() { options.axiom_generation } else { 0 };
-            engine.add(context, clause, generation)?;
+            engine.add(context, clause, generation, distance.min(MAX_DISTANCE))?;
         }
         Ok(engine)
     }
 
     /// Takes in a clause without assumptions.
-    pub fn add(&mut self, context: &mut Context, clause: &Clause, generation: u32) -> Result<(), Stop> {
+    pub fn add(
+        &mut self,
+        context: &mut Context,
+        clause: &Clause,
+        generation: u32,
+        distance: u32,
+    ) -> Result<(), Stop> {
         let bank = &mut context.bank;
         let Some(clause) = axiom::prepare(bank, &mut self.normalizer, clause) else { return Ok(()) };
         let (flags, weight) = (clause.flags(bank), clause.weight(bank));
@@ -95,7 +108,13 @@ impl Instantiation {
             if clause.is_from_goal() || self.options.seeds == Seeds::All {
                 self.seed_ground_terms(bank, &clause, generation);
             }
-            self.axioms.push(Axiom::new(bank, clause, &context.problem.triggers, &self.options));
+            self.axioms.push(Axiom::new(
+                bank,
+                clause,
+                distance * self.options.distance,
+                &context.problem.triggers,
+                &self.options,
+            ));
         }
         context.spend(2 + Effort::from(weight.min(MAX_AXIOM_WEIGHT)) / 2)
     }
@@ -135,7 +154,7 @@ impl Instantiation {
         let options = self.options.clone();
         for widening in 0..MAX_WIDENINGS {
             let mut round = Round::new(&graph, &mut values, &options, widening);
-            let matched = round.matches(context, &self.axioms, batch)?;
+            let matched = round.matches(context, &mut self.axioms, batch)?;
             let mut added = self.add_instances(context, matched, "by matching")?;
             if added == 0 || enumerate_now {
                 if self.inhabit_sorts(&mut context.bank, &graph) {

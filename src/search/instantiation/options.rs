@@ -44,6 +44,14 @@ pub struct Options {
     pub fatigue: u32,
     /// The cost of each literal that the model says nothing about.
     pub novelty: u32,
+    /// The cost of each step of axiom selection between the goal and the clause.
+    pub distance: u32,
+    /// The cost of a trigger with a sum to solve. It matches every number, and so may never end.
+    pub sums: u32,
+    /// The cost of a trigger that is none of the clause's conditions, where the clause has some.
+    pub backward: u32,
+    /// The steps that a round may spend on triggers of several terms, in thousands.
+    pub joins: u64,
     /// The generation of ground terms that do not come from the goal.
     pub axiom_generation: u32,
     /// Enumerate in every so many rounds; 0 for only when matching finds nothing.
@@ -65,6 +73,10 @@ impl Default for Options {
             spread: 8,
             fatigue: 1,
             novelty: 1,
+            distance: 1,
+            sums: 2,
+            backward: 0,
+            joins: 100,
             axiom_generation: 1,
             enumerate: 0,
         }
@@ -89,6 +101,10 @@ impl Options {
             "spread" => self.spread = number::<u16>(value)?.into(),
             "fatigue" => self.fatigue = number::<u8>(value)?.into(),
             "novelty" => self.novelty = number::<u8>(value)?.into(),
+            "distance" => self.distance = number::<u8>(value)?.into(),
+            "sums" => self.sums = number::<u8>(value)?.into(),
+            "backward" => self.backward = number::<u8>(value)?.into(),
+            "joins" => self.joins = number::<u16>(value)?.into(),
             "axiom-generation" => self.axiom_generation = number::<u8>(value)?.into(),
             "enumerate" => self.enumerate = number(value)?,
             _ => return Err("no such option".to_owned()),

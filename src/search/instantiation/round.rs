@@ -14,9 +14,11 @@ use crate::logic::Terms;
 use crate::search::{Context, Stop};
 
 /// Steps of the matcher in one unit of effort.
-const STEPS_PER_EFFORT: u64 = 40;
+const STEPS_PER_EFFORT: u64 = 30;
 const SINGLE_STEPS: u64 = 100_000;
-const JOIN_STEPS: u64 = 20_000;
+const JOIN_STEPS: u64 = 3_000;
+/// The steps that one match is worth.
+const REWARD_STEPS: u64 = 100;
 
 pub struct Candidate {
     pub axiom: usize,
@@ -50,33 +52,75 @@ impl<'a> Round<'a> {
     pub fn matches(
         &mut self,
         context: &mut Context,
-        axioms: &[Axiom],
+        axioms: &mut [Axiom],
         batch: usize,
     ) -> Result<Vec<Candidate>, Stop> {
+        let debt_limit = self.debt_limit(axioms, batch);
         let mut candidates = Vec::new();
-        for (place, axiom) in axioms.iter().enumerate() {
+        // No instance above this cost can be chosen, given those found so far.
+        let mut ceiling = u32::MAX;
+        for (place, axiom) in axioms.iter_mut().enumerate() {
             let first = candidates.len();
             let mut is_prepared = false;
-            for program in axiom.programs.iter().filter(|program| program.can_match(self.graph)) {
+            for index in 0..axiom.programs.len() {
+                let (program, mut account) = (&axiom.programs[index].0, axiom.programs[index].1);
+                let Some(room) = ceiling.checked_sub(self.base_cost(axiom) + program.cost) else { break };
+                if !program.can_match(self.graph) {
+                    continue;
+                }
+                if program.is_join && account.debt > debt_limit {
+                    self.was_exhaustive = false;
+                    continue;
+                }
                 if !std::mem::replace(&mut is_prepared, true) {
                     self.begin_axiom(context, axiom)?;
                 }
                 let reach = Reach {
                     matches: self.options.quota * 2,
-                    steps: if program.is_join { JOIN_STEPS } else { SINGLE_STEPS } << self.widening,
-                    generation: u32::MAX,
+                    steps: if program.is_join {
+                        JOIN_STEPS << account.doublings
+                    } else {
+                        SINGLE_STEPS << self.widening
+                    },
+                    generation: room / GENERATION_COST,
                     width: if program.enumerates { 3 << self.widening } else { 0 },
                     lazy: self.options.lazy,
                 };
-                let found =
+                let (found, steps) =
                     self.run(context, axiom.variables.len(), |matcher| matcher.run(program, reach))?;
-                candidates
-                    .extend(found.into_iter().map(|found| self.price(place, axiom, program.cost, found)));
+                account.debt += steps.saturating_sub(found.len() as u64 * REWARD_STEPS);
+                account.last_steps = steps;
+                account.doublings += u32::from(steps > reach.steps && found.is_empty());
+                for found in found {
+                    let candidate = self.price(place, axiom, program.cost, found);
+                    ceiling = ceiling.min(candidate.cost + self.options.spread + GENERATION_COST);
+                    candidates.push(candidate);
+                }
+                axiom.programs[index].1 = account;
             }
             candidates[first..].sort_by_key(|candidate: &Candidate| (!candidate.is_conflict, candidate.cost));
             candidates.truncate(first + self.options.quota);
         }
         Ok(self.cheapest(candidates, batch))
+    }
+
+    /// The greatest debt at which a join still runs: those with the least go first, while the steps last.
+    fn debt_limit(&self, axioms: &[Axiom], batch: usize) -> u64 {
+        let programs = axioms.iter().flat_map(|axiom| &axiom.programs);
+        let joins = programs.filter(|(program, _)| program.is_join && program.can_match(self.graph));
+        let mut accounts: Vec<(u64, u64)> =
+            joins.map(|(_, account)| (account.debt, account.last_steps)).collect();
+        accounts.sort_unstable();
+        let mut left = (self.options.joins * 1000 + batch as u64 * REWARD_STEPS) << self.widening;
+        let last = accounts.iter().find(|(_, steps)| {
+            left = left.saturating_sub(*steps);
+            left == 0
+        });
+        last.map_or(u64::MAX, |&(debt, _)| debt)
+    }
+
+    fn base_cost(&self, axiom: &Axiom) -> u32 {
+        axiom.cost + (axiom.instance_count() + 1).ilog2() * self.options.fatigue
     }
 
     /// For each clause, the first few instances over the oldest terms that the model does not satisfy.
@@ -89,9 +133,9 @@ impl<'a> Round<'a> {
         let mut candidates = Vec::new();
         for (place, axiom) in axioms.iter_mut().enumerate() {
             self.begin_axiom(context, axiom)?;
-            let (variables, limit) = (axiom.variables.len(), (JOIN_STEPS / 4) << self.widening);
+            let (variables, limit) = (axiom.variables.len(), JOIN_STEPS << self.widening);
             let program = axiom.enumeration(&mut context.bank);
-            let found = self.run(context, variables, |matcher| {
+            let (found, _) = self.run(context, variables, |matcher| {
                 let mut width = 1;
                 loop {
                     matcher.was_cut = false;
@@ -122,7 +166,7 @@ impl<'a> Round<'a> {
         context: &mut Context,
         variables: usize,
         search: impl FnOnce(&mut Matcher<'_>),
-    ) -> Result<Vec<Match>, Stop> {
+    ) -> Result<(Vec<Match>, u64), Stop> {
         let (bank, graph, values, seen) = (&mut context.bank, self.graph, &mut *self.values, &mut self.seen);
         let mut matcher =
             Matcher { bank, graph, values, seen, variables, found: Vec::new(), steps: 0, was_cut: false };
@@ -131,18 +175,17 @@ impl<'a> Round<'a> {
         self.was_exhaustive &= !was_cut && found.is_empty();
         context.statistics.add("instantiation", "matching steps", steps);
         context.spend(steps.div_ceil(STEPS_PER_EFFORT))?;
-        Ok(found)
+        Ok((found, steps))
     }
 
     fn price(&self, place: usize, axiom: &Axiom, trigger_cost: u32, found: Match) -> Candidate {
-        let fatigue = (axiom.instance_count() + 1).ilog2() * self.options.fatigue;
         Candidate {
             axiom: place,
             terms: found.terms,
             generation: found.generation + 1 + trigger_cost / GENERATION_COST,
             cost: found.generation * GENERATION_COST
                 + trigger_cost
-                + fatigue
+                + self.base_cost(axiom)
                 + found.open_literals * self.options.novelty,
             is_conflict: found.open_literals == 0,
         }

@@ -13,6 +13,7 @@ use crate::logic::{Bank, Clause, Flags, Head, Op, Origin, Term, Terms};
 pub const GENERATION_COST: u32 = 4;
 /// No more of a clause's terms are considered than this.
 const MAX_CANDIDATES: usize = 64;
+const MAX_TRIGGER_WEIGHT: u32 = 60;
 const MAX_SINGLE_TRIGGERS: usize = 8;
 
 /// Terms to be matched together. Variables that they leave out are enumerated.
@@ -74,7 +75,14 @@ pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Option
     triggers.extend(introduced.into_iter().filter(is_new));
     triggers.extend(disequation_triggers(bank, clause, wanted));
 
+    let conditions: Terms = candidates.iter().filter(|c| c.is_condition).map(|c| c.term).collect();
     for trigger in &mut triggers {
+        let is_forward =
+            |&term: &Term| conditions.is_empty() || conditions.iter().any(|&c| bank.contains(c, term));
+        trigger.cost +=
+            if options.backward == 0 || trigger.terms.iter().all(is_forward) { 0 } else { options.backward };
+        trigger.cost +=
+            if trigger.terms.iter().any(|&term| has_open_arithmetic(bank, term)) { options.sums } else { 0 };
         let loops = |&term: &Term| candidates.iter().any(|other| grows_into(bank, term, other.term));
         trigger.cost += base_cost + if trigger.terms.iter().all(loops) { GENERATION_COST } else { 0 };
     }
@@ -92,7 +100,8 @@ pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Option
 fn collect_candidates(bank: &Bank, clause: &Clause, is_wanted: impl Fn(Term) -> bool) -> Vec<Candidate> {
     let mut candidates = Vec::new();
     bank.walk(clause.atoms(), |term| {
-        if !bank.is_ground(term) && TableId::of(bank, term).is_some() && is_wanted(term) {
+        let is_matchable = bank.weight(term) <= MAX_TRIGGER_WEIGHT && TableId::of(bank, term).is_some();
+        if !bank.is_ground(term) && is_matchable && is_wanted(term) {
             candidates.push(Candidate {
                 term,
                 variables: variables_of(bank, term),
@@ -126,9 +135,7 @@ fn singles(bank: &Bank, candidates: &[Candidate], wanted: Variables, choice: Tri
             TriggerChoice::Graded if is_minimal => 2 * GENERATION_COST,
             _ => return None,
         };
-        // A sum as an argument matches every number, and its instance has the next sum.
-        let solves = if has_open_arithmetic(bank, term) { GENERATION_COST / 2 } else { 0 };
-        Some(Trigger { terms: Terms::from_slice(&[term]), cost: cost + solves })
+        Some(Trigger { terms: Terms::from_slice(&[term]), cost })
     };
     covering.iter().filter_map(trigger).take(MAX_SINGLE_TRIGGERS).collect()
 }
