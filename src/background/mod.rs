@@ -19,7 +19,7 @@ mod worker;
 #[cfg(z3)]
 mod z3;
 
-pub use config::{Config, Engine, Hook, Query, WorkerError, Z3Missing};
+pub use config::{Config, Engine, Hook, Query, WorkerError};
 pub use engines::{eliminate, solver, unrestricted_z3, z3_version};
 pub use handle::Background;
 pub use mirror::Assignment;

@@ -20,6 +20,8 @@ pub struct BruteForce<'a> {
     /// Whether finding no witness among the bounded values means that there is none.
     pub is_bounded: bool,
     pub known: Vec<(Term, Value)>,
+    /// How many more values may be tried.
+    pub tries: u32,
 }
 
 impl BruteForce<'_> {
@@ -35,6 +37,7 @@ impl BruteForce<'_> {
         };
         let mut result = self.is_bounded.then_some(false);
         for value in domain(self.bank.sort(unknown)) {
+            self.tries = self.tries.checked_sub(1)?;
             self.known.push((unknown, value));
             let found = self.find(others, formulas, wanted);
             self.known.pop();

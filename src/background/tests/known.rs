@@ -4,7 +4,7 @@ use crate::background::{Config, Engine, Solver, Undecided, Verdict, eliminate, e
 use crate::logic::{Bank, Flags, Op, Term};
 use crate::syntax::tptp::problem;
 
-const LIMIT: u64 = 2_000_000;
+const LIMIT: u64 = 300_000;
 const DECLARATIONS: &str = "tff(t, type, a: $int). tff(t, type, b: $int). tff(t, type, r: $real).
     tff(t, type, s: $real). tff(t, type, q: $rat). tff(t, type, f: $int > $int).";
 

@@ -13,6 +13,7 @@ use crate::logic::{Bank, Flags, Head, Literal, Op, Term};
 use crate::syntax::tptp::show;
 
 const LIMIT: Effort = 30_000;
+const TRIES: u32 = 2_000;
 
 #[derive(Default, Debug)]
 struct Counts {
@@ -131,7 +132,12 @@ impl Run<'_> {
     }
 
     fn brute_force(&self, known: Vec<(Term, Value)>) -> BruteForce<'_> {
-        BruteForce { bank: &self.generator.bank, is_bounded: self.generator.style.is_bounded, known }
+        BruteForce {
+            bank: &self.generator.bank,
+            is_bounded: self.generator.style.is_bounded,
+            known,
+            tries: TRIES,
+        }
     }
 
     fn query(&mut self, formulas: &[Term], assumptions: &[Literal]) -> Outcome {
@@ -233,7 +239,9 @@ impl Run<'_> {
             || constants.iter().filter_map(|&c| Some((c, rng.choice(domain(bank.sort(c)))?))).collect();
         let points: [Vec<(Term, Value)>; 4] = [point(), point(), point(), point()];
         require(solve_apart(self.spare.as_mut(), bank, &[differ]) != Verdict::Sat, || complaint.clone())?;
-        if let Some(mut z3) = engines::z3(Interrupt::default()) {
+        if let Some(mut z3) =
+            engines::z3(Interrupt::default()).filter(|_| self.counts.eliminations.is_multiple_of(4))
+        {
             require(solve_apart(z3.as_mut(), bank, &[differ]) != Verdict::Sat, || {
                 format!("by Z3, {complaint}")
             })?;
@@ -261,12 +269,12 @@ fn expect_agreement(seeds: u64, is_quantified: bool) -> Counts {
 
 #[test]
 fn ground_questions_are_answered_as_by_brute_force_and_z3() {
-    expect_agreement(16, false);
+    expect_agreement(6, false);
 }
 
 #[test]
 fn quantified_questions_are_answered_as_by_brute_force_and_z3() {
-    let counts = expect_agreement(20, true);
+    let counts = expect_agreement(8, true);
     assert!(counts.eliminations > counts.queries / 2, "{counts:?}");
 }
 

@@ -137,7 +137,8 @@ impl Started {
     }
 
     fn may_stall(&self) -> bool {
-        self.flags.any(Flags::NONLINEAR | Flags::QUANTIFIER)
+        let traits = self.traits();
+        self.flags.any(Flags::NONLINEAR | Flags::QUANTIFIER) || (traits.has_integers && traits.has_reals)
     }
 
     fn solve(&mut self, pipelines: &[Pipeline], limit: Effort) -> Verdict {

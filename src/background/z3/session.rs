@@ -14,8 +14,8 @@ const RESOURCES_PER_EFFORT: u64 = 2;
 const CALL: Effort = 60;
 const POLL: Duration = Duration::from_millis(3);
 
-/// Z3's non-linear procedures can compute for seconds without counting. A timer ends them once they
-/// have taken this many times their limit and this many milliseconds more.
+/// On non-linear or mixed input Z3 can compute for seconds without counting. A timer ends it once it
+/// has taken this many times their limit and this many milliseconds more.
 const OVERRUN: (u64, u64) = (3, 150);
 
 /// The context of the check that is running, if one is.
