@@ -98,6 +98,7 @@ impl Calculus {
             .collect();
         let mut add = |own, partners| shelves.push((face.term, own, partners));
         match face.role {
+            _ if !self.settings.from_variables && bank.is_variable(face.term) => {}
             Role::Atom if face.literal.is_positive() => add(Shelf::PositiveAtoms, Shelf::NegativeAtoms),
             Role::Atom => add(Shelf::NegativeAtoms, Shelf::PositiveAtoms),
             Role::Side { .. }

@@ -13,6 +13,7 @@ mod components;
 mod define;
 mod faces;
 mod fragments;
+mod goal_terms;
 mod linear;
 mod literal_order;
 pub mod rules;
@@ -26,6 +27,7 @@ pub use active::{Active, ActiveSet, ClauseId};
 pub use components::{canonical_form, components};
 pub use define::Definitions;
 pub use fragments::Fragment;
+pub use goal_terms::name_goal_terms;
 pub use selection::Selection;
 pub use theory_axioms::theory_axioms;
 
@@ -64,6 +66,8 @@ pub struct Settings {
     pub selection: Selection,
     /// Whether a positive literal may be selected, which is incomplete.
     pub greedy: bool,
+    /// Whether superposition may use a variable as the left side of an equation, as completeness asks.
+    pub from_variables: bool,
     /// Whether atoms of free predicates are greater than all equations.
     pub predicates_first: bool,
     /// Without abstraction only, as are the next two.

@@ -10,6 +10,8 @@ mod operator;
 mod ordering;
 mod polynomial;
 mod problem;
+#[cfg(test)]
+pub mod random;
 mod signature;
 mod stack;
 mod term;

@@ -290,3 +290,59 @@ impl Bank {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::random::{RandomTerms, Stock};
+    use crate::logic::{Matcher, Sort};
+
+    #[test]
+    fn unifiers_unify_and_are_simple() {
+        let (mut terms, mut unifier, mut unified) = (RandomTerms::new(1), Unifier::default(), 0);
+        for round in 0..20_000 {
+            let (s, t) = (terms.any(Stock::Any), terms.any(Stock::Any));
+            let (bank, side) = (&mut terms.bank, [Side::Left, Side::Right][round % 2]);
+            if unifier.unify(bank, (s, Side::Left), (t, side)) {
+                unified += 1;
+                assert_eq!(unifier.apply(bank, s, Side::Left), unifier.apply(bank, t, side));
+                let (left, right) = (unifier.bindings(bank, Side::Left), unifier.bindings(bank, side));
+                assert_eq!(bank.substitute(s, &left), bank.substitute(t, &right));
+                for &(_, value) in left.iter().chain(&right).filter(|it| bank.flags(it.0).is_pure()) {
+                    assert!(
+                        bank.flags(value).is_pure()
+                            && (bank.is_variable(value) || bank.value(value).is_some())
+                    );
+                }
+            }
+        }
+        assert!(unified > 1000);
+    }
+
+    #[test]
+    fn a_term_matches_and_unifies_with_its_instances() {
+        let (mut terms, mut unifier, mut matcher) =
+            (RandomTerms::new(2), Unifier::default(), Matcher::default());
+        for _ in 0..2000 {
+            let (term, grounding) = (terms.any(Stock::Any), terms.grounding());
+            let bank = &mut terms.bank;
+            let instance = bank.substitute(term, &grounding);
+            assert!(matcher.matches(bank, term, instance));
+            assert_eq!(matcher.apply(bank, term), instance);
+            let partial = bank.substitute(term, &grounding[..3]);
+            assert!(unifier.unify(bank, (term, Side::Left), (partial, Side::Right)));
+            let common = unifier.apply(bank, term, Side::Left);
+            assert!(matcher.matches(bank, common, partial), "the unifier is most general");
+        }
+    }
+
+    #[test]
+    fn terms_that_double_are_unified_in_linear_work() {
+        let mut bank = Bank::default();
+        let [x, y] = [0, 1].map(|number| bank.variable(number, VariableKind::Ordinary, Sort::INT));
+        let [s, t] = [x, y].map(|leaf| (0..100).fold(leaf, |term, _| bank.op(Op::Add, &[term, term])));
+        let mut unifier = Unifier::default();
+        assert!(unifier.unify(&bank, (s, Side::Left), (t, Side::Right)));
+        assert!(unifier.work < 1000);
+    }
+}

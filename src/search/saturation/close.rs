@@ -19,6 +19,7 @@ use crate::search::{Context, Obstacle, Stop};
 /// Steps of the foreground between a batch and its verdict.
 const LAG: u32 = 4;
 const FIRST_LIMIT: Effort = 20_000;
+const EARNEST_LIMIT: Effort = 200_000;
 const CORE_LIMIT: Effort = 500_000;
 
 /// What the solver has found.
@@ -44,6 +45,8 @@ pub struct Close {
     rest_until: Effort,
     limit: Effort,
     doubt: Option<&'static str>,
+    /// How many clauses the solver had been told when it was last pressed.
+    insisted_on: Option<usize>,
 }
 
 impl Close {
@@ -59,6 +62,7 @@ impl Close {
             rest_until: 0,
             limit: FIRST_LIMIT,
             doubt: None,
+            insisted_on: None,
         }
     }
 
@@ -101,6 +105,18 @@ impl Close {
     /// Whether the solver has had its say on all that it was told.
     pub fn is_settled(&self) -> bool {
         self.checked == self.questions
+    }
+
+    /// After a mere guess, asks the same question once more, which makes the solver try in earnest.
+    /// Says whether it did.
+    pub fn insist(&mut self) -> bool {
+        let is_worth_it = self.doubt.is_some() && self.insisted_on != Some(self.told.len());
+        if is_worth_it {
+            self.insisted_on = Some(self.told.len());
+            self.limit = self.limit.max(EARNEST_LIMIT);
+            self.ask_again();
+        }
+        is_worth_it
     }
 
     /// Why the last verdict was no model, if it was none.

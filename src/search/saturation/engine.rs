@@ -48,7 +48,7 @@ pub struct Engine {
 impl Engine {
     pub fn new(context: &mut Context, input: &Clausified, options: &Options) -> Engine {
         let start = Start::new(context, input, options);
-        let bank = &mut context.bank;
+        let bank = &context.bank;
         let has_numbers = input.clauses.iter().any(|clause| clause.flags(bank).any(Flags::NUMBER));
         let meaning = if options.meaning == Meaning::Arithmetic && !has_numbers {
             Meaning::Off
@@ -58,6 +58,10 @@ impl Engine {
         let precedence = Precedence::new(bank, &start.clauses, options.precedence, options.weights);
         let calculus = Calculus::new(options.calculus, TermOrdering::new(options.ordering, precedence));
         let defines = options.define && options.calculus.abstraction != Abstraction::None;
+        let mut background = context.background();
+        if meaning == Meaning::All {
+            background.accept_guesses();
+        }
         let mut engine = Engine {
             options: options.clone(),
             active: ActiveSet::new(&calculus),
@@ -69,7 +73,7 @@ impl Engine {
             scorer: Scorer::new(bank, &start.clauses, options),
             branch: Branch::new(Names::new(meaning)),
             work: start.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
-            close: Close::new(context.background()),
+            close: Close::new(background),
             definitions: defines.then_some(start.definitions),
             is_in_conflict: false,
             refutation: None,
@@ -88,6 +92,14 @@ impl Engine {
     fn enter_input(&mut self, context: &mut Context, mut clauses: Vec<Clause>) {
         if self.options.calculus.greedy {
             context.completeness.lose(Obstacle::new("positive literals were selected"));
+        }
+        if !self.options.calculus.from_variables {
+            context.completeness.lose(Obstacle::new("superposition from variables was left out"));
+        }
+        if self.options.name_goal {
+            let lineage = Lineage { from_goal: true, ..Lineage::default() };
+            let names = calculus::name_goal_terms(&mut context.bank, &clauses);
+            self.preferred.extend(names.into_iter().map(|definition| Pending::clause(definition, lineage)));
         }
         if self.options.axioms {
             let axioms = calculus::theory_axioms(&mut context.bank, &clauses);
@@ -130,7 +142,7 @@ impl Engine {
             if let Some(refutation) = self.refutation.clone() {
                 return Ok(Some(Finding::Refuted(refutation)));
             }
-            if !has_worked && self.close.is_settled() {
+            if !has_worked && self.close.is_settled() && !self.close.insist() {
                 return Ok(Some(self.conclusion(context)));
             }
             if self.arrivals.is_empty() {

@@ -20,7 +20,8 @@ impl Engine {
         if self.dispose_of(context, &clause, pending.lineage) {
             return;
         }
-        let scores = self.scorer.scores(&context.bank, clause.literals(), pending.lineage);
+        let scores =
+            self.scorer.scores(&context.bank, clause.literals(), pending.lineage, clause.assumptions().len());
         let pending = Pending::clause(clause, pending.lineage);
         if pending.lineage.is_inert {
             self.preferred.push_back(pending)
@@ -193,7 +194,7 @@ impl Engine {
             }
             return;
         }
-        self.work += 20 + u64::from(calculus::weight_of(bank, &draft.literals));
+        self.work += 25 + 2 * u64::from(calculus::weight_of(bank, &draft.literals));
         let splits_now =
             self.options.split == Splitting::New && self.components(bank, &draft.literals).is_some();
         if draft.literals.is_empty() {
@@ -201,7 +202,9 @@ impl Engine {
         } else if splits_now {
             self.arrivals.push_back(pending);
         } else {
-            self.passive.push(pending, self.scorer.scores(bank, &draft.literals, lineage));
+            let premises = parents.iter().filter_map(|&id| self.active.get(id));
+            let assumptions = premises.map(|premise| premise.clause.assumptions().len()).sum();
+            self.passive.push(pending, self.scorer.scores(bank, &draft.literals, lineage, assumptions));
         }
     }
 }

@@ -51,6 +51,8 @@ pub struct Options {
     /// Whether a clause is tried against all subsumers when it is derived, or against units only.
     pub eager: bool,
     pub axioms: bool,
+    /// Whether the goal's ground terms get names.
+    pub name_goal: bool,
     /// Integer ranges of up to so many values are expanded.
     pub range: u32,
     /// How often each queue is taken from in one round.
@@ -90,6 +92,7 @@ impl Options {
             aggressive: false,
             selection: Selection::Complex,
             greedy: false,
+            from_variables: true,
             predicates_first: true,
             deferral: Deferral::None,
             chaining: Chaining::Off,
@@ -109,6 +112,7 @@ impl Options {
             inputs: Inputs::Queued,
             eager: false,
             axioms: false,
+            name_goal: false,
             range: 0,
             shares: Queue::shares(&[(Queue::Depth, 1), (Queue::Weight, 3), (Queue::Goal, 1)]),
             variable_weight: 3,
@@ -132,6 +136,8 @@ impl Options {
             "predicates-first" => calculus.predicates_first = switch(value)?,
             "select" => calculus.selection = choice(value, SELECTIONS)?,
             "greedy" => calculus.greedy = switch(value)?,
+            "from-variables" => calculus.from_variables = switch(value)?,
+            "name-goal" => self.name_goal = switch(value)?,
             "split" => self.split = choice(value, SPLITTINGS)?,
             "meaning" => self.meaning = choice(value, MEANINGS)?,
             "inputs" => self.inputs = choice(value, INPUTS)?,

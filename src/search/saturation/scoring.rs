@@ -26,9 +26,11 @@ pub enum Queue {
     Theory,
     /// That with the fewest literals, then the lightest.
     Length,
+    /// The lightest, with a penalty for each assumption.
+    Trunk,
 }
 
-pub const QUEUES: usize = 8;
+pub const QUEUES: usize = 9;
 
 const NAMES: [(&str, Queue); QUEUES] = [
     ("age", Queue::Age),
@@ -39,6 +41,7 @@ const NAMES: [(&str, Queue); QUEUES] = [
     ("distance", Queue::Distance),
     ("theory", Queue::Theory),
     ("length", Queue::Length),
+    ("trunk", Queue::Trunk),
 ];
 
 impl Queue {
@@ -110,7 +113,13 @@ impl Scorer {
         Scorer { distances: distances(bank, clauses), variable, positive_percent }
     }
 
-    pub fn scores(&self, bank: &Bank, literals: &[Literal], lineage: Lineage) -> [u32; QUEUES] {
+    pub fn scores(
+        &self,
+        bank: &Bank,
+        literals: &[Literal],
+        lineage: Lineage,
+        assumptions: usize,
+    ) -> [u32; QUEUES] {
         let mut total = [0_u64; 3];
         for literal in literals {
             let mut weights = [0; 3];
@@ -127,6 +136,7 @@ impl Scorer {
             Queue::Goal => u32::from(!lineage.from_goal) << 16 | symbols,
             Queue::Distance => distance * if lineage.from_goal { 2 } else { 3 },
             Queue::Theory => symbols * (32 + u32::from(lineage.theory)),
+            Queue::Trunk => plain * (2 + assumptions.min(64) as u32),
             Queue::Length => (literals.len() as u32) << 16 | plain,
         })
     }
