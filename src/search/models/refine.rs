@@ -93,8 +93,10 @@ impl Refinement {
             }
         }
         let mut names = Names::default();
+        // A clause that serves as a definition is never false, so its bounds would name no instance.
+        let cases = if shape == Shape::Nearest { &[] } else { &open[..] };
         let definitions = if options.definitions {
-            Definitions::read(context, &mut names, &open)?
+            Definitions::read(context, &mut names, cases)?
         } else {
             Definitions::default()
         };
