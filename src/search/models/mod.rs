@@ -11,6 +11,7 @@ mod instances;
 mod macros;
 mod points;
 mod refine;
+mod roots;
 mod shapes;
 mod tables;
 #[cfg(test)]

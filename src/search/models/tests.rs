@@ -182,6 +182,10 @@ fn the_gate_refuses_what_is_no_model() {
         ("! [X: $real]: ? [Y: $real]: ($sum(Y, Y) = X & ~ r(Y))", true),
         ("! [X: $int]: $quotient_e(X, 0) = 0", true),
         ("? [X: $int]: $quotient_e(X, a) = 1", false),
+        ("! [X: $rat]: $product(X, X) != 3/1", true),
+        ("! [X: $rat]: $product(X, $product(X, X)) != $product(4/9, X)", false),
+        ("! [X: $rat]: ($product(X, X) = 4/9 => $less(0/1, X))", false),
+        ("! [X: $real]: ($product(X, X) = 5.0 => ~ $is_rat(X))", true),
         ("? [X: thing]: X != c", false),
         ("q(\"one\") | ~ q(\"two\")", false),
     ] {

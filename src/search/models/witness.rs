@@ -8,6 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Evaluated, Evaluator, Halt};
+use super::roots::limit_to_roots;
 use super::tables::elements_of;
 use crate::background::{Undecided, Value, Verdict};
 use crate::logic::{Bank, Literal, Number, Op, Origin, Sort, Term, Terms, deep};
@@ -123,7 +124,9 @@ impl Evaluator<'_> {
             let sort = self.context.bank.sort(variable);
             ranges.push((variable, (!sort.is_number()).then(|| elements_of(self.model, sort).to_vec())));
         }
-        if ranges.iter().any(|range| range.1.is_none())
+        let has_roots = limit_to_roots(&mut self.context.bank, &mut ranges, goal);
+        if !has_roots
+            && ranges.iter().any(|range| range.1.is_none())
             && let Some(points) = self.test_points(&ranges, goal)?
             && let Some(found) = self.witnesses_among(points, goal, wanted, STEPS_AMONG_POINTS)?
         {
