@@ -194,9 +194,9 @@ impl Normalizer {
             .filter(|&&v| polynomial.coefficient(v).is_none())
             .for_each(|&v| block(v, UP | DOWN));
         for (monomial, coefficient) in polynomial.monomials() {
-            match monomial {
-                &[variable] if bank.is_variable(variable) && relation == Relation::NotZero => {}
-                &[variable] if bank.is_variable(variable) => {
+            match *monomial {
+                [variable] if bank.is_variable(variable) && relation == Relation::NotZero => {}
+                [variable] if bank.is_variable(variable) => {
                     block(variable, if coefficient.is_positive() { UP } else { DOWN })
                 }
                 _ => {
