@@ -7,6 +7,6 @@ pub mod smtlib;
 mod source;
 pub mod tptp;
 
-pub use error::{ErrorKind, InputError, Place, one_line, pasted_character};
+pub use error::{ErrorKind, InputError, one_line, pasted_character};
 pub use numeral::parse_numeral;
 pub use source::Source;
