@@ -222,7 +222,7 @@ fn numeral(value: &Number, sort: Sort) -> Dynamic {
         let (numerator, denominator) = (value.numerator().to_string(), value.denominator().to_string());
         return Real::from_rational_str(&numerator, &denominator).expect(DIGITS).into();
     }
-    value.to_i64().map_or_else(|| value.to_string().parse().ok().expect(DIGITS), Int::from_i64).into()
+    value.to_i64().map_or_else(|| value.to_string().parse().expect(DIGITS), Int::from_i64).into()
 }
 
 fn connective(op: Op, args: &[Dynamic]) -> Dynamic {
