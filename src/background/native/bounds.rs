@@ -6,12 +6,14 @@
 use super::linear::{Linear, Var};
 use super::meter::Meter;
 use super::sat::{Lit, Sat};
-use super::simplex::{Delta, Failure, Side, Simplex, cost};
+use super::simplex::{Delta, Entry, Failure, Side, Simplex, cost};
 use crate::logic::Number;
 
 /// Rows and columns longer than these are not used to propagate bounds.
 const MAX_ROW: usize = 24;
 const MAX_COLUMN: usize = 64;
+/// Up to this many atoms, it pays to see whether any is open before computing a bound.
+const SHORT_CHAIN: usize = 8;
 
 /// A bound atom, by its place in [`Bounds::atoms`].
 pub type BoundId = u32;
@@ -39,7 +41,9 @@ pub struct Bounds {
     /// By variable: its atoms in order of limit.
     chains: Vec<Vec<BoundId>>,
     /// Variables whose bounds became tighter since rows were last examined.
-    tightened: Vec<Var>,
+    tightened: Vec<(Var, Side)>,
+    /// Empty between calls; kept for its memory.
+    touched_rows: Vec<(Var, Side)>,
 }
 
 impl Bounds {
@@ -134,7 +138,7 @@ impl Bounds {
         if !self.simplex.assert_bound(variable, side, value, literal, meter)? {
             return Ok(());
         }
-        self.tightened.push(variable);
+        self.tightened.push((variable, side));
         let (chain, rank) = (self.chain(variable), self.rank(variable, &self.atom(id).limit));
         let beyond = if side == Side::Upper { chain.len() - 1 - rank } else { rank };
         for distance in 1..=beyond {
@@ -157,63 +161,65 @@ impl Bounds {
 
     /// Implies atoms from the rows in which a bound became tighter.
     pub fn propagate(&mut self, sat: &mut Sat, meter: &mut Meter) {
-        let mut rows = Vec::new();
-        for variable in self.tightened.drain(..) {
+        // The terms of a row sum to zero if the basic variable is counted with the coefficient -1.
+        let mut rows = std::mem::take(&mut self.touched_rows);
+        for (variable, side) in self.tightened.drain(..) {
             let column = self.simplex.column(variable);
             if self.simplex.row(variable).is_some() {
-                rows.push(variable);
+                rows.push((variable, !side));
             } else if column.len() <= MAX_COLUMN {
-                rows.extend(column.map(|cell| cell.0));
+                rows.extend(column.map(|(basic, coefficient)| (basic, side.through(coefficient))));
             }
         }
-        meter.tick(2 * rows.len());
+        meter.tick(3 * rows.len());
         rows.sort_unstable();
         rows.dedup();
-        for basic in rows {
-            if self.simplex.row(basic).is_some_and(|row| row.len() <= MAX_ROW) {
-                Side::BOTH.into_iter().for_each(|side| self.propagate_row(basic, side, sat, meter));
+        for (basic, side) in rows.drain(..) {
+            if let Some(row) = self.simplex.row(basic).filter(|row| row.len() < MAX_ROW) {
+                self.propagate_row(basic, row, side, sat, meter);
             }
         }
+        self.touched_rows = rows;
     }
 
-    /// The terms of a row sum to zero, so bounds on one side of all others bound each on the other.
-    fn propagate_row(&self, basic: Var, side: Side, sat: &mut Sat, meter: &mut Meter) {
+    /// Where all terms but one are bounded on this side, that one is bounded on the other.
+    fn propagate_row(&self, basic: Var, row: &[Entry], side: Side, sat: &mut Sat, meter: &mut Meter) {
         let minus_one = Number::MINUS_ONE;
-        let row = self.simplex.row(basic).unwrap_or_default().iter();
-        let terms =
-            [(basic, &minus_one)].into_iter().chain(row.map(|entry| (entry.variable, &entry.coefficient)));
-        let bound =
-            |(variable, coefficient): (Var, &Number)| self.simplex.bound(variable, side.through(coefficient));
-        let mut unbounded = terms.clone().inspect(|_| meter.tick(1)).filter(|&term| bound(term).is_none());
-        let only = unbounded.next();
-        if unbounded.next().is_some() {
-            return;
+        let term =
+            |place: usize| row.get(place).map_or((basic, &minus_one), |e| (e.variable, &e.coefficient));
+        let bound = |place: usize| self.simplex.bound(term(place).0, side.through(term(place).1));
+        let mut unbounded = None;
+        for place in 0..=row.len() {
+            meter.tick(1);
+            if bound(place).is_none() && unbounded.replace(place).is_some() {
+                return;
+            }
         }
         let mut total = None;
-        for term @ (variable, coefficient) in
-            terms.clone().filter(|term| only.is_none_or(|only| only.0 == term.0))
-        {
-            let is_open = |&id: &BoundId| sat.value(self.atom(id).literal).is_none();
+        for place in unbounded.map_or(0..row.len() + 1, |only| only..only + 1) {
+            let (variable, coefficient) = term(place);
             let chain = self.chain(variable);
             meter.tick(2);
-            if chain.len() <= 8 && !chain.iter().any(is_open) {
+            if chain.len() <= SHORT_CHAIN
+                && chain.iter().all(|&id| sat.value(self.atom(id).literal).is_some())
+            {
                 continue;
             }
             let total = total.get_or_insert_with(|| {
                 let mut total = Delta::default();
-                for term in terms.clone() {
-                    meter.tick(1 + cost(term.1));
-                    bound(term).inspect(|bound| total.add_scaled(&bound.value, term.1));
+                for place in 0..=row.len() {
+                    meter.tick(1 + cost(term(place).1));
+                    bound(place).inspect(|bound| total.add_scaled(&bound.value, term(place).1));
                 }
                 total
             });
-            meter.tick(6 + cost(coefficient));
-            let own = bound(term).map(|bound| bound.value.clone()).unwrap_or_default();
+            meter.tick(8 + cost(coefficient));
+            let own = bound(place).map(|bound| bound.value.clone()).unwrap_or_default();
             let implied = own.minus(&total.divided(coefficient));
             if let Some(literal) = self.strongest_implied(variable, !side.through(coefficient), implied)
                 && sat.value(literal).is_none()
             {
-                let others = terms.clone().filter(|other| other.0 != variable);
+                let others = (0..row.len() + 1).filter(|&other| other != place);
                 sat.imply(literal, others.filter_map(bound).map(|bound| bound.reason));
             }
         }

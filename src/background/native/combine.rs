@@ -14,7 +14,6 @@ use super::egraph::{Function, Node};
 use super::engine::Engine;
 use super::linear::{Linear, Var};
 use super::search::Inspection;
-use crate::background::Undecided;
 use crate::logic::Number;
 
 const SPREADING_PASSES: usize = 3;
@@ -22,7 +21,7 @@ const SPREADING_PASSES: usize = 3;
 const MAX_CANDIDATES: usize = 8;
 
 impl Engine {
-    pub(super) fn inspect_shared_values(&mut self) -> Result<Inspection, Undecided> {
+    pub(super) fn inspect_shared_values(&mut self) -> Inspection {
         let mut collisions = self.collisions();
         for _ in 0..SPREADING_PASSES {
             let mut has_moved = false;
@@ -48,7 +47,7 @@ impl Engine {
             self.sat.prefer(literal);
             self.link(id);
         }
-        Ok(if unequal.is_empty() && ambiguous.is_empty() { Inspection::Passed } else { Inspection::Revised })
+        if unequal.is_empty() && ambiguous.is_empty() { Inspection::Passed } else { Inspection::Revised }
     }
 
     /// The numeric member of each class whose value an earlier class has, with that of the first.

@@ -1,6 +1,6 @@
 //! The search for integer values, once the simplex has found rational ones.
 //!
-//! Cheap and incomplete means come first: patching, then branching with a Gomory cut now and then
+//! Cheap and incomplete means come first: patching, then branching in turn with Gomory cuts
 //! (Dutertre and de Moura, *Integrating Simplex with DPLL(T)*). Branching may go on for ever on an
 //! unbounded problem, so it takes turns with the Omega test, whose budget grows until it suffices.
 
@@ -17,7 +17,8 @@ use crate::logic::Number;
 
 const BRANCHES_BEFORE_OMEGA: u64 = 3;
 const FIRST_OMEGA_BUDGET: Effort = 500;
-const BRANCHES_PER_CUT: u64 = 4;
+const BRANCHES_PER_CUT: u64 = 2;
+const MAX_CUT_ATTEMPTS: usize = 8;
 /// Cuts with longer coefficients or more terms slow the simplex more than they help.
 const MAX_CUT_BITS: usize = 40;
 const MAX_CUT_TERMS: usize = 64;
@@ -40,7 +41,7 @@ impl Engine {
         let is_fractional = |&v: &Var| {
             simplex.is_integer(v) && simplex.definition(v).is_none() && !simplex.value(v).is_integer()
         };
-        simplex.variables().filter(is_fractional).collect()
+        simplex.variables().filter(is_fractional).filter(|&v| !self.products.is_auxiliary(v)).collect()
     }
 
     pub(super) fn inspect_integers(&mut self) -> Result<Inspection, Undecided> {
@@ -57,7 +58,7 @@ impl Engine {
         }
         self.integers.branches += 1;
         let variable = self.branching_variable(&fractional);
-        if !(self.integers.branches.is_multiple_of(BRANCHES_PER_CUT) && self.cut(variable)) {
+        if !(self.integers.branches.is_multiple_of(BRANCHES_PER_CUT) && self.cut_any(&fractional)) {
             self.branch(variable);
         }
         Ok(Inspection::Revised)
@@ -107,6 +108,15 @@ impl Engine {
         let at_most = self.auxiliary_inequality(&Linear::from(variable).shifted(&-&floor));
         self.sat.require_value(at_most);
         self.sat.prefer(at_most.signed(!floor.is_negative()));
+    }
+
+    /// Cuts by the shortest rows that allow it.
+    fn cut_any(&mut self, fractional: &[Var]) -> bool {
+        let simplex = &self.bounds.simplex;
+        let mut rows: Vec<_> =
+            fractional.iter().filter_map(|&v| Some((simplex.row(v)?.len(), self.random.u8(..), v))).collect();
+        rows.sort_unstable();
+        rows.iter().take(MAX_CUT_ATTEMPTS).any(|row| self.cut(row.2))
     }
 
     /// Adds Gomory's mixed-integer cut for a row, if the variables that matter are at their bounds.

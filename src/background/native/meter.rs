@@ -2,8 +2,8 @@
 
 use crate::background::{Effort, Interrupt, Undecided};
 
-/// A tick stands for about ten nanoseconds: one watch visited, or half a multiplication.
-const TICKS_PER_EFFORT: u64 = 100;
+/// A tick is one watch visited, or half a multiplication.
+const TICKS_PER_EFFORT: u64 = 60;
 
 /// The work done so far, and the point at which to stop.
 #[derive(Clone)]

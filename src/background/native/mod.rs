@@ -22,6 +22,9 @@ mod propositional;
 mod sat;
 mod search;
 mod simplex;
+mod substitution;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashSet;
 

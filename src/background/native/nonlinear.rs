@@ -26,13 +26,16 @@ use super::simplex::{Delta, Side};
 use crate::background::{Effort, Undecided};
 use crate::logic::Number;
 
-/// Rounds of lemmas in one check. Beside functions the caller is likely to have more instances to
-/// add, and is better served by a quick guess.
+/// Rounds of lemmas in one check.
 const MAX_ROUNDS: usize = 100;
-const MAX_ROUNDS_BESIDE_FUNCTIONS: usize = 12;
+/// Beside functions the caller is likely to have more instances to add, and is better served by a
+/// quick guess. So the rounds beyond the first few must be cheap.
+const ROUNDS_BESIDE_FUNCTIONS: std::ops::Range<usize> = 4..16;
+const EFFORT_BESIDE_FUNCTIONS: Effort = 2000;
 /// The wrong products that one round attends to, and the lemmas for each.
 const PRODUCTS_PER_ROUND: usize = 12;
 const LEMMAS_PER_PRODUCT: usize = 6;
+const MAX_SIGN_LEMMAS: usize = 256;
 /// The bounds on one factor, and the products beside one, that are tried.
 const MAX_PARTNERS: usize = 12;
 /// Bounds on longer sums are not multiplied.
@@ -73,7 +76,15 @@ impl Engine {
         if !wrong.iter().any(|product| product.is_given) {
             return Ok(Inspection::Passed);
         }
-        let max_rounds = if self.tables.has_functions { MAX_ROUNDS_BESIDE_FUNCTIONS } else { MAX_ROUNDS };
+        if self.products.rounds == 0 {
+            self.products.first_round = self.meter.effort();
+        }
+        let is_cheap = self.meter.effort() - self.products.first_round < EFFORT_BESIDE_FUNCTIONS;
+        let max_rounds = match (self.tables.has_functions, is_cheap) {
+            (false, _) => MAX_ROUNDS,
+            (true, true) => ROUNDS_BESIDE_FUNCTIONS.end,
+            (true, false) => ROUNDS_BESIDE_FUNCTIONS.start,
+        };
         if self.products.rounds >= max_rounds {
             return Err(Undecided::Incomplete("non-linear arithmetic"));
         }
@@ -84,18 +95,19 @@ impl Engine {
         if self.try_linearization() {
             return Ok(Inspection::Revised);
         }
-        if lemmas.is_empty() {
-            self.products.rounds = max_rounds;
+        if lemmas.is_empty() && self.meter.proceed().is_ok() {
+            self.products.rounds = MAX_ROUNDS;
         }
         lemmas.iter().for_each(|lemma| self.define(lemma));
         Ok(Inspection::Revised)
     }
 
-    fn product_lemmas(&mut self, wrong: &[Product]) -> Vec<[Lit; 3]> {
+    fn product_lemmas(&mut self, wrong: &[Product]) -> Vec<Vec<Lit>> {
         let mut lemmas = Vec::new();
-        for product in wrong {
+        for product in wrong.iter().take(MAX_SIGN_LEMMAS) {
             self.apply_rule_of_signs((product.left.into(), product.right.into(), 0), &mut lemmas);
         }
+        self.substitution_lemmas(wrong, &mut lemmas);
         if !lemmas.is_empty() {
             return lemmas;
         }
@@ -123,7 +135,7 @@ impl Engine {
     }
 
     /// Collects the instances of the rule of signs for two forms that the assignment breaks.
-    fn apply_rule_of_signs(&mut self, (left, right, may_add): Candidate, lemmas: &mut Vec<[Lit; 3]>) {
+    fn apply_rule_of_signs(&mut self, (left, right, may_add): Candidate, lemmas: &mut Vec<Vec<Lit>>) {
         self.meter.tick(60 + 40 * left.terms.len() * right.terms.len());
         let expansion = self.products.expand(&left, &right);
         if self.products.missing(&expansion) > may_add {
@@ -137,10 +149,10 @@ impl Engine {
                 || [(&left, a), (&right, b), (&product, a * b)].map(|(f, s)| f.clone().scaled(&s.into()));
             if a * left_sign >= 0 && b * right_sign >= 0 && a * b * product_sign < 0 {
                 let [left, right, product] = signed().map(|form| self.below_zero(&form));
-                lemmas.push([left, right, !product]);
+                lemmas.push(vec![left, right, !product]);
             } else if a == left_sign && b == right_sign && product_sign == 0 {
                 let [left, right, product] = signed().map(|form| self.at_most_zero(&form));
-                lemmas.push([left, right, !product]);
+                lemmas.push(vec![left, right, !product]);
             }
         }
     }
@@ -187,7 +199,7 @@ impl Engine {
     }
 
     fn bound_candidates(&self, product: &Product, constraints: &Constraints) -> Vec<Candidate> {
-        let has_room = self.products.all.len() < 4 * self.products.given + 32;
+        let has_room = self.products.has_room();
         let of = |variable| constraints.get(&variable).into_iter().flatten();
         let mut candidates = Vec::new();
         for (x, y) in self.splits(product) {

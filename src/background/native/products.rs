@@ -8,10 +8,11 @@ use smallvec::SmallVec;
 
 use super::linear::{Linear, Var};
 use super::simplex::Simplex;
+use crate::background::Effort;
 use crate::logic::Number;
 
 /// Factors are not merged beyond this degree, which keeps repeated squaring small.
-const MAX_DEGREE: usize = 16;
+pub const MAX_DEGREE: usize = 16;
 /// Numbers longer than this are not multiplied with each other.
 pub const MAX_BITS: usize = 2048;
 
@@ -20,6 +21,14 @@ pub type Factors = SmallVec<[Var; 4]>;
 
 /// A polynomial whose monomials need not have variables yet.
 pub type Expansion = Vec<(Factors, Number)>;
+
+pub fn collect_like_terms(mut terms: Expansion) -> Expansion {
+    terms.sort_by(|a, b| a.0.cmp(&b.0));
+    let like = terms.chunk_by(|a, b| a.0 == b.0);
+    let sums =
+        like.map(|like| (like[0].0.clone(), like.iter().fold(Number::ZERO, |sum, term| sum + &term.1)));
+    sums.filter(|term| !term.1.is_zero()).collect()
+}
 
 /// `variable = left * right`.
 #[derive(Clone, Copy)]
@@ -55,6 +64,8 @@ pub struct Products {
     pub given: usize,
     /// Rounds of lemmas in this check.
     pub rounds: usize,
+    /// The effort at the first of them.
+    pub first_round: Effort,
 }
 
 impl Products {
@@ -96,11 +107,17 @@ impl Products {
                 terms.push((factors, a * b));
             }
         }
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
-        let like = terms.chunk_by(|a, b| a.0 == b.0);
-        let sums =
-            like.map(|like| (like[0].0.clone(), like.iter().fold(Number::ZERO, |sum, term| sum + &term.1)));
-        sums.filter(|term| !term.1.is_zero()).collect()
+        collect_like_terms(terms)
+    }
+
+    /// Whether lemmas may bring more monomials.
+    pub fn has_room(&self) -> bool {
+        self.all.len() < 4 * self.given + 32
+    }
+
+    /// Whether the variable is a product that only lemmas use.
+    pub fn is_auxiliary(&self, variable: Var) -> bool {
+        self.factors.get(&variable).is_some_and(|factors| !self.all[self.places[factors]].is_given)
     }
 
     /// How many monomials of an expansion have no variable.

@@ -154,7 +154,7 @@ impl Engine {
         }
         self.bounds.simplex.remove_infinitesimals(&mut self.meter);
         self.patch_products();
-        if self.inspect_shared_values()? == Inspection::Revised
+        if self.inspect_shared_values() == Inspection::Revised
             || self.inspect_products()? == Inspection::Revised
             || self.inspect_irrationals()? == Inspection::Revised
         {
@@ -228,6 +228,10 @@ impl Engine {
         if let Some(lesson) = lesson {
             self.backtrack(lesson.level);
             self.sat.learn(lesson);
+        }
+        while let Some(sides) = self.egraph.next_shortcut() {
+            let id = self.equality_atom(sides);
+            self.sat.require_value(self.egraph.equality(id).literal);
         }
     }
 

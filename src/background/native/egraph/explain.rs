@@ -40,6 +40,18 @@ impl Forest {
         self.edges[if points_to_b { a } else { b }.index()] = None;
     }
 
+    /// The nodes from one to the other.
+    pub(super) fn path(&mut self, ends: [Node; 2]) -> Vec<Node> {
+        let ancestor = self.common_ancestor(ends);
+        let parent = |node: &Node| self.edges[node.index()].map(|edge| edge.0);
+        let [mut path, back]: [Vec<Node>; 2] = ends.map(|end| {
+            std::iter::successors(Some(end), parent).take_while(|&node| node != ancestor).collect()
+        });
+        path.push(ancestor);
+        path.extend(back.iter().rev());
+        path
+    }
+
     /// Climbs from both nodes in turn, so the cost is that of the path and not of the tree's height.
     fn common_ancestor(&mut self, nodes: [Node; 2]) -> Node {
         self.stamp += 1;

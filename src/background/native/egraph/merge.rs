@@ -72,7 +72,7 @@ impl Egraph {
         let roots = ordered([self.root(a), self.root(b)]);
         meter.tick(4);
         if roots[0] == roots[1] {
-            return Err(self.conflict([a, b], literal));
+            return Err(self.conflict([a, b], literal, sat));
         }
         let [first, second] = roots.map(|root| self.classes[root.index()]);
         if (first.value.is_none() || second.value.is_none()) && self.note_disequality(roots, id) {
@@ -151,7 +151,7 @@ impl Egraph {
         self.forest.link(a, b, cause);
         self.record(Undo::Edge(a, b));
         if let (Some(first), Some(second)) = (light.value, heavy.value) {
-            return Err(self.conflict([first, second], Lit::TRUE));
+            return Err(self.conflict([first, second], Lit::TRUE, sat));
         }
         if let (Some(first), Some(second)) = (light.numeric, heavy.numeric) {
             // The merged nodes themselves are more likely to have an atom already.
@@ -209,7 +209,7 @@ impl Egraph {
         match (sat.value(literal), roots[0] == roots[1]) {
             (Some(true), _) => {}
             (None, true) => sat.imply_deferred(literal),
-            (Some(false), true) => return Err(self.conflict(sides, !literal)),
+            (Some(false), true) => return Err(self.conflict(sides, !literal, sat)),
             (Some(false), false) if values().contains(&None) => drop(self.note_disequality(roots, id)),
             (Some(false), false) => {}
             (None, false) => {
@@ -243,13 +243,6 @@ impl Egraph {
                 self.record(Undo::Signature(hash, node));
             }
         }
-    }
-
-    /// The conflict of two equal nodes with the literal by which they differ.
-    fn conflict(&mut self, nodes: [Node; 2], literal: Lit) -> Conflict {
-        let mut literals = vec![literal];
-        self.explain(&[nodes], &mut literals);
-        Conflict::of_theory(literals)
     }
 }
 

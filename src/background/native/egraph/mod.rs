@@ -6,6 +6,7 @@
 
 mod explain;
 mod merge;
+mod shortcuts;
 
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
@@ -108,6 +109,7 @@ pub struct Egraph {
     /// Numeric nodes that became equal, which arithmetic must be told.
     numeric_merges: Vec<[Node; 2]>,
     forest: explain::Forest,
+    shortcuts: shortcuts::Shortcuts,
     undo: Vec<Undo>,
     /// The length of `undo` at each decision.
     levels: Vec<usize>,

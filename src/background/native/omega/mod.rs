@@ -8,6 +8,8 @@
 
 mod cube;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
@@ -77,7 +79,9 @@ pub fn solve(
         near.insert(variable, value);
         reals.extend((!is_integer).then_some(variable));
     }
-    match (Omega { system: System::new(reals), near, steps: Vec::new(), meter }).solve(constraints, true) {
+    match (Omega { system: System::new(reals), near, steps: Vec::new(), meter })
+        .solve(&mut constraints.into_iter(), true)
+    {
         Ok(values) => Ok(Answer::Solution(values)),
         Err(Failure::Conflict(reasons)) => Ok(Answer::Conflict(reasons)),
         Err(Failure::Stopped(why)) => Err(why),
@@ -89,7 +93,7 @@ fn nearest(number: &Number) -> Number {
 }
 
 impl Omega<'_> {
-    fn add_all(&mut self, constraints: Vec<Constraint>) -> Result<(), Failure> {
+    fn add_all(&mut self, constraints: impl IntoIterator<Item = Constraint>) -> Result<(), Failure> {
         for constraint in constraints {
             self.meter.proceed()?;
             self.system.add(constraint, self.meter)?;
@@ -97,7 +101,11 @@ impl Omega<'_> {
         Ok(())
     }
 
-    fn solve(mut self, more: Vec<Constraint>, mut may_try_cube: bool) -> Result<Values, Failure> {
+    fn solve(
+        mut self,
+        more: &mut dyn Iterator<Item = Constraint>,
+        mut may_try_cube: bool,
+    ) -> Result<Values, Failure> {
         self.add_all(more)?;
         let mut values = loop {
             self.meter.proceed()?;
@@ -165,7 +173,7 @@ impl Omega<'_> {
             relation: old.relation,
             reasons: union(&old.reasons, &reasons),
         };
-        self.add_all(affected.iter().map(substitute).collect())?;
+        self.add_all(affected.iter().map(substitute))?;
         self.steps.push(Step::Equals(variable, change + &variable.into()));
         Ok(())
     }
@@ -199,10 +207,14 @@ impl Omega<'_> {
     }
 
     /// Solves a copy of a system with more constraints.
-    fn attempt(&mut self, system: &System, more: Vec<Constraint>) -> Result<Values, Failure> {
+    fn attempt(
+        &mut self,
+        system: &System,
+        more: impl IntoIterator<Item = Constraint>,
+    ) -> Result<Values, Failure> {
         self.meter.tick(3 * self.near.len());
         let (system, near) = (system.fork(self.meter), self.near.clone());
-        Omega { system, near, steps: Vec::new(), meter: self.meter }.solve(more, false)
+        Omega { system, near, steps: Vec::new(), meter: self.meter }.solve(&mut more.into_iter(), false)
     }
 
     /// Solves the system by cases on an integer that cannot be eliminated exactly.
@@ -239,7 +251,7 @@ impl Omega<'_> {
                     relation: Relation::Zero,
                     reasons: vec![],
                 };
-                match self.attempt(&whole, vec![case]) {
+                match self.attempt(&whole, [case]) {
                     Err(Failure::Conflict(conflict)) => reasons = union(&reasons, &conflict),
                     result => return result,
                 }
@@ -291,13 +303,17 @@ impl Omega<'_> {
 
 /// What each lower and each upper bound on a variable say of the others. The dark shadow asks for so
 /// much room between them that an integer is sure to fit.
-fn shadow(variable: Var, bounds: &[Rc<Constraint>], is_dark: bool) -> Result<Vec<Constraint>, Undecided> {
-    let (lowers, uppers): (Vec<_>, Vec<_>) =
+fn shadow(
+    variable: Var,
+    bounds: &[Rc<Constraint>],
+    is_dark: bool,
+) -> Result<impl Iterator<Item = Constraint>, Undecided> {
+    let (lowers, uppers): (Vec<&Rc<Constraint>>, Vec<_>) =
         bounds.iter().partition(|bound| bound.at(variable).is_positive());
     if lowers.len() * uppers.len() > MAX_SHADOW {
         return Err(Undecided::OutOfEffort);
     }
-    let combine = |lower: &Constraint, upper: &Constraint| {
+    let combine = move |lower: &Constraint, upper: &Constraint| {
         let (a, b) = (lower.at(variable), -upper.at(variable));
         let room = if is_dark { (&a - Number::ONE) * (&b - Number::ONE) } else { Number::ZERO };
         Constraint {
@@ -306,7 +322,8 @@ fn shadow(variable: Var, bounds: &[Rc<Constraint>], is_dark: bool) -> Result<Vec
             reasons: union(&lower.reasons, &upper.reasons),
         }
     };
-    Ok(lowers.iter().flat_map(|lower| uppers.iter().map(|upper| combine(lower, upper))).collect())
+    let pairs = 0..lowers.len() * uppers.len();
+    Ok(pairs.map(move |pair| combine(lowers[pair / uppers.len()], uppers[pair % uppers.len()])))
 }
 
 /// Outside the dark shadow, the form of some bound is below its count here. Either side's bounds do.

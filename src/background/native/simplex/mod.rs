@@ -27,7 +27,7 @@ use crate::logic::Number;
 use tableau::Tableau;
 
 /// Which way a bound limits its variable.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Side {
     Lower,
     Upper,
@@ -197,15 +197,15 @@ impl Simplex {
     }
 
     pub fn is_fixed(&self, variable: Var) -> bool {
-        matches!(Side::BOTH.map(|side| self.bound(variable, side)), [Some(a), Some(b)] if a.value == b.value)
+        let bounds = self.bound(variable, Side::Lower).zip(self.bound(variable, Side::Upper));
+        bounds.is_some_and(|(lower, upper)| lower.value == upper.value)
     }
 
     /// The side whose bound the variable would break with this value.
     #[inline]
     fn broken_side(&self, variable: Var, value: &Delta) -> Option<Side> {
-        let breaks =
-            |&side: &Side| self.bound(variable, side).is_some_and(|b| side.excludes(&b.value, value));
-        Side::BOTH.into_iter().find(breaks)
+        let breaks = |side: Side| self.bound(variable, side).is_some_and(|b| side.excludes(&b.value, value));
+        if breaks(Side::Lower) { Some(Side::Lower) } else { breaks(Side::Upper).then_some(Side::Upper) }
     }
 
     /// The sum of non-basic variables that a variable equals, if it is basic.

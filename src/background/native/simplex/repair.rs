@@ -59,11 +59,11 @@ impl Simplex {
         let is_harmless = !by_bland
             && (step.is_integer() || !self.is_integer(entering))
             && self.can_shift(entering, &step, meter);
-        if !is_harmless {
+        if is_harmless {
+            self.shift(entering, &step, meter);
+        } else {
             self.drop_idle_rows(entering);
-        }
-        self.shift(entering, &step, meter);
-        if !is_harmless {
+            self.shift(entering, &step, meter);
             self.tableau.pivot(basic, entering, meter);
             self.suspect(entering);
         }
@@ -128,7 +128,7 @@ impl Simplex {
                 let bound = data.bounds[side as usize].map(|place| &self.bounds[place as usize]);
                 bound.is_some_and(|bound| side.excludes(&bound.value, &data.value))
             };
-            if !data.is_suspect && changed != variable && Side::BOTH.into_iter().any(breaks) {
+            if !data.is_suspect && changed != variable && (breaks(Side::Lower) || breaks(Side::Upper)) {
                 data.is_suspect = true;
                 self.suspects.push(Reverse(changed));
             }

@@ -31,8 +31,10 @@ const ABSENT: u32 = u32::MAX;
 pub fn cost(number: &Number) -> usize {
     match number.to_i64() {
         Some(_) => 2,
-        None if number.bits() <= 48 => 8,
-        None => 40 + number.bits() / 2 + (number.bits() / 64).pow(2),
+        None => match number.bits() {
+            bits @ ..=48 => 6 + bits / 4,
+            bits => 20 + bits / 2 + (bits / 64).pow(2),
+        },
     }
 }
 
