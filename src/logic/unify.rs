@@ -120,6 +120,13 @@ impl Unifier {
                 self.deferred.push((left, right));
                 true
             }
+            (Head::Op(Op::Mul), Head::Op(Op::Mul))
+                if self.deferral != Deferral::None && fit_crosswise(bank, s, t) =>
+            {
+                let pairs = bank.args(s).iter().zip(bank.args(t).iter().rev());
+                self.pending.extend(pairs.map(|(&s, &t)| ((s, s_side), (t, t_side))));
+                true
+            }
             (f, g) if f == g => {
                 let pairs = bank.args(s).iter().zip(bank.args(t)).rev();
                 self.pending.extend(pairs.map(|(&s, &t)| ((s, s_side), (t, t_side))));
@@ -276,6 +283,17 @@ fn defers(bank: &Bank, deferral: Deferral, s: Term, t: Term) -> bool {
             || deferral >= Deferral::Parameters
                 && either(|bank, term| !bank.flags(term).any(Flags::FOREGROUND))
             || deferral == Deferral::All)
+}
+
+/// Whether the factors of two products look more alike if one is turned round. Their order in a
+/// normal form is arbitrary, and one guess is cheaper than unification modulo commutativity.
+fn fit_crosswise(bank: &Bank, s: Term, t: Term) -> bool {
+    let likeness = |a, b| match bank.is_variable(a) || bank.is_variable(b) {
+        true => 1,
+        false => 3 * u32::from(bank.head(a) == bank.head(b)),
+    };
+    let (s, t) = (bank.args(s), bank.args(t));
+    likeness(s[0], t[1]) + likeness(s[1], t[0]) > likeness(s[0], t[0]) + likeness(s[1], t[1])
 }
 
 impl Bank {

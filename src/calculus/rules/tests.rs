@@ -116,6 +116,7 @@ fn unification_defers_arithmetic() {
     let with = |deferral| Settings { deferral, ..MODULO };
     gives("resolution", MODULO, &["pi($sum(I,1))", "~pi(m)"], &["$sum(I,1) != m"]);
     gives("resolution", with(Deferral::None), &["pi($sum(I,1))", "~pi(m)"], &[]);
+    gives("resolution", MODULO, &["pi($product(I,m)) | $less(I,0)", "~pi($product(m,n))"], &["$less(n,0)"]);
     gives("resolution", MODULO, &["pi(1)", "~pi(2)"], &[]);
     gives("resolution", MODULO, &["pi(n)", "~pi(m)"], &[]);
     gives("resolution", with(Deferral::Parameters), &["pi(n)", "~pi(m)"], &["n != m"]);

@@ -129,7 +129,7 @@ impl Calculus {
         draft: &mut Draft,
         subsumers: Subsumers,
     ) -> Result<(), Deleted> {
-        for _ in 0..MAX_ROUNDS {
+        for round in 1..=MAX_ROUNDS {
             self.require_light(bank, draft)?;
             self.demodulate(bank, active, draft);
             self.require_light(bank, draft)?;
@@ -137,6 +137,9 @@ impl Calculus {
             self.simplify_alone(bank, draft)?;
             if draft.steps.len() == steps {
                 break;
+            }
+            if round == MAX_ROUNDS {
+                self.remove_trivial_literals(bank, draft)?;
             }
         }
         self.require_light(bank, draft)?;

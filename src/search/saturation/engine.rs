@@ -71,7 +71,7 @@ impl Engine {
             arrivals: VecDeque::new(),
             preferred: VecDeque::new(),
             scorer: Scorer::new(bank, &start.clauses, options),
-            branch: Branch::new(Names::new(meaning)),
+            branch: Branch::new(Names::new(meaning, options.calculus.abstraction != Abstraction::None)),
             work: start.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
             close: Close::new(background),
             definitions: defines.then_some(start.definitions),

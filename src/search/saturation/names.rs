@@ -25,18 +25,21 @@ pub struct Named {
 
 pub struct Names {
     meaning: Meaning,
+    /// Whether the solver must see all pure arithmetic, because no rule of the foreground touches it.
+    owns_arithmetic: bool,
     /// By canonical form; a ground atom by its positive literal.
     namings: FxHashMap<Vec<Literal>, Naming>,
 }
 
 impl Names {
-    pub fn new(meaning: Meaning) -> Names {
-        Names { meaning, namings: FxHashMap::default() }
+    pub fn new(meaning: Meaning, owns_arithmetic: bool) -> Names {
+        Names { meaning, owns_arithmetic, namings: FxHashMap::default() }
     }
 
     /// Whether the solver may see this atom as it is.
     pub fn is_transparent(&self, bank: &Bank, atom: Term) -> bool {
         let is_allowed = match self.meaning {
+            _ if self.owns_arithmetic && is_arithmetic(bank, atom) => true,
             Meaning::Off => is_arithmetic(bank, atom) || bank.args(atom).is_empty(),
             Meaning::Arithmetic | Meaning::Linear => !bank.flags(atom).any(Flags::NONLINEAR),
             Meaning::All => true,
@@ -47,7 +50,7 @@ impl Names {
     /// Whether the solver may see this clause, which has variables.
     pub fn may_quantify(&self, bank: &Bank, clause: &Clause) -> bool {
         clause.atoms().all(|atom| is_arithmetic(bank, atom))
-            && (self.meaning == Meaning::Off || !clause.flags(bank).any(Flags::NONLINEAR))
+            && (self.owns_arithmetic || !clause.flags(bank).any(Flags::NONLINEAR))
     }
 
     pub fn has_name(&self, atom: Term) -> bool {

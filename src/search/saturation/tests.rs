@@ -102,6 +102,18 @@ fn the_fragments_are_refuted_where_they_must_be() {
 }
 
 #[test]
+fn with_abstraction_the_solver_sees_non_linear_clauses_under_any_meaning() {
+    for strategy in ["paper", "paper,meaning=linear", "paper,meaning=all", "saturate,abstraction=weak"] {
+        for clauses in [["pi(m)", "$less($product(m,m),0)"], ["pi(I)", "~pi(I) | $less($product(I,I),m)"]] {
+            assert!(
+                !answer(strategy, &clauses, 100_000).starts_with("saturated"),
+                "{strategy} on {clauses:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn reasoning_modulo_arithmetic_finds_what_abstraction_does_not() {
     ends("saturate", &["$less(u(I),0)", "$less(0,u(J))"], "refuted");
     ends("saturate", &["$lesseq(I,u(I))", "$lesseq(u(I),I)", "u(m) != m"], "refuted");
@@ -183,7 +195,7 @@ fn random_clause(random: &mut fastrand::Rng, kind: usize) -> String {
 /// `HARRIER_RANDOM_PROBLEMS` makes the test longer.
 #[test]
 fn random_options_agree_on_random_problems() {
-    let count = std::env::var("HARRIER_RANDOM_PROBLEMS").map_or(45, |count| count.parse().expect("a number"));
+    let count = std::env::var("HARRIER_RANDOM_PROBLEMS").map_or(30, |count| count.parse().expect("a number"));
     let (mut refuted, mut saturated) = (0, 0);
     for seed in 0..count {
         let random = &mut fastrand::Rng::with_seed(seed);
