@@ -50,10 +50,10 @@ impl Engine {
         let start = Start::new(context, input, options);
         let bank = &context.bank;
         let has_numbers = input.clauses.iter().any(|clause| clause.flags(bank).any(Flags::NUMBER));
-        let meaning = if options.meaning == Meaning::Arithmetic && !has_numbers {
-            Meaning::Off
-        } else {
-            options.meaning
+        let meaning = match options.meaning {
+            Meaning::Arithmetic if has_numbers => Meaning::All,
+            Meaning::Arithmetic => Meaning::Off,
+            other => other,
         };
         let precedence = Precedence::new(bank, &start.clauses, options.precedence, options.weights);
         let calculus = Calculus::new(options.calculus, TermOrdering::new(options.ordering, precedence));

@@ -41,8 +41,8 @@ impl Names {
         let is_allowed = match self.meaning {
             _ if self.owns_arithmetic && is_arithmetic(bank, atom) => true,
             Meaning::Off => is_arithmetic(bank, atom) || bank.args(atom).is_empty(),
-            Meaning::Arithmetic | Meaning::Linear => !bank.flags(atom).any(Flags::NONLINEAR),
-            Meaning::All => true,
+            Meaning::Linear => !bank.flags(atom).any(Flags::NONLINEAR),
+            Meaning::Arithmetic | Meaning::All => true,
         };
         is_allowed && bank.is_ground(atom)
     }

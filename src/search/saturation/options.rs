@@ -19,7 +19,7 @@ pub enum Splitting {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Meaning {
     Off,
-    /// The linear ones, but only in problems with arithmetic.
+    /// All of them in a problem with arithmetic, and otherwise none.
     Arithmetic,
     Linear,
     All,
@@ -70,6 +70,7 @@ impl Default for Options {
         let paper = Options::paper();
         let calculus = calculus::Settings {
             abstraction: Abstraction::None,
+            selection: Selection::Quality,
             deferral: Deferral::Interpreted,
             chaining: Chaining::Maximal,
             trichotomy: true,
@@ -77,10 +78,9 @@ impl Default for Options {
             injectivity: true,
             ..paper.calculus
         };
-        let mut options = Options { calculus, meaning: Meaning::Arithmetic, range: 8, ..paper };
-        options.shares =
-            Queue::shares(&[(Queue::Depth, 1), (Queue::Weight, 1), (Queue::Symbols, 2), (Queue::Goal, 2)]);
-        options
+        let shares =
+            Queue::shares(&[(Queue::Depth, 1), (Queue::Weight, 2), (Queue::Distance, 2), (Queue::Goal, 1)]);
+        Options { calculus, meaning: Meaning::Arithmetic, range: 8, shares, variable_weight: 4, ..paper }
     }
 }
 
