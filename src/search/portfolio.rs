@@ -22,6 +22,11 @@ const POLL: Duration = Duration::from_millis(10);
 /// How long strategies get to hand in their counters after a limit was reached.
 const GRACE: Duration = Duration::from_millis(20);
 
+/// A turn that takes this long, and [`STALL_FACTOR`] times what its effort should, no longer holds up
+/// the others. Z3 overruns its limits on some questions.
+const STALL: Duration = Duration::from_millis(700);
+const STALL_FACTOR: u64 = 4;
+
 /// A strategy's message that its turn is over.
 pub(super) struct Event {
     pub runner: usize,
@@ -44,6 +49,8 @@ struct Runner {
     /// The line to its thread, if it has one. Dropping it ends the thread.
     allowances: Option<Sender<Effort>>,
     turn: Option<Turn>,
+    /// When the turn counts as stalled.
+    overdue: Option<Instant>,
     spent: Effort,
     gave_up: bool,
 }
@@ -86,7 +93,7 @@ impl Portfolio {
             if let Some(limit) = self.limit_reached() {
                 return limit;
             }
-            while self.running() < self.settings.cores.max(1) {
+            while self.running() < self.settings.cores.max(1) + self.stalled() {
                 let runners = &self.runners;
                 let is_ready = |index: usize| runners[index].turn.is_none() && !runners[index].gave_up;
                 let Some(turn) = self.schedule.next_turn(is_ready) else { break };
@@ -107,6 +114,14 @@ impl Portfolio {
 
     fn running(&self) -> usize {
         self.runners.iter().filter(|runner| runner.turn.is_some()).count()
+    }
+
+    fn stalled(&self) -> usize {
+        // A run with an effort limit is meant to repeat under any load.
+        let now = self.settings.effort_limit.is_none().then(Instant::now);
+        let is_overdue =
+            |runner: &&Runner| runner.overdue.zip(now).is_some_and(|(overdue, now)| now > overdue);
+        self.runners.iter().filter(|runner| runner.turn.is_some()).filter(is_overdue).count()
     }
 
     fn limit_reached(&self) -> Option<Outcome> {
@@ -132,6 +147,9 @@ impl Portfolio {
         }
         let left = self.settings.effort_limit.map_or(Effort::MAX, |limit| limit.saturating_sub(self.spent));
         let allowance = turn.until.min(runner.spent.saturating_add(left));
+        let expected =
+            Duration::from_micros(allowance.saturating_sub(runner.spent).saturating_mul(STALL_FACTOR));
+        runner.overdue = Instant::now().checked_add(STALL + expected);
         runner.turn = Some(turn);
         self.settings.progress.begin_turn(self.schedule.strategies()[turn.strategy].text());
         match &runner.allowances {
