@@ -116,21 +116,31 @@ def by_domain(statuses: Statuses, problems: Sequence[Problem], extra: Iterable[s
 
 def by_rating(statuses: Statuses, problems: Sequence[Problem]) -> str:
     groups = [[problem for problem in problems if problem.rating >= least] for _, least in RATINGS]
-    rows = [[name, *(solved(statuses, group, settings) for group in groups)] for name, settings in CONFIGURATIONS]
+    rows = [
+        [name, *(solved(statuses, group, settings) for group in groups)] for name, settings in CONFIGURATIONS
+    ]
     header = ["Configuration", *(f"rating {name}" for name, _ in RATINGS)]
     return markdown(header, [["Problems", *map(len, groups)], *rows])
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("tptp", type=Path, help="the directory that holds Problems/ and Axioms/")
     parser.add_argument("--prover", default="target/release/harrier", help="default: %(default)s")
-    parser.add_argument("--seconds", type=float, default=5, help="for each run; the paper has 120 (default: 5)")
-    parser.add_argument("--effort-limit", type=int, metavar="N", help="also limit counted work, which repeats exactly")
+    parser.add_argument(
+        "--seconds", type=float, default=5, help="for each run; the paper has 120 (default: 5)"
+    )
+    parser.add_argument(
+        "--effort-limit", type=int, metavar="N", help="also limit counted work, which repeats exactly"
+    )
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth problem")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="runs at a time")
     parser.add_argument("--auto", action="store_true", help="also run the paper's automatic mode")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write each run's status there, tab-separated")
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="write each run's status there, tab-separated"
+    )
     arguments = parser.parse_args()
     if min(arguments.seconds, arguments.every, arguments.jobs) <= 0:
         parser.error("--seconds, --every and --jobs must be positive")

@@ -108,9 +108,9 @@ fn skolemize(bank: &mut Bank, inputs: &[Clause]) -> (Vec<Clause>, Vec<(Term, Ter
     let (mut done, mut witnesses, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut pending: Vec<Clause> = inputs.iter().rev().cloned().collect();
     while let Some(clause) = pending.pop() {
-        let parts = match clause.literals() {
-            &[literal] if !seen.insert(literal) => continue,
-            &[literal] if bank.flags(literal.atom()).any(Flags::QUANTIFIER) => conjuncts(bank, &[literal]),
+        let parts = match *clause.literals() {
+            [literal] if !seen.insert(literal) => continue,
+            [literal] if bank.flags(literal.atom()).any(Flags::QUANTIFIER) => conjuncts(bank, &[literal]),
             _ => Vec::new(),
         };
         if parts.iter().all(|&part| as_existential(bank, part).is_none()) {

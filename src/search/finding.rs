@@ -59,6 +59,7 @@ impl Completeness {
         self.first_obstacle.get_or_insert(obstacle);
     }
 
+    #[cfg(test)]
     pub fn is_intact(&self) -> bool {
         self.first_obstacle.is_none()
     }

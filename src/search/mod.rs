@@ -17,9 +17,8 @@ mod statistics;
 mod strategy;
 
 pub use context::Context;
-pub use finding::{Completeness, Finding, Obstacle, Saturation, Stop};
+pub use finding::{Completeness, Finding, Obstacle, Stop};
 pub use portfolio::solve;
 pub use schedule::Plan;
 pub use settings::{Outcome, Progress, Report, Settings};
 pub use statistics::Statistics;
-pub use strategy::StrategyError;
