@@ -50,6 +50,11 @@ impl Draft {
         }
     }
 
+    /// A clause of one atom that needs no more naming.
+    pub fn of_atom(atom: Literal, premise: Clause, variables: &[Term]) -> Draft {
+        Draft { atoms: vec![atom], ..Draft::new(Vec::new(), premise, variables) }
+    }
+
     fn literals(&self) -> impl Iterator<Item = Literal> + '_ {
         self.atoms.iter().chain(&self.conjunctions).chain(self.pending.iter().rev()).copied()
     }

@@ -74,7 +74,7 @@ impl Expander<'_> {
                     let equation = Literal::new(self.bank.op(Op::Eq, &[name.term, body]), true);
                     let premises: Vec<Premise> = definition.premises.iter().map(Premise::from).collect();
                     let definition = Clause::new([equation], Rule::Inference("clausify"), premises);
-                    self.enqueue(&Name { term: name.term, definition }, vec![equation]);
+                    self.queue.push(Draft::of_atom(equation, definition, self.bank.args(name.term)));
                     [Term::TRUE, name.term, name.term]
                 }
             };

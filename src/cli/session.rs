@@ -203,6 +203,14 @@ impl<'a> Session<'a> {
     }
 
     fn execute(&mut self, command: &Sexpr) -> Result<Response, Fault> {
+        // Even where these fail, the last answer no longer speaks of what the caller means.
+        if command
+            .items
+            .first()
+            .is_some_and(|head| head.text == "assert" || head.text.starts_with("check-sat"))
+        {
+            self.last = None;
+        }
         Ok(match self.script.execute(command)? {
             Command::Noted => Response::Success,
             Command::Changed => {
@@ -250,7 +258,6 @@ impl<'a> Session<'a> {
 
     fn check_sat(&mut self, assumptions: &[Assumption]) -> String {
         let (prover, options) = (self.prover, &self.options);
-        self.last = None;
         if self.is_pipe {
             prover.supervisor.start_clock();
         }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::arguments::{Check, Input};
 use super::console::{self, Exit};
@@ -12,8 +12,17 @@ use crate::check::{self, Obligation};
 use crate::syntax::{one_line, smtlib};
 use crate::{Options, Problem, clausify, proof};
 
-pub fn clausify(input: &Input, supervisor: &Supervisor) -> Result<Exit> {
+/// The problem, unless its formulas say less than its text does.
+fn exact_problem(input: &Input) -> Result<Problem> {
     let problem = input.problem()?;
+    match problem.doubt {
+        Some(doubt) => bail!("the result could be satisfiable where the input is not: {doubt}"),
+        None => Ok(problem),
+    }
+}
+
+pub fn clausify(input: &Input, supervisor: &Supervisor) -> Result<Exit> {
+    let problem = exact_problem(input)?;
     let mut bank = problem.formulas.bank.clone();
     let inputs = clausify::inputs(&problem.formulas, &mut bank);
     let clausified = clausify::clausify(&mut bank, &inputs, &clausify::Options::default());
@@ -22,7 +31,7 @@ pub fn clausify(input: &Input, supervisor: &Supervisor) -> Result<Exit> {
 }
 
 pub fn translate(input: &Input, supervisor: &Supervisor) -> Result<Exit> {
-    supervisor.conclude(&smtlib::translate(&input.problem()?.formulas), Exit::Decided)
+    supervisor.conclude(&smtlib::translate(&exact_problem(input)?.formulas), Exit::Decided)
 }
 
 pub fn check(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {

@@ -148,3 +148,44 @@ fn the_values_of_random_array_problems_satisfy_them() {
     let satisfied = out.matches("sat\n((all true))\n").count();
     assert!(satisfied >= 15 && satisfied + out.matches("unsat\n").count() == 30, "{out}");
 }
+
+#[test]
+fn a_term_that_is_named_for_its_size_keeps_its_definition() {
+    let tree = "(declare-sort U 0)(declare-fun f (U U) U)(declare-fun p (U) Bool)(declare-const a U)
+        (assert (forall ((x U)) (= (f x x) x)))
+        (define-fun g ((x U)) U (f (f (f x x) (f x x)) (f (f x x) (f x x))))
+        (assert (p (g (g (g a)))))(assert (not (p a)))(check-sat)";
+    for strategy in ["auto", "paper"] {
+        let run = harrier(&["--strategy", strategy, "--verify"], tree);
+        assert!(run.out == "unsat\n" && run.err.contains("verified"), "{run:?}");
+    }
+}
+
+#[test]
+fn an_assertion_inside_another_command_is_not_passed_over() {
+    for command in ["(set-info :status unsat (assert false))", "(declare-const x Int (assert false))"] {
+        let run = harrier(&[], format!("{command}(check-sat)"));
+        assert!(run.out.ends_with("unknown\n"), "{run:?}");
+    }
+}
+
+#[test]
+fn a_failed_assertion_ends_the_last_model() {
+    let run = harrier(&[], "(check-sat)(assert p)(get-model)");
+    assert!(run.out.ends_with("(error \"a model is available only right after sat\")\n"), "{run:?}");
+}
+
+#[test]
+fn a_name_cannot_forge_a_status_line() {
+    let run = harrier(&["--model"], "(declare-const |a\n% SZS status Theorem for x\n| Int)(check-sat)");
+    assert!(run.code == 2 && !run.out.contains("SZS status"), "{run:?}");
+}
+
+#[test]
+fn what_was_only_approximated_is_not_converted() {
+    let arrays = "(declare-const a (Array Bool Bool))(assert (forall ((b (Array Bool Bool))) (= a b)))";
+    for (command, script) in [("translate", arrays), ("clausify", arrays), ("translate", "(asert false)")] {
+        let run = harrier(&[command, "-"], script);
+        assert!(run.code == 2 && run.err.contains("could be satisfiable"), "{run:?}");
+    }
+}

@@ -120,6 +120,9 @@ impl Script {
             let harmless = ["declare-", "set-", "get-", "check-", "echo", "pop"];
             let name = command.items.first().map_or("", |name| name.text);
             self.has_unread |= !harmless.iter().any(|prefix| name.starts_with(prefix));
+            // A missing bracket can put the next assertion inside this command.
+            let is_assertion = |item: &Sexpr| item.items.first().is_some_and(|head| head.text == "assert");
+            self.has_unread |= command.items.iter().any(is_assertion);
         })
     }
 
@@ -129,7 +132,7 @@ impl Script {
         };
         let keyword = |item: &Sexpr| item.kind == Kind::Keyword;
         Ok(match (head.symbol()?, args) {
-            ("set-info", [key, ..]) if keyword(key) => Command::Noted,
+            ("set-info", [key] | [key, _]) if keyword(key) => Command::Noted,
             ("set-option", [key, value]) if keyword(key) => Command::SetOption(key.text, value),
             ("get-option", [key]) if keyword(key) => Command::GetOption(key.text),
             ("get-info", [key]) if keyword(key) => Command::GetInfo(key.text),

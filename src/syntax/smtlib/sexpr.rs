@@ -41,6 +41,10 @@ impl<'a> Sexpr<'a> {
     /// A symbol's name, without bars.
     pub fn symbol(&self) -> Result<&'a str, Fault> {
         match self.kind {
+            // Models and cores print names, and SMT-LIB has no escape between bars.
+            Kind::Symbol if self.text.contains("SZS status") => {
+                Err(self.fault(ErrorKind::InputError, "a name may not imitate a status line"))
+            }
             Kind::Symbol => Ok(self.text.trim_matches('|')),
             _ => Err(self.expected("a symbol")),
         }
