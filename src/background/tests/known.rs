@@ -55,6 +55,8 @@ const RATIONALS: &[(&str, Verdict)] = &[
     ("! [X: $rat]: ($product(X, X) != 2/1)", Verdict::Sat),
     ("! [X: $rat]: ($to_real(X) != r)", Verdict::Sat),
     ("! [X: $real]: ? [Y: $rat]: ($to_real(Y) = X)", Verdict::Unsat),
+    ("! [X: $int]: ($product($quotient(X, 0), $quotient(X, 0)) = 2/1)", Verdict::Unsat),
+    ("$product(r, r) = 2.0 & ! [X: $int]: ($to_real($quotient(X, 0)) = r)", Verdict::Unsat),
     ("~ $is_rat(r)", Verdict::Sat),
     ("! [X: $real]: $is_rat(X)", Verdict::Unsat),
     ("$is_rat(r) & $product(r, r) = 2.0", Verdict::Unsat),

@@ -208,6 +208,11 @@ impl Started {
                 let value = values.of(bank, encoder, term);
                 holds &= !is_rational || matches!(value, Some(Value::Number(_)));
                 holds &= !is_test || value == values.ask_z3(&encoder.term(bank, term).0);
+            } else if is_rational {
+                // Under a quantifier, not all the values of a free function can be inspected.
+                let may_divide_by_zero = bank.top_op(term).is_some_and(Op::is_division)
+                    && bank.value(bank.args(term)[1]).is_none_or(|divisor| divisor.is_zero());
+                holds &= !may_divide_by_zero && bank.top_symbol(term).is_none();
             }
             holds
         });
