@@ -276,6 +276,9 @@ impl Refutation {
     }
 
     fn negated_conjectures(&self, work: &mut Workspace, parents: &[Use]) -> Result<Use, Fault> {
+        if parents.is_empty() {
+            return Err("it negates no conjecture".into());
+        }
         let cited: FxHashSet<Term> = parents.iter().map(|parent| work.canonical(parent.formula)).collect();
         if !self.conjectures.iter().all(|&conjecture| cited.contains(&work.canonical(conjecture))) {
             return Err("it leaves out a conjecture of the problem".into());

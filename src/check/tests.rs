@@ -188,6 +188,13 @@ fn leaves_are_the_problems_and_all_conjectures_are_negated() {
 }
 
 #[test]
+fn a_problem_without_a_conjecture_has_none_to_negate() {
+    let answer = framed("CNFRefutation", "fof(1,plain,$false,inference(n,[status(cth)],[])).");
+    let outcome = outcome_with("fof(a,axiom,p).", &answer, Options::default());
+    assert_outcome(&outcome, Some("negates no conjecture"), &answer);
+}
+
+#[test]
 fn models_are_structures_that_satisfy_every_formula() {
     let stated = "tff(a,axiom,![X]: (f(X) != X & f(f(X)) = X)). tff(b,axiom,![X: $int]: $less(X,g(X))).
         tff(c,axiom,$quotient_e(n,0) = 7 & \"x\" != a & f(\"y\") != \"y\"). tff(goal,conjecture,![X]: X = a).";
