@@ -137,3 +137,26 @@ fn a_process_that_is_killed_costs_one_row() {
         ("./a.p Error, ./b.p Theorem".into(), 3)
     );
 }
+
+#[test]
+fn stated_statuses_are_paired_with_their_queries() {
+    let folder = folder_with(&[
+        ("a.smt2", "(set-info :source |a; check-sat|)(set-info :status unsat)(check-sat)"),
+        (
+            "b.smt2",
+            "(set-info :status sat)(check-sat-assuming (p))(assert false)(set-info :status unsat)(check-sat)",
+        ),
+    ]);
+    let run = harrier_in(folder.path(), &["batch", "."], "");
+    assert_eq!(columns(&run.out, &["problem", "contradiction"]), ["./a.smt2 true", "./b.smt2 false"]);
+}
+
+#[test]
+fn a_name_with_escapes_is_not_run_again_under_another_spelling() {
+    let folder = folder_with(&[("set/line\nbreak.p", THEOREM)]);
+    for spelling in ["set", "set/../set"] {
+        assert_eq!(harrier_in(folder.path(), &["batch", "--output", "rows.csv", spelling], "").code, 0);
+    }
+    let rows = std::fs::read_to_string(folder.path().join("rows.csv")).unwrap();
+    assert_eq!(columns(&rows, &["status"]), ["Theorem"]);
+}

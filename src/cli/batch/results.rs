@@ -126,7 +126,13 @@ impl Results {
     /// The earlier rows of these problems, and the problems without one. A path may be spelt
     /// differently from last time.
     pub fn sort_out(&self, problems: Vec<PathBuf>) -> (Vec<Row>, Vec<PathBuf>) {
-        let identity = |label: &str| Path::new(label).canonicalize().unwrap_or_else(|_| label.into());
+        // A label with escapes names no file, but its folder may still be found.
+        let identity = |label: &str| {
+            let path = Path::new(label);
+            let in_folder =
+                || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));
+            path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| label.into())
+        };
         let known: HashMap<PathBuf, &Row> =
             self.earlier.iter().map(|row| (identity(&row.problem), row)).collect();
         let (mut rows, mut waiting) = (Vec::new(), Vec::new());

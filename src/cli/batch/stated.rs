@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::api::Format;
 use crate::syntax::Source;
+use crate::syntax::smtlib::Commands;
 
 /// An SZS status, or one SMT-LIB `:status` for each query; `unknown` where a query has none.
 #[derive(Default)]
@@ -16,7 +17,7 @@ impl Stated {
         let Some(Ok(source)) = path.is_file().then(|| Source::read(path)) else { return Stated::default() };
         match Format::of(&source) {
             Format::Tptp => Stated::of_header(source.text()),
-            Format::Smtlib => Stated::of_script(source.text()),
+            Format::Smtlib => Stated::of_script(&source),
         }
     }
 
@@ -33,15 +34,12 @@ impl Stated {
         Stated(status.map(str::to_owned).into_iter().collect())
     }
 
-    fn of_script(text: &str) -> Stated {
-        let code = text.lines().filter_map(|line| line.split(';').next());
-        let mut words =
-            code.flat_map(|line| line.split(['(', ')', ' ', '\t'])).filter(|word| !word.is_empty());
+    fn of_script(source: &Source) -> Stated {
         let (mut statuses, mut current) = (Vec::new(), None);
-        while let Some(word) = words.next() {
-            match word {
-                ":status" => current = words.next().filter(|value| is_unsatisfiable(value).is_some()),
-                "check-sat" | "check-sat-assuming" => {
+        for command in Commands::new(source, 1).flatten() {
+            match command.items.iter().map(|item| item.text).collect::<Vec<_>>()[..] {
+                ["set-info", ":status", value] => current = is_unsatisfiable(value).map(|_| value),
+                ["check-sat" | "check-sat-assuming", ..] => {
                     statuses.push(current.take().unwrap_or("unknown").to_owned())
                 }
                 _ => {}
@@ -52,9 +50,15 @@ impl Stated {
 
     /// `responses` are those of an SMT-LIB script.
     pub fn contradicts(&self, status: &str, responses: Option<&[String]>) -> bool {
-        let is_answer = |response: &&str| matches!(*response, "sat" | "unsat" | "unknown");
-        let answers =
-            responses.map_or(vec![status], |all| all.iter().map(String::as_str).filter(is_answer).collect());
+        let answers = responses.map_or(vec![status], |all| {
+            let is_answer = |response: &&str| matches!(*response, "sat" | "unsat" | "unknown");
+            let all = all.iter().map(String::as_str);
+            // An error may stand for a query, and would put the answers after it out of step.
+            let is_complete = all.clone().filter(is_answer).count() == self.0.len();
+            all.take_while(|response| is_complete || !response.starts_with("(error"))
+                .filter(is_answer)
+                .collect()
+        });
         self.0.iter().zip(answers).any(|(stated, answer)| {
             is_unsatisfiable(stated)
                 .zip(is_unsatisfiable(answer))
