@@ -125,7 +125,7 @@ fn reasoning_modulo_arithmetic_finds_what_abstraction_does_not() {
 fn a_full_passive_set_is_trimmed_and_says_so() {
     let (mut context, clausified) = prepare(&["p(a)", "p(b)", "~p(X) | ~p(Y) | p(h(X,Y))", "~p(c)"], 10_000);
     assert!(matches!(
-        run(&mut context, &clausified, &options("saturate,capacity=1")),
+        run(&mut context, &clausified, &options("saturate,select=complex,capacity=1")),
         Err(Stop::Interrupted)
     ));
     assert!(!context.completeness.is_intact());
