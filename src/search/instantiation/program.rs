@@ -182,7 +182,14 @@ impl Compiler<'_> {
             (Some(register), _) if self.is_closed(pattern) => {
                 self.steps.push(Step::Compare { register, term: pattern })
             }
-            (_, Some(table)) => self.scan(table, pattern, target),
+            (_, Some(table)) => match (self.bank.top_op(pattern), self.bank.args(pattern)) {
+                (Some(Op::Mul), &[root, other])
+                    if root == other && self.bank.is_variable(root) && !self.is_closed(root) =>
+                {
+                    self.scan_squares(table, root, target)
+                }
+                _ => self.scan(table, pattern, target),
+            },
             (Some(register), None) => return self.invert(pattern, register),
             (None, None) => {}
         }
@@ -211,6 +218,17 @@ impl Compiler<'_> {
         let result = target.or_else(|| literal.map(|literal| self.load(Term::truth(!literal.is_positive()))));
         columns.push(result.map_or(Column::Any, Column::Key));
         self.steps.push(Step::Scan { table, sort: self.bank.sort(args[0]), columns });
+    }
+
+    /// `X * X` matches `t * t` with `X = t`, and with `X = -t`.
+    fn scan_squares(&mut self, table: TableId, variable: Term, target: Option<Register>) {
+        let (sort, factor) = (self.bank.sort(variable), self.new_register());
+        let columns = [Column::Bind(factor), Column::Same(factor), target.map_or(Column::Any, Column::Key)];
+        self.steps.push(Step::Scan { table, sort, columns: columns.into_iter().collect() });
+        let root = self.bank.variable(factor as u32, VariableKind::Ordinary, sort);
+        let opposite = Polynomial::atom(root).scaled(&Number::MINUS_ONE).to_term(self.bank, sort);
+        let register = self.bind(variable);
+        self.steps.push(Step::Choose { register, sort, bounds: Terms::from_slice(&[root, opposite]) });
     }
 
     fn load(&mut self, term: Term) -> Register {

@@ -23,6 +23,10 @@ fn matching_alone_finds_these_instances() {
             "tff(a, axiom, ![X: $int]: p($sum($product(2,X),1))). tff(c, conjecture, p($sum($product(4,n),3))).",
         ),
         (
+            "by the other root of a square",
+            "tff(a, axiom, ![X: $int]: ($lesseq(0,X) => p($product(X,X)))). tff(c, conjecture, p($product(n,n))).",
+        ),
+        (
             "by a join",
             "tff(a, axiom, ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))). tff(c, conjecture, (r(a,b) & r(b,c) & r(c,d)) => r(a,d)).",
         ),
