@@ -24,7 +24,7 @@ Turn = tuple[int, str]
 # Starting a strategy costs about this much beyond its search.
 START_COST = 5
 # A turn is made this much longer than its hardest problem needed, since other problems differ.
-SLACK = 1.25
+SLACK = 1.4
 # One problem in so many is left out of the cover, to score it.
 FOLDS = 5
 
@@ -97,6 +97,24 @@ def solved_by(solved: Solved, turns: list[Turn]) -> set[str]:
     return {p for until, strategy in turns for p, effort in solved[strategy].items() if effort <= until}
 
 
+def with_inserted(turns: list[Turn], inserted: list[tuple[int, Turn]]) -> list[Turn]:
+    """Puts each inserted turn where the others have spent the effort that stands before it."""
+    merged: list[Turn] = []
+    reached: dict[str, int] = {}
+    waiting = sorted(inserted)
+    for until, strategy in turns:
+        while waiting and waiting[0][0] <= sum(reached.values()):
+            merged.append(waiting.pop(0)[1])
+        merged.append((until, strategy))
+        reached[strategy] = until
+    merged += [turn for _, turn in waiting]
+    return [
+        (until, strategy)
+        for place, (until, strategy) in enumerate(merged)
+        if all(earlier < until for earlier, other in merged[:place] if other == strategy)
+    ]
+
+
 def build(options: argparse.Namespace) -> None:
     solved: Solved = defaultdict(dict)
     rows = read_results(options.results)
@@ -104,11 +122,16 @@ def build(options: argparse.Namespace) -> None:
         if is_solved:
             solved[strategy][problem] = effort
     problems = {problem for _, problem, _, _ in rows}
+    inserted = [(int(after), (int(until), strategy)) for after, until, strategy in options.insert]
+
+    def schedule(known: set[str]) -> list[Turn]:
+        return with_inserted(cover(solved, known, options.budget), inserted)
+
     unseen = 0
     for fold in range(FOLDS):
         left_out = {p for p in problems if zlib.crc32(Path(p).name.encode()) % FOLDS == fold}
-        unseen += len(left_out & solved_by(solved, cover(solved, problems - left_out, options.budget)))
-    turns = cover(solved, problems, options.budget)
+        unseen += len(left_out & solved_by(solved, schedule(problems - left_out)))
+    turns = schedule(problems)
     print("# Made by scripts/schedule.py. A line is a total effort in thousands, and a strategy.")
     for until, strategy in turns:
         print(until, strategy)
@@ -135,7 +158,15 @@ def main() -> None:
     measuring.set_defaults(run=measure)
     building = commands.add_parser("build", help="print a schedule, and its score on standard error")
     building.add_argument("results", type=Path)
-    building.add_argument("--budget", type=int, default=5000, help="the effort of the whole schedule")
+    building.add_argument("--budget", type=int, default=5000, help="the effort of the whole cover")
+    building.add_argument(
+        "--insert",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("AFTER", "UNTIL", "STRATEGY"),
+        help="a turn outside the cover, placed where that has spent AFTER",
+    )
     building.set_defaults(run=build)
     options = parser.parse_args()
     options.run(options)
