@@ -87,6 +87,14 @@ fn rationals_are_not_taken_for_reals() {
 }
 
 #[test]
+#[cfg(z3)]
+fn z3_does_not_eliminate_quantifiers_over_remainders() {
+    // The free function rules out `qsat`, and `qe` calls this satisfiable.
+    let formula = "f(a) = 0 & ! [X: $int]: ($remainder_e($sum(X, b), -6) = $product(3, a))";
+    assert_ne!(ask(engines::z3(Default::default()).unwrap(), formula), Verdict::Sat);
+}
+
+#[test]
 fn a_quantifier_over_a_free_function_is_left_to_the_foreground() {
     let formula = "(! [X: $int]: $less(0, f(X))) & f(1) = 0";
     for engine in [Engine::Native, Engine::Auto, Engine::Z3] {
