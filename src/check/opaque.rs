@@ -10,6 +10,7 @@ use crate::logic::{Bank, Flags, Op, Origin, Sort, Term};
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Kept {
     None,
+    /// Those over arithmetic, parameters and propositions.
     PureArithmetic,
     All,
 }
@@ -75,7 +76,7 @@ impl Opaque {
             let canonical = self.canonical(bank, term);
             if bank.as_quantified(canonical).is_none()
                 || kept == Kept::All
-                || kept == Kept::PureArithmetic && bank.flags(term).is_background()
+                || kept == Kept::PureArithmetic && !bank.flags(term).any(Flags::FOREGROUND)
             {
                 canonical
             } else {
