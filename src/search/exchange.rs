@@ -91,3 +91,29 @@ pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) ->
         turn += turn / 2;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::clausify;
+    use crate::syntax::tptp::problem;
+
+    #[test]
+    fn lemmas_and_facts_cross_over() {
+        let text = "cnf(a, axiom, ~p(X) | q(f(X))). cnf(b, axiom, ~q(X) | p(g(X))). cnf(c, axiom, p(a)).
+            cnf(d, axiom, h(h(X)) = X). cnf(e, axiom, h(f(X)) = k(X)). cnf(f, negated_conjecture, ~p(h(b))).
+            cnf(g, axiom, ~p(X) | ~p(Y) | p(m(X, Y))).";
+        let mut context = Context::for_test(problem(text), 15_000);
+        let formulas = clausify::inputs(&context.problem, &mut context.bank);
+        let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::Options::default());
+        let mut options = Options::default();
+        options.set("select", "complex").unwrap();
+        options.set("enumerate", "1").unwrap();
+        let end = run(&mut context, &clausified, &options);
+        assert!(!matches!(end, Ok(Finding::Refuted(_) | Finding::Saturated(_))));
+        let counts = context.statistics.sorted();
+        for direction in ["lemmas to instantiation", "facts to saturation"] {
+            assert!(counts.get(&("exchange", direction)).is_some_and(|&count| count > 0), "{direction}");
+        }
+    }
+}
