@@ -27,6 +27,9 @@ const GRACE: Duration = Duration::from_millis(20);
 const STALL: Duration = Duration::from_millis(700);
 const STALL_FACTOR: u64 = 4;
 
+/// Beyond this percentage of the memory limit, only running strategies keep their state.
+const CROWDED_PERCENT: usize = 60;
+
 /// A strategy's message that its turn is over.
 pub(super) struct Event {
     pub runner: usize,
@@ -93,6 +96,9 @@ impl Portfolio {
             if let Some(limit) = self.limit_reached() {
                 return limit;
             }
+            if self.uses_memory(CROWDED_PERCENT) {
+                self.dismiss_sleepers();
+            }
             while self.running() < self.settings.cores.max(1) + self.stalled() {
                 let runners = &self.runners;
                 let is_ready = |index: usize| runners[index].turn.is_none() && !runners[index].gave_up;
@@ -126,7 +132,6 @@ impl Portfolio {
 
     fn limit_reached(&self) -> Option<Outcome> {
         let settings = &self.settings;
-        let exceeds = |limit| memory_stats::memory_stats().is_some_and(|used| used.physical_mem > limit);
         if settings.cancel.is_raised() {
             Some(Outcome::Cancelled)
         } else if settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
@@ -134,8 +139,21 @@ impl Portfolio {
         {
             Some(Outcome::Timeout)
         } else {
-            settings.memory_limit.is_some_and(exceeds).then_some(Outcome::MemoryOut)
+            self.uses_memory(100).then_some(Outcome::MemoryOut)
         }
+    }
+
+    /// Whether more than this share of the memory limit is in use.
+    fn uses_memory(&self, percent: usize) -> bool {
+        self.settings.memory_limit.is_some_and(|limit| {
+            memory_stats::memory_stats().is_some_and(|used| used.physical_mem > limit / 100 * percent)
+        })
+    }
+
+    /// Frees the strategies that wait for a turn. Each starts over when that comes.
+    fn dismiss_sleepers(&mut self) {
+        let sleepers = self.runners.iter_mut().filter(|runner| runner.turn.is_none());
+        sleepers.for_each(|runner| runner.allowances = None);
     }
 
     fn begin(&mut self, turn: Turn) -> std::io::Result<()> {
