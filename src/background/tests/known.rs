@@ -95,6 +95,21 @@ fn z3_does_not_eliminate_quantifiers_over_remainders() {
 }
 
 #[test]
+#[cfg(z3)]
+fn z3_loses_no_assertion_when_it_runs_out_of_effort() {
+    let mut texts: Vec<String> =
+        (0..200).map(|n| format!("f({n}) = a | $less(f($sum(a, {n})), b)")).collect();
+    texts.push("f(a) = 1 & f(b) = 2 & $lesseq(a, b) & $lesseq(b, a)".into());
+    let (mut bank, formulas) = read(&texts.iter().map(String::as_str).collect::<Vec<_>>());
+    for limit in (500..6000).step_by(500) {
+        let mut z3 = engines::z3(Default::default()).unwrap();
+        formulas.iter().for_each(|&formula| z3.assert(&mut bank, formula));
+        assert_ne!(z3.check(&mut bank, &[], limit), Verdict::Sat);
+        assert_eq!(z3.check(&mut bank, &[], LIMIT), Verdict::Unsat, "after a limit of {limit}");
+    }
+}
+
+#[test]
 fn a_quantifier_over_a_free_function_is_left_to_the_foreground() {
     let formula = "(! [X: $int]: $less(0, f(X))) & f(1) = 0";
     for engine in [Engine::Native, Engine::Auto, Engine::Z3] {

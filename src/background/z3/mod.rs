@@ -68,6 +68,8 @@ struct Started {
     session: Session,
     encoder: Encoder,
     incremental: z3::Solver,
+    /// Whether it was cut short. Z3 4.8.12 may then have lost assertions, and say `sat` without them.
+    is_spoiled: bool,
     follower: Follower,
     /// Each assertion's expression, with the traits of it and all before it.
     asserted: Vec<(Bool, Traits)>,
@@ -93,6 +95,7 @@ impl Started {
             session,
             encoder: Encoder::new(quantifiers),
             incremental: incremental_solver(),
+            is_spoiled: false,
             follower: Follower::default(),
             asserted: Vec::new(),
             scopes: Vec::new(),
@@ -108,6 +111,11 @@ impl Started {
     }
 
     fn catch_up(&mut self, bank: &Bank, stack: &Stack) {
+        if std::mem::take(&mut self.is_spoiled) {
+            (self.incremental, self.follower) = (incremental_solver(), Follower::default());
+            self.asserted.clear();
+            self.scopes.clear();
+        }
         while !self.session.is_interrupted()
             && let Some(step) = self.follower.next(stack)
         {
@@ -167,6 +175,8 @@ impl Started {
     fn solve_incrementally(&mut self, limit: Effort) -> Verdict {
         let assumptions: Vec<Bool> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
         let verdict = self.session.check(&self.incremental, &assumptions, limit, self.may_stall());
+        self.is_spoiled =
+            matches!(verdict, Verdict::Unknown(Undecided::OutOfEffort | Undecided::Interrupted));
         if verdict == Verdict::Unsat && !assumptions.is_empty() {
             let core: FxHashSet<Bool> = self.incremental.get_unsat_core().into_iter().collect();
             self.assumed.retain(|pair| core.contains(&pair.1));
