@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod generator;
+mod growing;
 mod known;
 mod random;
 mod threads;

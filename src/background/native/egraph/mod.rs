@@ -225,7 +225,9 @@ impl Egraph {
 
     /// Whether no function and no equality can tell the node's value from another.
     pub fn is_unobserved(&self, node: Node) -> bool {
-        self.classes[self.root(node).index()].weight == 1
+        // The weight cannot tell: an atom that is added during a merge leaves its share with the root.
+        let data = &self.nodes[node.index()];
+        self.is_alone(node) && data.parents.is_empty() && data.equalities.is_empty()
     }
 
     /// The member that stands for the node's class in arithmetic.
