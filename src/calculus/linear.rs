@@ -73,7 +73,11 @@ impl Constraint {
             return None;
         }
         let rest = self.polynomial.clone().scaled(&(Number::MINUS_ONE / coefficient));
-        Some(rest.plus(Polynomial::of(bank, summand)))
+        let value = rest.plus(Polynomial::of(bank, summand));
+        // A multiple that was too large to multiply out is one factor, and may hold the summand again.
+        let hides = |&factor: &Term| is_linear_combination(bank, factor) && bank.contains(factor, summand);
+        let is_solved = !value.monomials().flat_map(|(factors, _)| factors).any(hides);
+        is_solved.then_some(value)
     }
 
     /// The normal form; `$true` or `$false` if no monomial is left.

@@ -30,6 +30,8 @@ const SATURATION: &str = "abstraction weak full none
     predicates-first on off
     select maximal heavy light complex unique quality specific lookahead
     greedy on off
+    from-variables on off
+    name-goal on off
     split off given new
     meaning off arithmetic linear all
     inputs queued first support
@@ -57,7 +59,7 @@ const MODELS: &str = "shape all constant nearest linear periodic
     small-domains on off";
 
 /// The last takes no arithmetic.
-const STRATEGIES: [(&str, &[&str]); 11] = [
+const STRATEGIES: [(&str, &[&str]); 12] = [
     ("auto", &[]),
     ("auto", &[]),
     ("paper", &[CALCULUS]),
@@ -66,6 +68,7 @@ const STRATEGIES: [(&str, &[&str]); 11] = [
     ("saturate", &[PREPARATION, CALCULUS, SATURATION]),
     ("saturate", &[PREPARATION, CALCULUS, SATURATION]),
     ("instantiate", &[PREPARATION, INSTANTIATION]),
+    ("exchange", &[PREPARATION, SATURATION, INSTANTIATION]),
     ("models", &[MODELS]),
     ("models", &[PREPARATION, MODELS]),
     ("finite", &[PREPARATION]),
