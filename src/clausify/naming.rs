@@ -61,34 +61,37 @@ impl Expander<'_> {
     pub(super) fn name_term(&mut self, draft: &mut Draft, term: Term) -> Term {
         if !self.names.terms.contains_key(&term) {
             let name = self.define_over_free_variables("sF", term);
-            let cases = match (self.bank.top_op(term), self.bank.args(term)) {
+            match (self.bank.top_op(term), self.bank.args(term)) {
                 _ if self.bank.sort(term) == Sort::BOOL => {
                     self.names.truth_values.extend(self.bank.top_symbol(name.term));
-                    [term, Term::TRUE, Term::FALSE]
+                    self.define_by_cases(&name, term, [Term::TRUE, Term::FALSE]);
                 }
-                (Some(Op::Ite), &[condition, then, otherwise]) => [condition, then, otherwise],
-                _ => {
-                    // The top stays, or the definition would be named in its turn.
-                    let mut definition = Draft::new(Vec::new(), name.definition.clone(), &[]);
-                    let body = self.plain_arguments(&mut definition, term);
-                    let equation = Literal::new(self.bank.op(Op::Eq, &[name.term, body]), true);
-                    let premises: Vec<Premise> = definition.premises.iter().map(Premise::from).collect();
-                    let definition = Clause::new([equation], Rule::Inference("clausify"), premises);
-                    self.queue.push(Draft::of_atom(equation, definition, self.bank.args(name.term)));
-                    [Term::TRUE, name.term, name.term]
+                (Some(Op::Ite), &[condition, then, otherwise]) => {
+                    self.define_by_cases(&name, condition, [then, otherwise]);
                 }
-            };
-            let [then, otherwise] =
-                [cases[1], cases[2]].map(|value| self.bank.op(Op::Eq, &[name.term, value]));
-            if cases[0] != Term::TRUE {
-                let by_cases = self.bank.ite(cases[0], then, otherwise);
-                self.enqueue(&name, vec![Literal::new(by_cases, true)]);
+                _ => self.define_by_arguments(&name, term),
             }
             self.names.terms.insert(term, name);
         }
         let name = &self.names.terms[&term];
         draft.premises.push(name.definition.clone());
         name.term
+    }
+
+    fn define_by_cases(&mut self, name: &Name, condition: Term, values: [Term; 2]) {
+        let [then, otherwise] = values.map(|value| self.bank.op(Op::Eq, &[name.term, value]));
+        let by_cases = self.bank.ite(condition, then, otherwise);
+        self.enqueue(name, vec![Literal::new(by_cases, true)]);
+    }
+
+    /// The term's top stays and its atom is finished, or the definition would be named in its turn.
+    fn define_by_arguments(&mut self, name: &Name, term: Term) {
+        let mut definition = Draft::new(Vec::new(), name.definition.clone(), &[]);
+        let body = self.plain_arguments(&mut definition, term);
+        let equation = Literal::new(self.bank.op(Op::Eq, &[name.term, body]), true);
+        let premises: Vec<Premise> = definition.premises.iter().map(Premise::from).collect();
+        let definition = Clause::new([equation], Rule::Inference("clausify"), premises);
+        self.queue.push(Draft::of_atom(equation, definition, self.bank.args(name.term)));
     }
 
     /// A background literal that implies the closed background formula, which goes to the solver whole.
