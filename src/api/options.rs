@@ -45,7 +45,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             time_limit: Duration::from_secs(60),
-            settings: Settings { cores: 1, proof: true, ..Settings::default() },
+            settings: Settings { cores: 1, proof: true, model: true, ..Settings::default() },
         }
     }
 }

@@ -26,6 +26,14 @@ pub struct Prover<'a> {
     options: Options,
 }
 
+/// What one search is asked for beyond the flags.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub proof: bool,
+    pub model: bool,
+    pub seed: Option<u64>,
+}
+
 impl Search {
     pub fn options(&self) -> Result<Options, crate::Error> {
         let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
@@ -72,7 +80,8 @@ impl<'a> Prover<'a> {
     /// The whole answer to a TPTP problem.
     pub fn answer(&self, problem: &Problem) -> Answer {
         let is_small = problem.formulas.bank.term_count() <= SMALL_PROBLEM;
-        let (outcome, mut answer) = self.search(problem, is_small && problem.formulas.has_conjecture(), None);
+        let proof = is_small && problem.formulas.has_conjecture();
+        let (outcome, mut answer) = self.search(problem, Needs { proof, ..Needs::default() });
         let (bare, json, start) = (answer.clone(), self.output.json, self.supervisor.start);
         self.supervisor.if_cut_short(move |cut| {
             console::complain(format_args!("the output is incomplete: {}", cut.reason()));
@@ -84,10 +93,11 @@ impl<'a> Prover<'a> {
     }
 
     /// Searches, and verifies if that was asked for. The answer has no proof or model yet.
-    pub fn search(&self, problem: &Problem, needs_proof: bool, seed: Option<u64>) -> (Outcome, Answer) {
+    pub fn search(&self, problem: &Problem, needs: Needs) -> (Outcome, Answer) {
         let mut options = self.options.clone().time_limit(self.supervisor.time_left());
-        options.settings.proof = needs_proof || self.output.proof.is_some() || self.search.verify;
-        options.settings.seed = seed.unwrap_or(options.settings.seed);
+        options.settings.proof = needs.proof || self.output.proof.is_some() || self.search.verify;
+        options.settings.model = needs.model || self.output.model || self.search.verify;
+        options.settings.seed = needs.seed.unwrap_or(options.settings.seed);
         let outcome = self.supervisor.showing(&options.settings.progress, || crate::prove(problem, &options));
         outcome.panics.iter().for_each(console::complain);
 

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::answer::Answer;
-use super::attempt::{Prover, statistics};
+use super::attempt::{Needs, Prover, statistics};
 use super::console::{self, Exit, commented, highlight};
 use super::input::{Pipe, STANDARD_INPUT};
 use super::supervisor::Cut;
@@ -263,10 +263,10 @@ impl<'a> Session<'a> {
         }
         self.record().answer = Answer::new(self.name, Status::GaveUp, None);
         let (formulas, query) = self.script.query(assumptions);
-        let needs_proof =
+        let proof =
             options.produce_proofs || options.produce_unsat_cores || options.produce_unsat_assumptions;
-        let (outcome, mut answer) =
-            prover.search(&Problem::new(formulas, self.name, query.doubt), needs_proof, options.seed);
+        let needs = Needs { proof, model: options.produce_models, seed: options.seed };
+        let (outcome, mut answer) = prover.search(&Problem::new(formulas, self.name, query.doubt), needs);
         if self.is_pipe {
             prover.supervisor.start_clock();
         }

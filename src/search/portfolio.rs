@@ -30,6 +30,9 @@ const STALL_FACTOR: u64 = 4;
 /// Beyond this percentage of the memory limit, only running strategies keep their state.
 const CROWDED_PERCENT: usize = 60;
 
+/// What the model searches get after a saturation, where the caller would rather have a model.
+const MODEL_EFFORT: Effort = 400_000;
+
 /// A strategy's message that its turn is over.
 pub(super) struct Event {
     pub runner: usize,
@@ -69,6 +72,9 @@ struct Portfolio {
     statistics: Statistics,
     panics: Vec<String>,
     best_excuse: Option<Outcome>,
+    /// An answer that is held back while a model is sought.
+    saturation: Option<Outcome>,
+    effort_limit: Effort,
 }
 
 /// Searches for a refutation or a model of the problem's statements, the conjectures negated.
@@ -76,6 +82,7 @@ pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
     let schedule = settings.plan.schedule(&problem);
     let mut portfolio = Portfolio {
         problem,
+        effort_limit: settings.effort_limit.unwrap_or(Effort::MAX),
         settings: Arc::new(settings),
         preparations: Arc::default(),
         runners: schedule.strategies().iter().map(|_| Runner::default()).collect(),
@@ -85,8 +92,15 @@ pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
         statistics: Statistics::default(),
         panics: Vec::new(),
         best_excuse: None,
+        saturation: None,
     };
-    let outcome = portfolio.run();
+    let outcome = match (portfolio.run(), portfolio.saturation.take()) {
+        (Outcome::Found { finding: Finding::Refuted(_), .. }, Some(_)) => {
+            Outcome::Fault("one strategy refuted what another called satisfiable".into())
+        }
+        (outcome @ (Outcome::Found { finding: Finding::Model(_), .. } | Outcome::Fault(_)), _) => outcome,
+        (outcome, saturation) => saturation.unwrap_or(outcome),
+    };
     portfolio.finish(outcome)
 }
 
@@ -135,7 +149,7 @@ impl Portfolio {
         if settings.cancel.is_raised() {
             Some(Outcome::Cancelled)
         } else if settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            || settings.effort_limit.is_some_and(|limit| self.spent >= limit)
+            || self.spent >= self.effort_limit
         {
             Some(Outcome::Timeout)
         } else {
@@ -163,7 +177,7 @@ impl Portfolio {
         } else if runner.spent >= turn.until {
             return Ok(());
         }
-        let left = self.settings.effort_limit.map_or(Effort::MAX, |limit| limit.saturating_sub(self.spent));
+        let left = self.effort_limit.saturating_sub(self.spent);
         let allowance = turn.until.min(runner.spent.saturating_add(left));
         let expected =
             Duration::from_micros(allowance.saturating_sub(runner.spent).saturating_mul(STALL_FACTOR));
@@ -213,7 +227,7 @@ impl Portfolio {
         let runner = &mut self.runners[event.runner];
         self.spent += event.spent.saturating_sub(runner.spent);
         runner.spent = event.spent;
-        runner.gave_up = event.end.is_some();
+        runner.gave_up |= event.end.is_some();
         if runner.turn.take().is_some_and(|turn| turn.is_last) {
             runner.allowances = None;
         }
@@ -223,6 +237,13 @@ impl Portfolio {
                 if self.best_excuse.is_none() || obstacle.term.is_some() {
                     self.best_excuse =
                         Some(Outcome::Found { finding: Finding::GaveUp(obstacle), bank, strategy });
+                }
+            }
+            End::Found(finding @ Finding::Saturated(_), bank) if self.settings.model => {
+                self.saturation.get_or_insert(Outcome::Found { finding, bank, strategy });
+                self.effort_limit = self.effort_limit.min(self.spent + MODEL_EFFORT);
+                for (runner, strategy) in self.runners.iter_mut().zip(self.schedule.strategies()) {
+                    runner.gave_up |= !strategy.builds_models();
                 }
             }
             End::Found(finding, bank) => return Some(Outcome::Found { finding, bank, strategy }),

@@ -22,6 +22,8 @@ pub struct Settings {
     pub seed: u64,
     /// Whether a refutation will be read, so that cores are worth finding.
     pub proof: bool,
+    /// Whether a model will be read, so that one is worth seeking after a saturation.
+    pub model: bool,
     /// Its interrupt belongs to the search, which raises it when it ends.
     pub background: background::Config,
     /// Raised by the caller to end the search.

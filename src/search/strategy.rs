@@ -63,6 +63,10 @@ impl Strategy {
         &self.text
     }
 
+    pub fn builds_models(&self) -> bool {
+        matches!(self.engine, Engine::Finite | Engine::Models(_))
+    }
+
     fn saturates(&self) -> bool {
         matches!(self.engine, Engine::Saturate(_))
     }

@@ -38,3 +38,15 @@ fn exported_steps_are_unsatisfiable() {
         assert_eq!(harrier(&[step.to_str().unwrap()], "").out, "unsat\n");
     }
 }
+
+#[test]
+fn a_model_is_sought_after_a_saturation_if_one_is_wanted() {
+    let finite = "fof(a, axiom, ![X]: (p(X) <~> p(f(X)))).";
+    assert!(harrier(&["--cores", "1"], finite).out.contains("saturated"));
+    assert!(harrier(&["--cores", "1", "--verify"], finite).out.contains("check: verified"));
+
+    let infinite = "fof(a, axiom, ![X]: g(f(X)) = X). fof(b, axiom, ![X]: f(X) != c).";
+    let run = harrier(&["--cores", "1", "--model", "--effort-limit", "150000"], infinite);
+    run.assert_status("Satisfiable", 0);
+    assert!(run.out.contains("SZS output start Saturation"), "{run:?}");
+}
