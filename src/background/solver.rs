@@ -32,6 +32,7 @@ pub enum Value {
     /// An element of a free sort.
     Element(u32),
     /// A real that is not rational, told apart from others by this number.
+    #[cfg_attr(not(z3), allow(dead_code, reason = "only Z3 finds such values"))]
     Irrational(u32),
 }
 

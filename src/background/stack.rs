@@ -2,6 +2,7 @@
 
 use crate::logic::{Bank, Flags, Literal, Term};
 
+#[cfg(z3)]
 use super::Core;
 
 /// Assertions under push and pop.
@@ -44,12 +45,14 @@ impl Stack {
     }
 
     /// The core that is always right.
+    #[cfg(z3)]
     pub fn everything(&self, assumptions: &[Literal]) -> Core {
         Core { assertions: (0..self.formulas.len()).collect(), assumptions: assumptions.to_vec() }
     }
 }
 
 /// One step in bringing a solver up to date.
+#[cfg(z3)]
 pub enum Step {
     Assert(Term),
     Push,
@@ -57,12 +60,14 @@ pub enum Step {
 }
 
 /// How much of a [`Stack`] some solver has been told.
+#[cfg(z3)]
 #[derive(Default)]
 pub struct Follower {
     asserted: usize,
     scopes: Vec<(usize, u64)>,
 }
 
+#[cfg(z3)]
 impl Follower {
     /// The next step, until the solver has caught up. Scopes that came and went are skipped.
     pub fn next(&mut self, stack: &Stack) -> Option<Step> {
