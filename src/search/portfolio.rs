@@ -15,7 +15,7 @@ use super::preparation::Preparations;
 use super::schedule::{Schedule, Turn};
 use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop, answers};
 use crate::background::Effort;
-use crate::logic::{Bank, Problem, stack_bytes};
+use crate::logic::{Bank, Problem, address_space_limit, stack_bytes};
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(10);
@@ -27,7 +27,8 @@ const GRACE: Duration = Duration::from_millis(20);
 const STALL: Duration = Duration::from_millis(700);
 const STALL_FACTOR: u64 = 4;
 
-/// Beyond this percentage of the memory limit, only running strategies keep their state.
+/// Beyond this percentage of the memory limit, or of a cap on the address space, only running
+/// strategies keep their state.
 const CROWDED_PERCENT: usize = 60;
 
 /// What the model searches get after a saturation, where the caller would rather have a model.
@@ -104,13 +105,20 @@ pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
     portfolio.finish(outcome)
 }
 
+/// Threads and solvers reserve far more addresses than they use.
+fn is_short_of_addresses() -> bool {
+    address_space_limit().is_some_and(|cap| {
+        memory_stats::memory_stats().is_some_and(|used| used.virtual_mem > cap / 100 * CROWDED_PERCENT)
+    })
+}
+
 impl Portfolio {
     fn run(&mut self) -> Outcome {
         loop {
             if let Some(limit) = self.limit_reached() {
                 return limit;
             }
-            if self.uses_memory(CROWDED_PERCENT) {
+            if self.uses_memory(CROWDED_PERCENT) || is_short_of_addresses() {
                 self.dismiss_sleepers();
             }
             while self.running() < self.settings.cores.max(1) + self.stalled() {

@@ -97,3 +97,13 @@ fn the_portfolio_fits_a_capped_address_space() {
     let capped = ["-c", "ulimit -v 1000000 && exec \"$0\" --cores 16 -t 1", PROGRAM];
     run(Command::new("sh").args(capped), endless_problem()).assert_status("Timeout", 1);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn sleeping_strategies_give_their_addresses_back() {
+    // Only induction refutes this, so every strategy gets its turn.
+    let rising = "tff(f, type, f: $int > $int). tff(a, axiom, ![X: $int]: $less(f(X), f($sum(X, 1)))).
+        tff(b, axiom, ![X: $int]: $less(f(X), 0)).";
+    let capped = ["-c", "ulimit -v 260000 && exec \"$0\" --cores 1 --effort-limit 500000", PROGRAM];
+    run(Command::new("sh").args(capped), rising).assert_status("Timeout", 1);
+}
