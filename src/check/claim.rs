@@ -151,7 +151,7 @@ impl<'a> Judge<'a> {
         let has_formulas = facts.iter().any(|&fact| bank.flags(fact).any(Flags::QUANTIFIER));
         let everything = [&facts[..], &wholes].concat();
         let quantified = outermost_quantified(bank, everything.iter().copied());
-        let pure = quantified.iter().filter(|&&formula| !bank.flags(formula).any(Flags::FOREGROUND)).count();
+        let pure = quantified.iter().filter(|&&formula| Kept::PureArithmetic.keeps(bank, formula)).count();
 
         let mut attempts = vec![(if has_formulas { everything.clone() } else { facts }, Kept::None)];
         if pure > 0 {

@@ -15,6 +15,12 @@ pub enum Kept {
     All,
 }
 
+impl Kept {
+    pub fn keeps(self, bank: &Bank, formula: Term) -> bool {
+        self == Kept::All || self == Kept::PureArithmetic && !bank.flags(formula).any(Flags::FOREGROUND)
+    }
+}
+
 #[derive(Default)]
 pub struct Opaque {
     canonical: FxHashMap<Term, Term>,
@@ -74,10 +80,7 @@ impl Opaque {
             bank.map_args(term, |bank, arg| self.hide(bank, arg, kept))
         } else {
             let canonical = self.canonical(bank, term);
-            if bank.as_quantified(canonical).is_none()
-                || kept == Kept::All
-                || kept == Kept::PureArithmetic && !bank.flags(term).any(Flags::FOREGROUND)
-            {
+            if bank.as_quantified(canonical).is_none() || kept.keeps(bank, term) {
                 canonical
             } else {
                 *self.propositions.entry(canonical).or_insert_with(|| {

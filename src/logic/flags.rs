@@ -74,11 +74,18 @@ impl Flags {
             Head::Op(Op::ToRat) => when(bank.sort(args[0]) == Sort::REAL && varies(&args[0]), Flags::PARTIAL),
             Head::Op(op) if op.is_division() => {
                 when(varies(&args[1]), Flags::NONLINEAR)
-                    | when(bank.value(args[1]).is_none_or(|divisor| divisor.is_zero()), Flags::PARTIAL)
+                    | when(bank.may_be_zero(args[1]), Flags::PARTIAL)
             }
             Head::Op(_) => Flags::NONE,
         };
         own | when(sort.is_number(), Flags::NUMBER) | when(sort.is_free(), Flags::FOREGROUND)
+    }
+}
+
+impl Bank {
+    /// Whether the term is anything but a numeral other than zero.
+    pub fn may_be_zero(&self, term: Term) -> bool {
+        self.value(term).is_none_or(|number| number.is_zero())
     }
 }
 

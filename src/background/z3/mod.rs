@@ -4,6 +4,7 @@
 //! non-linear terms, so those also go to Z3's special procedures, each time from the start.
 
 mod encode;
+mod follower;
 mod session;
 mod values;
 
@@ -13,10 +14,11 @@ use z3::ast::Bool;
 
 pub use encode::Quantifiers;
 use encode::{Encoder, Traits};
+use follower::{Follower, Step};
 use session::Session;
 use values::Values;
 
-use super::stack::{Follower, Stack, Step};
+use super::stack::Stack;
 use super::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
 use crate::logic::{Bank, Flags, FreeVariables, Literal, Op, Sort, Term};
 
@@ -224,8 +226,8 @@ impl Started {
                 holds &= !is_test || value == values.ask_z3(&encoder.term(bank, term).0);
             } else if is_rational {
                 // Under a quantifier, not all the values of a free function can be inspected.
-                let may_divide_by_zero = bank.top_op(term).is_some_and(Op::is_division)
-                    && bank.value(bank.args(term)[1]).is_none_or(|divisor| divisor.is_zero());
+                let may_divide_by_zero =
+                    bank.top_op(term).is_some_and(Op::is_division) && bank.may_be_zero(bank.args(term)[1]);
                 holds &= !may_divide_by_zero && bank.top_symbol(term).is_none();
             }
             holds

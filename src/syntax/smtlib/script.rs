@@ -57,6 +57,8 @@ pub struct Script {
     levels: Vec<Level>,
     /// The environment below all levels. Going back to it frees their terms.
     bottom: Option<Environment>,
+    /// Copying the environment costs as much as a query, so it is done at most once for each.
+    may_copy: bool,
     /// Whether an assertion in force could not be read.
     has_unread: bool,
 }
@@ -97,6 +99,7 @@ impl Script {
             assertions: Vec::new(),
             levels: Vec::new(),
             bottom: None,
+            may_copy: true,
             has_unread: false,
         }
     }
@@ -131,6 +134,7 @@ impl Script {
             return Err(command.expected("a command"));
         };
         let keyword = |item: &Sexpr| item.kind == Kind::Keyword;
+        self.may_copy |= head.text.starts_with("check-sat");
         Ok(match (head.symbol()?, args) {
             ("set-info", [key] | [key, _]) if keyword(key) => Command::Noted,
             ("set-option", [key, value]) if keyword(key) => Command::SetOption(key.text, value),
@@ -308,7 +312,7 @@ impl Script {
         if count == 0 {
             return;
         }
-        if self.levels.is_empty() {
+        if self.levels.is_empty() && std::mem::take(&mut self.may_copy) {
             self.bottom = Some(self.environment.clone());
         }
         let (names, assertions) = (self.environment.mark(), self.assertions.len());

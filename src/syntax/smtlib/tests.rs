@@ -119,6 +119,14 @@ fn a_name_used_again_is_another_symbol() {
 }
 
 #[test]
+fn the_names_of_a_closed_level_are_freed_once_for_each_query() {
+    let level = "(push) (declare-const c Int) (pop)";
+    let symbols = |text: String| after_errors(&text).0.bank.signature.symbols().count();
+    assert_eq!(symbols(format!("{level} (check-sat) {level}")), 0);
+    assert_eq!(symbols(format!("{level} {level}")), 1);
+}
+
+#[test]
 fn patterns_become_triggers() {
     let text =
         "(assert (forall ((i Int) (j Int)) (! (< (f i) (f j)) :qid k :pattern ((f i) (f j)) :weight 2)))";

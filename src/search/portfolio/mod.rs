@@ -4,6 +4,10 @@
 //! resumes where it stopped. Turns are measured in counted effort and not in seconds: on one core,
 //! one input therefore always gives one proof.
 
+mod memory;
+#[cfg(test)]
+mod tests;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -13,9 +17,11 @@ use crossbeam::channel::{Receiver, Sender, unbounded};
 use super::context::Turns;
 use super::preparation::Preparations;
 use super::schedule::{Schedule, Turn};
+use super::strategy::Strategy;
 use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop, answers};
 use crate::background::Effort;
-use crate::logic::{Bank, Problem, address_space_limit, stack_bytes};
+use crate::logic::{Bank, Problem, stack_bytes};
+use memory::Room;
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(10);
@@ -26,10 +32,6 @@ const GRACE: Duration = Duration::from_millis(20);
 /// the others. Z3 overruns its limits on some questions.
 const STALL: Duration = Duration::from_millis(700);
 const STALL_FACTOR: u64 = 4;
-
-/// Beyond this percentage of the memory limit, or of a cap on the address space, only running
-/// strategies keep their state.
-const CROWDED_PERCENT: usize = 60;
 
 /// What the model searches get after a saturation, where the caller would rather have a model.
 const MODEL_EFFORT: Effort = 400_000;
@@ -59,10 +61,16 @@ struct Runner {
     /// When the turn counts as stalled.
     overdue: Option<Instant>,
     spent: Effort,
-    gave_up: bool,
+    /// It has ended, or cannot give the model that is still sought.
+    is_retired: bool,
 }
 
+/// How a strategy is run. Tests put a faulty one in its place.
+type Run = fn(&Strategy, &mut Context, &Preparations) -> Result<Finding, Stop>;
+
 struct Portfolio {
+    run: Run,
+    memory: memory::Limits,
     problem: Arc<Problem>,
     settings: Arc<Settings>,
     preparations: Arc<Preparations>,
@@ -80,8 +88,14 @@ struct Portfolio {
 
 /// Searches for a refutation or a model of the problem's statements, the conjectures negated.
 pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
+    solve_by(Strategy::run, problem, settings)
+}
+
+fn solve_by(run: Run, problem: Arc<Problem>, settings: Settings) -> Report {
     let schedule = settings.plan.schedule(&problem);
     let mut portfolio = Portfolio {
+        run,
+        memory: memory::Limits::new(settings.memory_limit),
         problem,
         effort_limit: settings.effort_limit.unwrap_or(Effort::MAX),
         settings: Arc::new(settings),
@@ -95,7 +109,7 @@ pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
         best_excuse: None,
         saturation: None,
     };
-    let outcome = match (portfolio.run(), portfolio.saturation.take()) {
+    let outcome = match (portfolio.take_turns(), portfolio.saturation.take()) {
         (Outcome::Found { finding: Finding::Refuted(_), .. }, Some(_)) => {
             Outcome::Fault("one strategy refuted what another called satisfiable".into())
         }
@@ -105,25 +119,20 @@ pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
     portfolio.finish(outcome)
 }
 
-/// Threads and solvers reserve far more addresses than they use.
-fn is_short_of_addresses() -> bool {
-    address_space_limit().is_some_and(|cap| {
-        memory_stats::memory_stats().is_some_and(|used| used.virtual_mem > cap / 100 * CROWDED_PERCENT)
-    })
-}
-
 impl Portfolio {
-    fn run(&mut self) -> Outcome {
+    fn take_turns(&mut self) -> Outcome {
         loop {
             if let Some(limit) = self.limit_reached() {
                 return limit;
             }
-            if self.uses_memory(CROWDED_PERCENT) || is_short_of_addresses() {
-                self.dismiss_sleepers();
+            match self.memory.room() {
+                Room::Ample => {}
+                Room::Crowded => self.dismiss_sleepers(),
+                Room::Exhausted => return Outcome::MemoryOut,
             }
             while self.running() < self.settings.cores.max(1) + self.stalled() {
                 let runners = &self.runners;
-                let is_ready = |index: usize| runners[index].turn.is_none() && !runners[index].gave_up;
+                let is_ready = |index: usize| runners[index].turn.is_none() && !runners[index].is_retired;
                 let Some(turn) = self.schedule.next_turn(is_ready) else { break };
                 if let Err(error) = self.begin(turn) {
                     return Outcome::Fault(format!("cannot start a thread: {error}"));
@@ -155,21 +164,10 @@ impl Portfolio {
     fn limit_reached(&self) -> Option<Outcome> {
         let settings = &self.settings;
         if settings.cancel.is_raised() {
-            Some(Outcome::Cancelled)
-        } else if settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            || self.spent >= self.effort_limit
-        {
-            Some(Outcome::Timeout)
-        } else {
-            self.uses_memory(100).then_some(Outcome::MemoryOut)
+            return Some(Outcome::Cancelled);
         }
-    }
-
-    /// Whether more than this share of the memory limit is in use.
-    fn uses_memory(&self, percent: usize) -> bool {
-        self.settings.memory_limit.is_some_and(|limit| {
-            memory_stats::memory_stats().is_some_and(|used| used.physical_mem > limit / 100 * percent)
-        })
+        let is_late = settings.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        (is_late || self.spent >= self.effort_limit).then_some(Outcome::Timeout)
     }
 
     /// Frees the strategies that wait for a turn. Each starts over when that comes.
@@ -207,9 +205,9 @@ impl Portfolio {
         let turns = Turns { runner, events: events.clone(), allowances };
         let mut context = Context::new(self.problem.clone(), self.settings.clone(), allowance, Some(turns));
         let strategy = self.schedule.strategies()[runner].clone();
-        let preparations = self.preparations.clone();
+        let (run, preparations) = (self.run, self.preparations.clone());
         let body = move || {
-            let end = match catch_unwind(AssertUnwindSafe(|| strategy.run(&mut context, &preparations))) {
+            let end = match catch_unwind(AssertUnwindSafe(|| run(&strategy, &mut context, &preparations))) {
                 Ok(Ok(finding)) => End::Found(finding, Box::new(std::mem::take(&mut context.bank))),
                 Ok(Err(stop)) => End::Stopped(stop),
                 Err(panic) => {
@@ -235,7 +233,7 @@ impl Portfolio {
         let runner = &mut self.runners[event.runner];
         self.spent += event.spent.saturating_sub(runner.spent);
         runner.spent = event.spent;
-        runner.gave_up |= event.end.is_some();
+        runner.is_retired |= event.end.is_some();
         if runner.turn.take().is_some_and(|turn| turn.is_last) {
             runner.allowances = None;
         }
@@ -251,7 +249,7 @@ impl Portfolio {
                 self.saturation.get_or_insert(Outcome::Found { finding, bank, strategy });
                 self.effort_limit = self.effort_limit.min(self.spent + MODEL_EFFORT);
                 for (runner, strategy) in self.runners.iter_mut().zip(self.schedule.strategies()) {
-                    runner.gave_up |= !strategy.builds_models();
+                    runner.is_retired |= !strategy.builds_models();
                 }
             }
             End::Found(finding, bank) => return Some(Outcome::Found { finding, bank, strategy }),

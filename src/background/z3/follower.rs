@@ -1,0 +1,39 @@
+//! Brings Z3 up to date with the assertions, only when it is about to be asked.
+
+use crate::background::stack::{Scope, Stack};
+use crate::logic::Term;
+
+pub enum Step {
+    Assert(Term),
+    Push,
+    Pop,
+}
+
+/// How much of a [`Stack`] a solver has been told.
+#[derive(Default)]
+pub struct Follower {
+    asserted: usize,
+    scopes: Vec<Scope>,
+}
+
+impl Follower {
+    /// The next step, until the solver has caught up. Scopes that came and went are skipped.
+    pub fn next(&mut self, stack: &Stack) -> Option<Step> {
+        if let Some(&innermost) = self.scopes.last()
+            && stack.scopes().get(self.scopes.len() - 1) != Some(&innermost)
+        {
+            self.scopes.pop();
+            self.asserted = innermost.start;
+            return Some(Step::Pop);
+        }
+        if let Some(&scope) = stack.scopes().get(self.scopes.len())
+            && scope.start == self.asserted
+        {
+            self.scopes.push(scope);
+            return Some(Step::Push);
+        }
+        let &formula = stack.formulas().get(self.asserted)?;
+        self.asserted += 1;
+        Some(Step::Assert(formula))
+    }
+}
