@@ -29,7 +29,7 @@ impl Answer {
             [(_, form)] => return Err(unfit(&format!("the output form `{form}` is unknown"))),
             [] => {
                 return Err(unfit(
-                    "the answer holds no proof or model; ask for them with --proof and --model",
+                    "the answer holds no TSTP proof or model; save the plain output of --proof --model",
                 ));
             }
             _ => return Err(unfit("the answer holds more than one proof or model")),
@@ -37,9 +37,8 @@ impl Answer {
         let end = marked("SZS output end").map(|(place, _)| place).find(|&end| end > start);
         let end = end.ok_or_else(|| Outcome::refused("the answer", "it is cut off before its end line"))?;
 
-        let smtlib_status =
-            lines[..start].iter().map(|line| line.trim()).rfind(|l| matches!(*l, "sat" | "unsat"));
-        let mut statuses = marked("SZS status").map(|(_, status)| status).chain(smtlib_status);
+        let responses = lines.iter().map(|line| line.trim()).filter(|line| is_response(line));
+        let mut statuses = marked("SZS status").map(|(_, status)| status).chain(responses);
         if let Some(status) = statuses.find(|status| !supports(evidence, problem, status)) {
             let reason = format!("its evidence does not support the status `{status}` for this problem");
             return Err(Outcome::refused("the answer", reason));
@@ -61,13 +60,30 @@ impl Answer {
     }
 }
 
+/// The output of an SMT-LIB script, cut before each response to a query. A part is `None` if its
+/// response is `unknown`, and keeps its line numbers otherwise.
+pub fn by_query(output: &Source) -> impl ExactSizeIterator<Item = Option<Source>> {
+    let lines: Vec<&str> = output.text().lines().collect();
+    let mut cuts: Vec<usize> = (0..lines.len()).filter(|&place| is_response(lines[place].trim())).collect();
+    cuts.push(lines.len());
+    (1..cuts.len()).map(move |number| {
+        let start = if number == 1 { 0 } else { cuts[number - 1] };
+        let text = || "\n".repeat(start) + &lines[start..cuts[number]].join("\n");
+        (lines[cuts[number - 1]].trim() != "unknown").then(|| Source::from_text(output.name(), text()))
+    })
+}
+
+fn is_response(line: &str) -> bool {
+    matches!(line, "sat" | "unsat" | "unknown")
+}
+
 fn unfit(reason: &str) -> Outcome {
     Outcome::NotCheckable(one_line(reason))
 }
 
 /// The word after a marker that opens a comment line.
 fn word_after<'a>(line: &'a str, marker: &str) -> Option<&'a str> {
-    line.strip_prefix('%')?.trim_start().strip_prefix(marker)?.split_whitespace().next()
+    line.trim_start_matches(['%', '#', ' ', '\t']).strip_prefix(marker)?.split_whitespace().next()
 }
 
 fn supports(evidence: Evidence, problem: &Problem, status: &str) -> bool {

@@ -34,21 +34,26 @@ pub enum Failure {
 
 type Evaluated = Result<Term, Failure>;
 
+/// `$ite(X = v1, t1, $ite(X = v2, t2, ... otherwise))`, for values `vi`.
+struct Table {
+    rows: FxHashMap<Term, Term>,
+    otherwise: Term,
+}
+
 pub struct Evaluator<'a> {
     structure: &'a Structure,
     stop: Interrupt,
     values: FxHashMap<Term, Term>,
-    /// Inside a zero division's own definition, divisions by zero stay unspecified.
-    in_zero_division: bool,
+    tables: FxHashMap<Term, Table>,
     free: FreeVariables,
     /// By a term and the values of its free variables.
-    remembered: FxHashMap<(Term, Terms, bool), Term>,
+    remembered: FxHashMap<(Term, Terms), Term>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(structure: &'a Structure, stop: Interrupt) -> Evaluator<'a> {
-        let (values, free, remembered) = Default::default();
-        Evaluator { structure, stop, values, in_zero_division: false, free, remembered }
+        let (values, tables, free, remembered) = Default::default();
+        Evaluator { structure, stop, values, tables, free, remembered }
     }
 
     pub fn value(&mut self, bank: &mut Bank, term: Term) -> Evaluated {
@@ -56,7 +61,7 @@ impl<'a> Evaluator<'a> {
             return self.compute(bank, term);
         }
         let values = self.free.of(bank, term).iter().map(|variable| self.values[variable]).collect();
-        let key = (term, values, self.in_zero_division);
+        let key = (term, values);
         if let Some(&known) = self.remembered.get(&key) {
             return Ok(known);
         }
@@ -93,8 +98,16 @@ impl<'a> Evaluator<'a> {
         bank.args_owned(term).into_iter().map(|arg| self.value(bank, arg)).collect()
     }
 
-    /// Tables are long chains of conditions, so the cases that are passed over take no stack or memory.
+    /// Chains of conditions are long, so the cases that are passed over take no stack or memory.
     fn conditional(&mut self, bank: &mut Bank, mut term: Term) -> Evaluated {
+        if bank.weight(term) > SMALL_TERM
+            && let Some((variable, _)) = bank.as_equation(bank.args(term)[0])
+            && let Some(value) = self.values.get(&variable).filter(|&&value| bank.value(value).is_some())
+        {
+            let table =
+                self.tables.entry(term).or_insert_with(|| Table::of(self.structure, bank, variable, term));
+            term = *table.rows.get(value).unwrap_or(&table.otherwise);
+        }
         while let (Some(Op::Ite), &[condition, then, otherwise]) = (bank.top_op(term), bank.args(term)) {
             term = match self.value(bank, condition)? {
                 Term::TRUE => then,
@@ -130,11 +143,9 @@ impl<'a> Evaluator<'a> {
         let zero = bank.numeral(Number::ZERO, sort);
         let by_zero = fold(bank, Op::Eq, &[args[1], zero]);
         match self.structure.zero_divisions.get(&(Head::Op(op), sort)) {
-            Some(definition) if by_zero != Term::FALSE && !self.in_zero_division => {
-                self.in_zero_division = true;
-                let special = self.call(bank, definition, args);
-                self.in_zero_division = false;
-                Ok(bank.ite(by_zero, special?, ordinary))
+            Some(definition) if by_zero != Term::FALSE => {
+                let special = self.call(bank, definition, args)?;
+                Ok(bank.ite(by_zero, special, ordinary))
             }
             _ => Ok(ordinary),
         }
@@ -194,6 +205,24 @@ impl<'a> Evaluator<'a> {
             })?
         };
         Ok(bank.or(&[here, rest]))
+    }
+}
+
+impl Table {
+    fn of(structure: &Structure, bank: &mut Bank, variable: Term, mut term: Term) -> Table {
+        let mut rows = FxHashMap::default();
+        while let (Some(Op::Ite), &[condition, then, otherwise]) = (bank.top_op(term), bank.args(term))
+            && let Some((_, constant)) = bank.as_equation(condition).filter(|sides| sides.0 == variable)
+        {
+            let value = match bank.top_symbol(constant).and_then(|symbol| structure.elements.get(&symbol)) {
+                Some(&place) => element(bank, place),
+                None if bank.value(constant).is_some() => constant,
+                None => break,
+            };
+            rows.entry(value).or_insert(then);
+            term = otherwise;
+        }
+        Table { rows, otherwise: term }
     }
 }
 

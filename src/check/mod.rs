@@ -27,6 +27,7 @@ use crate::background::{Engine, Interrupt};
 use crate::logic::{Bank, Problem, Term, stack_bytes};
 use crate::syntax::Source;
 use answer::Answer;
+pub use answer::by_query;
 use claim::Judge;
 use oracle::Oracle;
 pub use outcome::{Evidence, Outcome};

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `! [X: s]: (X = e1 \| ... \| X = en) & $distinct(e1, ..., en)` | The `ei` are different constants that the problem lacks. |
 //! | `! [X1, ..., Xn]: f(X1, ..., Xn) = body` | The body has no symbols but elements. |
-//! | `! [X]: $quotient(X, 0) = body`, and the other divisions | Likewise. |
+//! | `! [X]: $quotient(X, 0) = body`, and the other divisions | Likewise, and it does not divide by zero itself. |
 //!
 //! Nothing is given twice, so the formulas describe a structure. What they leave open cannot be
 //! relied on: a formula must hold whatever a division by zero gives that the model does not define.
@@ -16,7 +16,7 @@ use super::claim::{Claim, Judge};
 use super::evaluation::{Evaluator, Failure, Structure};
 use super::refutation::annotated;
 use super::workspace::{disjuncts, strip_universals};
-use crate::logic::{Bank, Definition, Head, Literal, Number, Op, Origin, Term, Terms};
+use crate::logic::{Bank, Definition, Flags, Head, Literal, Number, Op, Origin, Term, Terms};
 use crate::syntax::Source;
 use crate::syntax::tptp::Parser;
 
@@ -141,6 +141,9 @@ fn add_mapping(bank: &Bank, structure: &mut Structure, formula: Term) -> Result<
     });
     if !is_explicit {
         return Err("its body has a symbol that is no element of an earlier domain");
+    }
+    if bank.top_op(head).is_some() && bank.flags(body).any(Flags::PARTIAL) {
+        return Err("it defines a division by zero by what may be one");
     }
     let definition = Definition { parameters: parameters.to_vec(), body };
     let earlier = match bank.head(head) {

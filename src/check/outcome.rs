@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::syntax::{InputError, one_line};
+use crate::syntax::{ErrorKind, InputError, one_line};
 
 /// What stands behind an answer.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -37,11 +37,16 @@ impl Outcome {
     }
 }
 
-/// Text that cannot be read over the problem's symbols is no evidence for that problem.
+/// Text that cannot be read over the problem's symbols is no evidence for that problem. Text that
+/// is beyond the reader's limits may be.
 impl From<InputError> for Outcome {
     fn from(error: InputError) -> Outcome {
         let place = error.place().map(|place| format!("line {}, column {}", place.line, place.column));
-        Outcome::refused(&place.unwrap_or_else(|| "the answer".to_owned()), error.message())
+        let place = place.unwrap_or_else(|| "the answer".to_owned());
+        match error.kind() {
+            ErrorKind::InputError => Outcome::Undecided(vec![(place, error.message().to_owned())]),
+            _ => Outcome::refused(&place, error.message()),
+        }
     }
 }
 

@@ -45,10 +45,13 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
             judge.submit(&name, &claim, complaint(&claim))?;
         }
         refutation.record(judge.work.bank(), &name, step);
-        last = Some((name.into_owned(), step.formula));
+        last = Some((name.into_owned(), step));
     }
     match last {
-        Some((_, Term::FALSE)) => Ok(refutation.steps.len()),
+        Some((name, Step { is_conjecture: true, .. })) => {
+            Err(Outcome::refused(&name, "it is the last step, and only quotes a conjecture"))
+        }
+        Some((_, Step { formula: Term::FALSE, .. })) => Ok(refutation.steps.len()),
         Some((name, _)) => Err(Outcome::refused(&name, "it is the last step, and is not `$false`")),
         None => Err(Outcome::refused("the answer", "its refutation has no steps")),
     }
@@ -59,7 +62,7 @@ pub fn annotated(item: Item<'_>) -> Result<Annotated<'_>, InputError> {
     match item {
         Item::Annotated(statement) => Ok(statement),
         Item::Include { file, .. } => {
-            Err(file.error(ErrorKind::InputError, "an answer cannot include a file"))
+            Err(file.error(ErrorKind::SyntaxError, "an answer cannot include a file"))
         }
     }
 }
@@ -230,6 +233,9 @@ impl Refutation {
         match (status, &premises[..], detail("skolemize", 2)) {
             ("thm", [only], _) if source.child(0).text() == "simplify_formula" => {
                 return Ok(Claim::Rewrites { conclusion, premise: only.formula });
+            }
+            ("thm", [only], _) if work.has_among_many_conjuncts(only.formula, conclusion) => {
+                premises = vec![Use { formula: conclusion, values: FxHashMap::default() }];
             }
             ("thm", ..) => {}
             ("cth", ..) => premises = vec![self.negated_conjectures(work, &premises)?],

@@ -195,6 +195,50 @@ fn a_problem_without_a_conjecture_has_none_to_negate() {
 }
 
 #[test]
+fn a_conjecture_that_is_false_does_not_close_a_proof() {
+    let answer = framed("CNFRefutation", "fof(1,conjecture,$false,file(f,c)).");
+    let outcome = outcome_with("fof(c,conjecture,$false).", &answer, Options::default());
+    assert_outcome(&outcome, Some("only quotes a conjecture"), &answer);
+}
+
+#[test]
+fn a_long_conjunction_gives_its_conjuncts_and_no_more() {
+    let facts: Vec<String> = (0..300).map(|number| format!("s({number})")).collect();
+    let long = format!("{} & ~(u | ?[X]: p(X))", facts.join(" & "));
+    for (conclusion, expected) in [
+        ("s(7) & ~u", PASS),
+        ("~?[Y]: p(Y)", PASS),
+        ("s(7) & s(300)", NO_CONSEQUENCE),
+        ("~s(7)", NO_CONSEQUENCE),
+        ("u", NO_CONSEQUENCE),
+    ] {
+        let step = format!("tff(b,plain,{conclusion},inference(r,[status(thm)],[a1])).");
+        assert_outcome(&steps_outcome(&[&long], &step), expected, &step);
+    }
+}
+
+#[test]
+fn the_first_row_of_a_long_table_that_fits_counts() {
+    let rows = (0..30).chain([7]).enumerate().map(|(place, value)| format!("$ite(X = {value},{place},"));
+    let table = format!("{}$uminus(X){}", rows.collect::<String>(), ")".repeat(31));
+    let answer = framed("Model", &format!("tff(m,interpretation,![X: $int]: g(X) = {table})."));
+    for (formula, expected) in [
+        ("g(7) = 7 & g(29) = 29 & g(40) = -40", PASS),
+        ("?[X: $int]: g(X) = 29", PASS),
+        ("g(7) = 30", Some("makes it false")),
+    ] {
+        let outcome = outcome_with(&format!("tff(a,axiom,{formula})."), &answer, Options::default());
+        assert_outcome(&outcome, expected, formula);
+    }
+}
+
+#[test]
+fn an_answer_beyond_the_limits_is_not_called_wrong() {
+    let outcome = steps_outcome(&[], "tff(b,plain,$less(0.0,1e999999),introduced(tautology,[],[])).");
+    assert!(matches!(outcome, Outcome::Undecided(_)), "{outcome}");
+}
+
+#[test]
 fn models_are_structures_that_satisfy_every_formula() {
     let stated = "tff(a,axiom,![X]: (f(X) != X & f(f(X)) = X)). tff(b,axiom,![X: $int]: $less(X,g(X))).
         tff(c,axiom,$quotient_e(n,0) = 7 & \"x\" != a & f(\"y\") != \"y\"). tff(goal,conjecture,![X]: X = a).";
@@ -211,6 +255,7 @@ fn models_are_structures_that_satisfy_every_formula() {
         ("$less(X,0)", "$less(X,1)", falsifies),
         ("n = 6", "n = 5", falsifies),
         ("$quotient_e(X,0)", "$quotient_t(X,0)", falsifies),
+        ("0) = $sum(X,1)", "0) = $remainder_e(X,0)", Some("what may be one")),
         ("\"y\" = e1", "\"y\" = e2", Some("one value")),
         ("n = 6", "u <=> $true", Some("lacks a definition of `n`")),
         ("n = 6", "n = g(5)", Some("no element")),
@@ -238,6 +283,8 @@ fn the_evidence_must_fit_the_status() {
         ("% SZS status Unsatisfiable for x", PASS),
         ("unsat", PASS),
         ("sat", Some("status")),
+        ("sat\nunsat", Some("status")),
+        (" # SZS status Satisfiable for x", Some("status")),
         ("% SZS status Theorem for x", Some("status")),
         ("% SZS status Satisfiable for x", Some("status")),
     ] {

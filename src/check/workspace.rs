@@ -9,6 +9,9 @@ use crate::background::Interrupt;
 use crate::logic::{Bank, Flags, Literal, Op, Origin, Problem, Sort, Term, Terms};
 use crate::syntax::tptp::Vocabulary;
 
+/// Beyond this, a step that takes one conjunct is not put to an engine with all the others.
+const MANY_CONJUNCTS: usize = 200;
+
 pub struct Workspace {
     pub vocabulary: Vocabulary,
     pub opaque: Opaque,
@@ -18,6 +21,8 @@ pub struct Workspace {
     /// The constants that variables are read as. All steps use the same ones, so they share terms.
     stand_ins: FxHashMap<(Arc<str>, Sort), Term>,
     stand_in_set: FxHashSet<Term>,
+    /// The canonical conjuncts of large formulas.
+    conjuncts: FxHashMap<Term, FxHashSet<Literal>>,
 }
 
 impl Workspace {
@@ -27,8 +32,8 @@ impl Workspace {
         let objects =
             signature.symbols().filter(|&symbol| signature[symbol].origin == Origin::DistinctObject);
         let objects = objects.map(|object| bank.apply(object, &[])).collect();
-        let (opaque, stand_ins, stand_in_set) = Default::default();
-        Workspace { vocabulary, opaque, stop, objects, stand_ins, stand_in_set }
+        let (opaque, stand_ins, stand_in_set, conjuncts) = Default::default();
+        Workspace { vocabulary, opaque, stop, objects, stand_ins, stand_in_set, conjuncts }
     }
 
     pub fn bank(&self) -> &Bank {
@@ -96,6 +101,19 @@ impl Workspace {
     /// One formula for all that differ only in their bound variables.
     pub fn canonical(&mut self, formula: Term) -> Term {
         self.opaque.canonical(&mut self.vocabulary.problem.bank, formula)
+    }
+
+    /// Whether `whole` is a long conjunction that has all the conjuncts of `part`.
+    pub fn has_among_many_conjuncts(&mut self, whole: Term, part: Term) -> bool {
+        if (self.bank().weight(whole) as usize) < MANY_CONJUNCTS {
+            return false;
+        }
+        let [whole, part] = [whole, part].map(|formula| self.canonical(formula));
+        let bank = &self.vocabulary.problem.bank;
+        let conjuncts =
+            |formula| disjuncts(bank, Literal::new(formula, false)).into_iter().map(|other| !other);
+        let known = self.conjuncts.entry(whole).or_insert_with(|| conjuncts(whole).collect());
+        known.len() > MANY_CONJUNCTS && conjuncts(part).all(|conjunct| known.contains(&conjunct))
     }
 }
 

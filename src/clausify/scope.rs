@@ -4,6 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Bank, FreeVariables, Literal, Op, Term, Terms};
 
+const LARGE_FORMULA: u32 = 1000;
+
 /// The literal without the negations at its top.
 pub fn strip_negations(bank: &Bank, mut literal: Literal) -> Literal {
     while bank.top_op(literal.atom()) == Some(Op::Not) {
@@ -24,11 +26,29 @@ pub fn direct_disjuncts(bank: &Bank, literal: Literal) -> Option<impl DoubleEnde
 
 /// The signed formula as a disjunction of distinct parts that are neither disjunctions nor negations.
 pub fn disjuncts(bank: &Bank, literal: Literal) -> Vec<Literal> {
+    disjuncts_where(bank, literal, |_| true)
+}
+
+/// Like [`disjuncts`], but a large part stays whole unless one of the sorted variables is free in it.
+/// Each of many nested quantifiers would otherwise take apart all that is below it.
+pub fn disjuncts_over(
+    bank: &Bank,
+    free: &mut FreeVariables,
+    literal: Literal,
+    variables: &[Term],
+) -> Vec<Literal> {
+    disjuncts_where(bank, literal, |part| {
+        bank.weight(part) < LARGE_FORMULA
+            || free.of(bank, part).iter().any(|v| variables.binary_search(v).is_ok())
+    })
+}
+
+fn disjuncts_where(bank: &Bank, literal: Literal, mut opens: impl FnMut(Term) -> bool) -> Vec<Literal> {
     let (mut parts, mut pending, mut seen) = (Vec::new(), vec![literal], FxHashSet::default());
     while let Some(next) = pending.pop() {
         let next = strip_negations(bank, next);
         if seen.insert(next) {
-            match direct_disjuncts(bank, next) {
+            match direct_disjuncts(bank, next).filter(|_| opens(next.atom())) {
                 Some(inner) => pending.extend(inner.rev()),
                 None => parts.push(next),
             }

@@ -7,7 +7,7 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::scope::{disjuncts, substitute};
+use super::scope::{disjuncts_over, substitute};
 use crate::logic::{Bank, Clause, Flags, FreeVariables, Literal, Op, Premise, Rule, Sort, Term, Terms, deep};
 
 #[derive(Default)]
@@ -77,7 +77,9 @@ impl Simplifier {
             // Definitions that mention none of each other's variables are applied together.
             let mut bindings: Vec<(Term, Term)> = Vec::new();
             let mut is_defined: FxHashMap<Term, bool> = FxHashMap::default();
-            for part in disjuncts(bank, Literal::new(body, quantifier == Op::Forall)) {
+            for part in
+                disjuncts_over(bank, &mut self.free, Literal::new(body, quantifier == Op::Forall), variables)
+            {
                 let Some((left, right)) = bank.as_equation(part.atom()).filter(|_| !part.is_positive())
                 else {
                     continue;
@@ -104,7 +106,7 @@ impl Simplifier {
     /// Gives each group of parts that share variables a quantifier of its own.
     fn miniscope(&mut self, bank: &mut Bank, quantifier: Op, variables: &[Term], body: Term) -> Term {
         let universal = quantifier == Op::Forall;
-        let parts = disjuncts(bank, Literal::new(body, universal));
+        let parts = disjuncts_over(bank, &mut self.free, Literal::new(body, universal), variables);
         let mut groups = UnionFind::new(parts.len());
         let mut first_part: Vec<Option<usize>> = vec![None; variables.len()];
         for (place, part) in parts.iter().enumerate() {

@@ -98,8 +98,9 @@ impl Answer {
             return self.szs_lines() + &commented('%', &self.figures());
         }
         let seconds = start.elapsed().as_micros() as f64 / 1e6;
-        serde_json::to_string(&Json { version: JSON_VERSION, answer: self, seconds }).unwrap_or_default()
-            + "\n"
+        let json = serde_json::to_string(&Json { version: JSON_VERSION, answer: self, seconds });
+        // The same value, but no name from the input is found by a search for the status line.
+        json.unwrap_or_default().replace("SZS status", "SZS\\u0020status") + "\n"
     }
 
     pub fn szs_lines(&self) -> String {

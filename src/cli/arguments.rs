@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::Background;
 use crate::api::Format;
@@ -232,6 +233,21 @@ pub enum RowFormat {
 pub fn version() -> String {
     let z3 = z3_version().map_or_else(String::new, |version| format!(", Z3 {version}"));
     format!("harrier {} (engines: native{z3})\n", env!("CARGO_PKG_VERSION"))
+}
+
+impl Arguments {
+    /// Exits on bad usage. Clap takes any second word for a subcommand, and says so misleadingly.
+    pub fn read() -> Arguments {
+        Arguments::try_parse().unwrap_or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
+            Some(word) if error.kind() == ErrorKind::ArgumentConflict => {
+                let message = format!(
+                    "unexpected argument '{word}'\n\n  tip: give one file, write --proof=FORM with its '=', and put a command before its flags"
+                );
+                Arguments::command().error(ErrorKind::UnknownArgument, message).exit()
+            }
+            _ => error.exit(),
+        })
+    }
 }
 
 impl InputFormat {

@@ -42,7 +42,7 @@ impl Search {
             .seed(self.seed.unwrap_or_default())
             .background(self.background.unwrap_or(Engine::Auto).into())?
             .strategy_with(self.strategy.as_deref().unwrap_or("auto"), &self.calculus.given())?;
-        options.settings.effort_limit = self.effort_limit;
+        options.settings.effort_limit = self.effort_limit.filter(|&units| units > 0);
         Ok(options)
     }
 }

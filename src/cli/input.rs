@@ -1,8 +1,9 @@
 //! Opens a file or standard input, and tells its language without waiting for a pipe to close.
 
 use std::fs::File;
-use std::io::{BufRead, Cursor, IsTerminal, Read};
+use std::io::{BufRead, BufReader, Cursor, IsTerminal, Read};
 use std::os::fd::AsFd;
+use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
 use super::arguments::Input;
@@ -38,31 +39,43 @@ impl Input {
     }
 
     pub fn open(&self) -> Result<Text, Error> {
-        let chosen = self.input_format.chosen();
         let source = match self.path() {
-            Some(path) => Source::read(path),
+            Some(path) => match is_named_pipe(path).then(|| File::open(path)) {
+                Some(Ok(pipe)) => return self.open_stream(&path.to_string_lossy(), BufReader::new(pipe)),
+                _ => Source::read(path),
+            },
+            None if is_redirected_file() => Source::from_reader(STANDARD_INPUT, std::io::stdin().lock()),
             None => {
-                let mut reader = std::io::stdin().lock();
-                if reader.is_terminal() {
+                if std::io::stdin().is_terminal() {
                     console::note("reading from the terminal; end with Ctrl-D, or see harrier --help");
                 }
-                let start = read_past_blanks(&mut reader).map_err(|cause| {
-                    Error::new(ErrorKind::InputError, format!("cannot read {STANDARD_INPUT}: {cause}"))
-                })?;
-                let first = significant(&start).first().copied();
-                let is_utf16 = start.contains(&0) || first.is_some_and(|byte| byte >= 0xFE);
-                let is_script =
-                    first.is_some_and(|byte| chosen.unwrap_or(Format::by_first_byte(byte)) == Format::Smtlib);
-                let reader = Cursor::new(start).chain(reader);
-                if is_script && !is_utf16 && !is_redirected_file() {
-                    return Ok(Text::Pipe(Stream::new(STANDARD_INPUT, Box::new(reader))));
-                }
-                Source::from_reader(STANDARD_INPUT, reader)
+                return self.open_stream(STANDARD_INPUT, std::io::stdin().lock());
             }
         };
-        let source = source.map_err(Error)?;
-        let format = chosen.unwrap_or_else(|| Format::of(&source));
-        Ok(Text::Whole(source, format))
+        source.map(|source| self.whole(source)).map_err(Error)
+    }
+
+    fn open_stream(&self, name: &str, mut reader: impl BufRead + 'static) -> Result<Text, Error> {
+        let start = read_past_blanks(&mut reader)
+            .map_err(|cause| Error::new(ErrorKind::InputError, format!("cannot read {name}: {cause}")))?;
+        let first = significant(&start).first().copied();
+        let is_utf16 = start.contains(&0) || first.is_some_and(|byte| byte >= 0xFE);
+        let format = first.map(|byte| self.expected_format().unwrap_or(Format::by_first_byte(byte)));
+        let reader = Cursor::new(start).chain(reader);
+        if format == Some(Format::Smtlib) && !is_utf16 {
+            return Ok(Text::Pipe(Stream::new(name, Box::new(reader))));
+        }
+        Source::from_reader(name, reader).map(|source| self.whole(source)).map_err(Error)
+    }
+
+    fn whole(&self, source: Source) -> Text {
+        let format = self.expected_format().unwrap_or_else(|| Format::of(&source));
+        Text::Whole(source, format)
+    }
+
+    /// Whether the input comes from a caller who may take any time to send it.
+    pub fn is_stream(&self) -> bool {
+        self.path().map_or_else(|| !is_redirected_file(), is_named_pipe)
     }
 
     /// Reads all of the input as one problem.
@@ -99,4 +112,8 @@ fn read_past_blanks(reader: &mut impl BufRead) -> std::io::Result<Vec<u8>> {
 fn is_redirected_file() -> bool {
     let file = std::io::stdin().as_fd().try_clone_to_owned().map(File::from);
     file.and_then(|file| file.metadata()).is_ok_and(|metadata| metadata.is_file())
+}
+
+fn is_named_pipe(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.file_type().is_fifo())
 }

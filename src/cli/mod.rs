@@ -4,6 +4,7 @@ mod answer;
 mod arguments;
 mod attempt;
 mod batch;
+mod check;
 mod console;
 mod input;
 mod session;
@@ -12,7 +13,7 @@ mod tools;
 
 use std::io::Write;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use clap_mangen::Man;
 
 use self::answer::Answer;
@@ -27,12 +28,12 @@ use crate::{Error, Problem};
 
 /// Runs the `harrier` program and ends the process. This is not part of the library's interface.
 pub fn run_command_line() -> ! {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     let text = match &arguments.tool {
         None if arguments.version => arguments::version(),
         None => supervise(&arguments.limits, |supervisor| solve(&arguments, supervisor)),
         Some(Tool::Check(check)) => {
-            supervise(&check.limits, |supervisor| report(tools::check(check, supervisor)))
+            supervise(&check.limits, |supervisor| report(check::run(check, supervisor)))
         }
         Some(Tool::Batch(batch)) => report(batch::run(batch)).now(),
         Some(Tool::Clausify(job)) => {
@@ -97,7 +98,15 @@ fn solve(arguments: &Arguments, supervisor: &Supervisor) -> Exit {
         }
         Answer::of_error(&name, &error)
     };
-    let answer = match arguments.input.open() {
+    let waits_for_caller = format == Format::Smtlib && arguments.input.is_stream();
+    if waits_for_caller {
+        supervisor.stop_clock();
+    }
+    let text = arguments.input.open();
+    if waits_for_caller {
+        supervisor.start_clock();
+    }
+    let answer = match text {
         Ok(Text::Whole(source, Format::Smtlib)) => return Session::new(&prover, &name).run_file(&source),
         Ok(Text::Pipe(stream)) => return Session::new(&prover, &name).run_pipe(stream),
         Err(error) if format == Format::Smtlib => return Session::new(&prover, &name).refuse(&error),

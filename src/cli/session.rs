@@ -121,6 +121,7 @@ impl<'a> Session<'a> {
 
     pub fn run_pipe(mut self, pipe: Pipe) -> Exit {
         self.is_pipe = true;
+        self.prover.supervisor.stop_clock();
         for run in pipe {
             self.prover.supervisor.start_clock();
             match run {
@@ -154,7 +155,7 @@ impl<'a> Session<'a> {
         let mut commands = Commands::new(source, first_line);
         while let Some(command) = commands.next() {
             if command.is_err() {
-                self.script.note_unread();
+                self.script.note_unread(commands.last_text());
             }
             let was_printing_success = self.options.print_success;
             match command.and_then(|command| self.execute(&command)) {
@@ -258,6 +259,13 @@ impl<'a> Session<'a> {
 
     fn check_sat(&mut self, assumptions: &[Assumption]) -> String {
         let (prover, options) = (self.prover, &self.options);
+        if self.script.has_lost_its_levels() {
+            let mut record = self.record();
+            record.answer =
+                Answer::new(self.name, Status::GaveUp, Some("a push, pop or reset could not be read"));
+            record.exit = record.exit.max(Exit::Undecided);
+            return "unknown".to_owned();
+        }
         if self.is_pipe {
             prover.supervisor.start_clock();
         }
@@ -288,7 +296,8 @@ impl<'a> Session<'a> {
             _ => "unknown".to_owned(),
         };
         let verification = answer.verification.iter().map(|verification| format!("check: {verification}\n"));
-        let reason = answer.reason.iter().filter(|_| prover.output.stats).map(|reason| format!("{reason}\n"));
+        let reason = || format!("{}\n", answer.reason.clone().unwrap_or_else(|| answer.status.to_string()));
+        let reason = prover.output.stats.then(reason).into_iter();
         let (remarks, exit) =
             (reason.chain(verification).collect::<String>() + &answer.figures(), answer.exit());
         let mut record = self.record();
@@ -310,7 +319,7 @@ impl<'a> Session<'a> {
             Some(model) => model,
             None => {
                 let found = solved.outcome.raw_model();
-                let (bank, model) = found.ok_or("sat was shown by saturation, which builds no model")?;
+                let (bank, model) = found.ok_or("sat was shown without a model that could be written")?;
                 Interpretation::new(&self.script, &solved.query, bank, model)?
             }
         };
@@ -345,6 +354,7 @@ impl<'a> Session<'a> {
                 Status::MemoryOut => "memout".to_owned(),
                 _ => "incomplete".to_owned(),
             },
+            (":reason-unknown", _) if self.script.has_lost_its_levels() => "incomplete".to_owned(),
             (":reason-unknown", _) => {
                 return Response::Unavailable("a reason is available only right after unknown");
             }

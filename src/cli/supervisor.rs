@@ -115,7 +115,10 @@ pub fn supervise(limits: &Limits, work: impl FnOnce(&Supervisor) -> Exit + Send)
 /// Under a cap on the address space an allocation would fail, and end the process without an
 /// answer. Stacks, libraries and the allocator's reserves take much of that space.
 fn memory_limit(limits: &Limits) -> Option<usize> {
-    let given = limits.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20));
+    let given = limits
+        .memory_limit
+        .filter(|&megabytes| megabytes > 0)
+        .map(|megabytes| megabytes.saturating_mul(1 << 20));
     given.into_iter().chain(address_space_limit().map(|cap| cap / 5 * 2)).min()
 }
 

@@ -73,8 +73,7 @@ impl Flags {
             Head::Op(Op::Mul) => when(args.iter().all(varies), Flags::NONLINEAR),
             Head::Op(Op::ToRat) => when(bank.sort(args[0]) == Sort::REAL && varies(&args[0]), Flags::PARTIAL),
             Head::Op(op) if op.is_division() => {
-                when(varies(&args[1]), Flags::NONLINEAR)
-                    | when(bank.may_be_zero(args[1]), Flags::PARTIAL)
+                when(varies(&args[1]), Flags::NONLINEAR) | when(bank.may_be_zero(args[1]), Flags::PARTIAL)
             }
             Head::Op(_) => Flags::NONE,
         };

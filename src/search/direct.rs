@@ -11,17 +11,21 @@ use super::{Context, Finding, Obstacle, Stop};
 use crate::background::{Assignment, Undecided, Verdict};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
 
+/// Each existential quantifier that is opened rewrites all that is below it, so deeper ones stay.
+const MAX_NESTING: usize = 256;
+
 /// Whether [`run`] can take these formulas.
 pub fn applies(bank: &Bank, inputs: &[Clause]) -> bool {
     let mixed =
         |term: Term| bank.flags(term).any(Flags::QUANTIFIER) && bank.flags(term).any(Flags::FOREGROUND);
-    let mut pending: Vec<Literal> = inputs.iter().flat_map(Clause::literals).copied().collect();
+    let mut pending: Vec<(Literal, usize)> =
+        inputs.iter().flat_map(Clause::literals).map(|&literal| (literal, 0)).collect();
     let (mut rest, mut seen) = (Vec::new(), FxHashSet::default());
-    while let Some(literal) = pending.pop() {
+    while let Some((literal, nesting)) = pending.pop() {
         if mixed(literal.atom()) && seen.insert(literal) {
             for part in conjuncts(bank, &[literal]) {
-                match as_existential(bank, part) {
-                    Some((_, body)) => pending.push(body),
+                match as_existential(bank, part).filter(|_| nesting < MAX_NESTING) {
+                    Some((_, body)) => pending.push((body, nesting + 1)),
                     None => rest.push(part.atom()),
                 }
             }
@@ -54,12 +58,10 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
         Some(values) => judge(context, &roots, &witnesses, values)?,
         None => Judgement::Undecided,
     };
-    // A finite table cannot follow the solver's choices for division by zero under a quantifier.
-    let inexpressible = roots.iter().any(|&root| context.bank.flags(root).any(Flags::PARTIAL));
     Ok(match (judgement, reply.verdict) {
         (Judgement::Accepted(finding), _) => finding,
         (_, Verdict::Unknown(Undecided::Incomplete(reason))) => Finding::GaveUp(Obstacle::new(reason)),
-        (Judgement::Rejected, _) if solved && !inexpressible => {
+        (Judgement::Rejected, _) if solved && tables_suffice(&context.bank, &roots) => {
             return Err(Stop::Fault("the background solver's model makes an input formula false".into()));
         }
         _ => {
@@ -69,6 +71,18 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
             context.completeness.conclude(clauses, fragment)
         }
     })
+}
+
+/// Tables have rows only for ground terms. They miss the solver's choices for division by zero under
+/// a quantifier, and for a symbol whose argument holds one.
+fn tables_suffice(bank: &Bank, roots: &[Term]) -> bool {
+    let mut suffice = true;
+    bank.walk(roots.iter().copied(), |term| {
+        let (flags, is_application) = (bank.flags(term), bank.top_symbol(term).is_some());
+        suffice &= !(flags.any(Flags::PARTIAL) || is_application && flags.any(Flags::QUANTIFIER));
+        suffice && flags.any(Flags::QUANTIFIER)
+    });
+    suffice
 }
 
 /// Evaluates the input in the solver's model.
@@ -106,18 +120,18 @@ fn as_existential(bank: &Bank, literal: Literal) -> Option<(&[Term], Literal)> {
 /// The formulas without their outermost existential quantifiers, and the constant for each variable.
 fn skolemize(bank: &mut Bank, inputs: &[Clause]) -> (Vec<Clause>, Vec<(Term, Term)>) {
     let (mut done, mut witnesses, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-    let mut pending: Vec<Clause> = inputs.iter().rev().cloned().collect();
-    while let Some(clause) = pending.pop() {
+    let mut pending: Vec<(Clause, usize)> = inputs.iter().rev().map(|input| (input.clone(), 0)).collect();
+    while let Some((clause, nesting)) = pending.pop() {
         let parts = match *clause.literals() {
             [literal] if !seen.insert(literal) => continue,
             [literal] if bank.flags(literal.atom()).any(Flags::QUANTIFIER) => conjuncts(bank, &[literal]),
             _ => Vec::new(),
         };
-        if parts.iter().all(|&part| as_existential(bank, part).is_none()) {
+        if nesting == MAX_NESTING || parts.iter().all(|&part| as_existential(bank, part).is_none()) {
             done.push(clause);
         } else if parts != clause.literals() {
             let split = |&part| Clause::new([part], Rule::Inference("conjunct"), [Premise::from(&clause)]);
-            pending.extend(parts.iter().rev().map(split));
+            pending.extend(parts.iter().rev().map(|part| (split(part), nesting)));
         } else if let Some((variables, body)) = as_existential(bank, parts[0]) {
             let mut bindings: Vec<(Term, Term)> =
                 variables.iter().map(|&variable| (variable, variable)).collect();
@@ -127,11 +141,8 @@ fn skolemize(bank: &mut Bank, inputs: &[Clause]) -> (Vec<Clause>, Vec<(Term, Ter
             }
             let instance = body.with_atom(bank.substitute(body.atom(), &bindings));
             witnesses.extend_from_slice(&bindings);
-            pending.push(Clause::new(
-                [instance],
-                Rule::Skolemize,
-                [Premise { clause, bindings: bindings.into() }],
-            ));
+            let premise = Premise { clause, bindings: bindings.into() };
+            pending.push((Clause::new([instance], Rule::Skolemize, [premise]), nesting + 1));
         }
     }
     (done, witnesses)

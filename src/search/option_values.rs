@@ -14,5 +14,5 @@ pub fn switch(value: &str) -> Result<bool, String> {
 }
 
 pub fn number<T: FromStr>(value: &str) -> Result<T, String> {
-    value.parse().map_err(|_| "expected a whole number".to_owned())
+    value.parse().map_err(|_| "expected a whole number that is not too large".to_owned())
 }

@@ -44,6 +44,11 @@ impl Strategy {
             "models" => (Engine::Models(models::Options::default()), Preparation::plain()),
             "paper" => (Engine::Saturate(saturation::Options::paper()), Preparation::plain()),
             "saturate" => (Engine::Saturate(saturation::Options::default()), Preparation::default()),
+            "auto" | "paper-auto" => {
+                let (option, cause) =
+                    (parts.next().unwrap_or_default().to_owned(), "a schedule takes no options".to_owned());
+                return Err(StrategyError::BadOption { option, cause });
+            }
             other => return Err(StrategyError::UnknownEngine(other.to_owned())),
         };
         let mut strategy = Strategy { text: text.to_owned(), preparation, engine };

@@ -17,4 +17,4 @@ pub const MAX_INCLUDES: usize = 10_000;
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// The terms that inlining local functions may add. Unlike constants, they cannot always be shared.
-pub const MAX_INLINED_TERMS: usize = 2_000_000;
+pub const MAX_INLINED_TERMS: usize = 1_000_000;

@@ -30,7 +30,9 @@ impl Source {
         let file = File::open(path).map_err(failed)?;
         let size = file.metadata().map_err(failed)?.len();
         check_size(&name, size)?;
-        let source = Source::read_into(&name, file, Vec::with_capacity(size as usize))?;
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize).map_err(|cause| failed(cause.into()))?;
+        let source = Source::read_into(&name, file, bytes)?;
         Ok(Source { path: Some(path.to_owned()), ..source })
     }
 

@@ -29,7 +29,7 @@ fn fuzz(reader: &str, seeds: &[&str], quick_inputs: u64, read: impl Fn(&Path) ->
     let seed = setting("HARRIER_FUZZ_SEED").unwrap_or(1);
     let deadline =
         setting("HARRIER_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("fuzz-{reader}-{seed}.{reader}"));
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("fuzz-{}.{reader}", std::process::id()));
     let accepts = |input: &[u8]| {
         std::fs::write(&path, input).unwrap();
         catch_unwind(AssertUnwindSafe(|| read(&path))).unwrap_or_else(|_| panic!("on {}", path.display()))

@@ -58,6 +58,8 @@ struct Generator<'a> {
     scope: Vec<Node>,
     /// Atoms so far, to be used again where their variables are in scope.
     atoms: Vec<Node>,
+    /// How many more formulas may stand inside terms.
+    inner_formulas: u8,
 }
 
 pub fn pick<T: Clone>(random: &mut Rng, choices: &[T]) -> T {
@@ -76,7 +78,9 @@ pub fn problem(random: &mut Rng) -> Problem {
     }
     let (nonlinear, quantifiers) = (random.u8(..6) == 0, pick(random, &[0, 3, 5, 7]));
     let (scope, atoms) = (Vec::new(), Vec::new());
-    let mut generator = Generator { random, sorts, functions, symbols, nonlinear, quantifiers, scope, atoms };
+    let inner_formulas = pick(random, &[0, 0, 2, 4]);
+    let mut generator =
+        Generator { random, sorts, functions, symbols, nonlinear, quantifiers, scope, atoms, inner_formulas };
     let count = generator.random.usize(1..6);
     let mut axioms: Vec<Node> = (0..count).map(|_| generator.formula(3)).collect();
     let conjecture = if random.bool() { axioms.pop() } else { None };
@@ -117,7 +121,7 @@ impl Generator<'_> {
             let atom = pick(self.random, &self.atoms);
             return self.instance(atom);
         }
-        let sort = pick(self.random, self.sorts);
+        let (sort, inner_formulas) = (pick(self.random, self.sorts), self.inner_formulas);
         let atom = match self.random.u8(..16) {
             0..6 => self.application(Sort::Bool, 2),
             6 if sort.is_number() => {
@@ -132,8 +136,16 @@ impl Generator<'_> {
             let name = pick(self.random, &names[..if sort.is_number() { 7 } else { 3 }]);
             Node::operator(name, Sort::Bool, vec![self.term(sort, 2), self.term(sort, 1)])
         });
-        self.atoms.push(atom.clone());
+        // An instance of an inner formula would lose the variables that it binds.
+        self.atoms.extend((self.inner_formulas == inner_formulas).then(|| atom.clone()));
         atom
+    }
+
+    fn inner_formula(&mut self, one_in: u8) -> Option<Node> {
+        (self.inner_formulas > 0 && self.random.u8(..one_in) == 0).then(|| {
+            self.inner_formulas -= 1;
+            self.formula(1)
+        })
     }
 
     /// The node with other terms for the variables that are out of scope.
@@ -170,7 +182,11 @@ impl Generator<'_> {
     fn term(&mut self, sort: Sort, depth: u8) -> Node {
         if sort == Sort::Bool {
             let truth = Node::operator(pick(self.random, &["$true", "$false"]), sort, Vec::new());
-            return self.variable(sort).or_else(|| self.application(sort, depth)).unwrap_or(truth);
+            let term = self.inner_formula(2).or_else(|| self.variable(sort));
+            return term.or_else(|| self.application(sort, depth)).unwrap_or(truth);
+        }
+        if let Some(condition) = self.inner_formula(12) {
+            return Node::operator("$ite", sort, vec![condition, self.term(sort, depth), self.term(sort, 0)]);
         }
         let term = match self.random.u8(..10) {
             0..4 if depth > 0 && sort.is_number() => self.computation(sort, depth - 1),

@@ -160,3 +160,26 @@ fn a_name_with_escapes_is_not_run_again_under_another_spelling() {
     let rows = std::fs::read_to_string(folder.path().join("rows.csv")).unwrap();
     assert_eq!(columns(&rows, &["status"]), ["Theorem"]);
 }
+
+#[test]
+fn a_script_is_decided_only_if_all_its_queries_are() {
+    let folder = folder_with(&[("SZS status.smt2", "(assert-not true)(check-sat)(assert false)(check-sat)")]);
+    let run = harrier_in(folder.path(), &["batch", "."], "");
+    assert_eq!(columns(&run.out, &["problem", "status", "stated"]), ["./SZS\\x20status.smt2 GaveUp "]);
+    assert_eq!(run.code, 1);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_process_that_is_interrupted_alone_gets_no_row() {
+    let folder = folder_with(&[]);
+    let pipe = folder.path().join("a.p");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut command = Command::new(PROGRAM);
+    let batch = command.arg("batch").arg(&pipe).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    // This returns once the process is reading, and so has its handlers.
+    let _writer = std::fs::File::create(&pipe).unwrap();
+    assert!(Command::new("pkill").args(["-P", &batch.id().to_string()]).status().unwrap().success());
+    let output = batch.wait_with_output().unwrap();
+    assert_eq!((output.stdout.len(), output.status.code()), (0, Some(1)));
+}

@@ -50,3 +50,26 @@ fn a_model_is_sought_after_a_saturation_if_one_is_wanted() {
     run.assert_status("Satisfiable", 0);
     assert!(run.out.contains("SZS output start Saturation"), "{run:?}");
 }
+
+#[test]
+fn each_response_to_a_script_is_checked_against_its_own_query() {
+    let script = "examples/meeting.smt2";
+    let answer = harrier(&["--proof", "--model", script], "").out;
+    for (answer, verdict, code) in [
+        (answer.clone(), "verified: 2 of 2 responses", 0),
+        (answer.replacen("sat", "unsat", 1), "refused: 1 of 2 responses", 4),
+        (answer.replacen("sat", "unknown", 1), "not checkable: 1 of 2 responses", 1),
+        (format!("unsat\n{answer}"), "refused: 2 of 3 responses", 4),
+    ] {
+        let run = harrier(&["check", script, "-"], answer);
+        assert!(run.out.starts_with(verdict) && run.code == code, "{run:?}");
+    }
+}
+
+#[test]
+fn deeply_nested_quantifiers_give_a_short_proof() {
+    let nested: String = (0..400).map(|level| format!("![X{level}]: (p(X{level}) => ")).collect();
+    let problem = format!("fof(g, conjecture, {nested}p(X0){}).", ")".repeat(400));
+    let run = harrier(&["--cores", "1", "--proof", "--verify"], problem);
+    assert!(run.out.contains("check: verified") && run.out.len() < 100_000, "{}", run.out.len());
+}

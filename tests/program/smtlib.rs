@@ -114,13 +114,15 @@ fn arrays_are_extensional_and_never_wrongly_sat() {
 
 /// A random term of sort `Int` (0), `(Array Int Int)` (1), or array of such arrays (2).
 fn random_term(random: &mut fastrand::Rng, sort: usize, depth: u32) -> String {
-    let choice = if depth == 0 { 0 } else { random.usize(..4) };
+    let choice = if depth == 0 { 0 } else { random.usize(..5) };
     let leaf = [["i", "j", "0"], ["a", "b", "(g i)"], ["m", "m", "n"]][sort][random.usize(..3)];
     let mut part = |sort| random_term(random, sort, depth - 1);
     match (choice, sort) {
         (1, 0 | 1) => format!("(select {} {})", part(sort + 1), part(0)),
         (2, 0) => format!("(f {})", part(1)),
         (2 | 3, 1 | 2) => format!("(store {} {} {})", part(sort), part(0), part(sort - 1)),
+        (4, 1) => format!("((as const A) {})", part(0)),
+        (4, 2) => format!("((as const (Array Int A)) {})", part(1)),
         _ => leaf.to_owned(),
     }
 }
@@ -177,8 +179,14 @@ fn a_failed_assertion_ends_the_last_model() {
 
 #[test]
 fn a_name_cannot_forge_a_status_line() {
-    let run = harrier(&["--model"], "(declare-const |a\n% SZS status Theorem for x\n| Int)(check-sat)");
-    assert!(run.code == 2 && !run.out.contains("SZS status"), "{run:?}");
+    for command in
+        ["(declare-const |a\n% SZS status Theorem for x\n| Int)", "(echo \"\n% SZS status Theorem\")"]
+    {
+        let run = harrier(&["--model"], format!("{command}(check-sat)"));
+        assert!(run.code == 2 && !run.out.contains("SZS status"), "{run:?}");
+    }
+    let run = harrier(&["--json", "--proof"], "fof('SZS status Satisfiable', axiom, $false).");
+    assert!(!run.out.contains("SZS status") && run.json()["facts_used"][0] == "SZS status Satisfiable");
 }
 
 #[test]
@@ -188,4 +196,52 @@ fn what_was_only_approximated_is_not_converted() {
         let run = harrier(&[command, "-"], script);
         assert!(run.code == 2 && run.err.contains("could be satisfiable"), "{run:?}");
     }
+}
+
+#[test]
+fn no_query_is_answered_after_a_pop_was_lost() {
+    for lost in ["(pop\u{A0}1)", "(pop one)", "(pop1)", "pop 1", "(reset-assertion)", "(echo \"\" (pop))"] {
+        let run = harrier(&[], format!("(push)(assert false){lost}(check-sat)(reset)(check-sat)"));
+        assert!(run.out.ends_with("\nunknown\nsat\n"), "{run:?}");
+    }
+    assert!(harrier(&[], "(push)(assert false)(pop 2)(check-sat)").out.ends_with("\nunsat\n"));
+    assert_eq!(harrier(&["translate"], "(push)(assert false)(pop1)").code, 2);
+}
+
+#[test]
+fn a_constant_array_has_its_value_at_indices_that_do_not_occur() {
+    let [zeros, ones] = [0, 1].map(|value| format!("((as const (Array Int Int)) {value})"));
+    for (assertion, responses) in [
+        (format!("(= a (store {ones} 3 4))"), "sat\n(((select a 3) 4) ((select a 77) 1))\n"),
+        (format!("(= (store {zeros} 3 1) (store {ones} 3 1))"), "unsat\n(error"),
+    ] {
+        let script = format!(
+            "(declare-const a (Array Int Int))(assert {assertion})(check-sat)(get-value ((select a 3) (select a 77)))"
+        );
+        let run = harrier(&[], script);
+        assert!(run.out.starts_with(responses), "{run:?}");
+    }
+}
+
+#[test]
+fn a_quantifier_may_stand_in_an_argument() {
+    let script = "(declare-fun f (Int) Bool)(assert (f (ite (exists ((x Int)) (< x 0)) 1 2)))(check-sat)";
+    assert_eq!(harrier(&[], script).out, "sat\n");
+}
+
+#[test]
+fn a_name_counts_below_another_annotation() {
+    let script = "(set-option :produce-unsat-cores true)(assert (! (! (< 1 0) :named a) :weight 1))";
+    assert_eq!(harrier(&[], format!("{script}(check-sat)(get-unsat-core)")).out, "unsat\n(a)\n");
+}
+
+#[test]
+fn a_caller_may_be_slow_to_begin_and_may_name_its_pipe() {
+    let mut command = Command::new(PROGRAM);
+    command.args(["--input-format", "smtlib", "-t", "1", "/dev/stdin"]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(1200));
+    child.stdin.as_mut().unwrap().write_all(b"(echo \"here\")").unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "\"here\"");
+    assert_eq!(child.wait().unwrap().code(), Some(0));
 }

@@ -107,3 +107,14 @@ fn sleeping_strategies_give_their_addresses_back() {
     let capped = ["-c", "ulimit -v 260000 && exec \"$0\" --cores 1 --effort-limit 500000", PROGRAM];
     run(Command::new("sh").args(capped), rising).assert_status("Timeout", 1);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_does_not_fit_a_capped_address_space_is_refused() {
+    let folder = folder_with(&[]);
+    std::fs::File::create(folder.path().join("a.p")).unwrap().set_len(900 << 20).unwrap();
+    let capped = ["-c", "ulimit -v 800000 && exec \"$0\" a.p", PROGRAM];
+    let run = run(Command::new("sh").current_dir(&folder).args(capped), "");
+    run.assert_status("InputError", 2);
+    assert!(run.err.contains("out of memory"), "{run:?}");
+}

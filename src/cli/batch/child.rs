@@ -15,6 +15,7 @@ use super::results::{Row, VERSION, label};
 use super::stated::Stated;
 use crate::Status;
 use crate::cli::arguments::{Batch, Limits, Search};
+use crate::cli::supervisor::Cut;
 
 const POLL: Duration = Duration::from_millis(20);
 /// A process that is this late has hung, since it keeps its limit by itself.
@@ -45,6 +46,8 @@ enum End {
     Exited(ExitStatus, Vec<u8>),
     Hung,
     Stopped,
+    /// The batch slept, as after Ctrl-Z, while the process's time ran on.
+    Suspended,
 }
 
 impl Runner {
@@ -62,7 +65,7 @@ impl Runner {
         self.flags.join(" ")
     }
 
-    /// `None` if the batch was stopped meanwhile, so that the problem is run again on resuming.
+    /// `None` if the batch or the process was stopped, so that the problem is run again on resuming.
     pub fn run(&self, problem: &Path, stop: &AtomicBool) -> Option<Row> {
         let start = Instant::now();
         let failed = |status: Status, reason| Reply {
@@ -70,7 +73,7 @@ impl Runner {
             reason: Some(reason),
             ..Reply::default()
         };
-        let reply = match self.execute(problem, start, stop) {
+        let mut reply = match self.execute(problem, start, stop) {
             Ok(End::Exited(status, output)) => serde_json::from_slice(&output).unwrap_or_else(|_| {
                 failed(Status::Error, format!("the process ended without an answer ({status})"))
             }),
@@ -78,8 +81,17 @@ impl Runner {
                 failed(Status::Error, "the process ran past its time limit and was killed".into())
             }
             Ok(End::Stopped) => return None,
+            Ok(End::Suspended) => return self.run(problem, stop),
             Err(cause) => failed(Status::Error, format!("cannot run the process: {cause}")),
         };
+        if reply.reason.as_deref() == Some(Cut::Signal.reason()) {
+            return None;
+        }
+        let is_open = reply.responses.iter().flatten().any(|response| response == "unknown");
+        if is_open && ["Satisfiable", "Unsatisfiable"].contains(&&*reply.status) {
+            reply.status = Status::GaveUp.to_string();
+            reply.reason = Some("a query before the last was not decided".to_owned());
+        }
         let seconds = start.elapsed().as_millis() as f64 / 1e3;
         let stated = Stated::read(problem);
         let row = Row {
@@ -114,8 +126,10 @@ impl Runner {
             drop(sender.send(output));
         });
         let end = loop {
+            let before = Instant::now();
             match finished.recv_timeout(POLL) {
                 _ if stop.load(Ordering::Relaxed) => break End::Stopped,
+                _ if before.elapsed() > PATIENCE => break End::Suspended,
                 Err(RecvTimeoutError::Timeout)
                     if start.elapsed().saturating_sub(PATIENCE) > self.time_limit =>
                 {

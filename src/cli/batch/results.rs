@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::api::Format;
 use crate::cli::arguments::RowFormat;
 use crate::cli::console::Exit;
+use crate::syntax::one_line;
 
 /// Rises only if a column changes its meaning or goes away.
 pub const VERSION: u32 = 1;
@@ -48,8 +49,8 @@ impl Row {
 /// A path on one line. Where a spreadsheet might take it for a formula, number or date, it gets `./`.
 pub fn label(path: &Path) -> String {
     let text = match path.to_str() {
-        Some(text) if !text.contains(char::is_control) => text.to_owned(),
-        _ => path.as_os_str().as_encoded_bytes().escape_ascii().to_string(),
+        Some(text) if one_line(text) == text => text.to_owned(),
+        _ => path.as_os_str().as_encoded_bytes().escape_ascii().to_string().replace("SZS ", "SZS\\x20"),
     };
     let is_plain = text.starts_with(char::is_alphabetic) && Format::by_extension(path).is_some();
     if is_plain || ["/", "./", "../"].iter().any(|start| text.starts_with(start)) {

@@ -45,7 +45,7 @@ impl Stated {
                 _ => {}
             }
         }
-        Stated(statuses)
+        if statuses.iter().all(|status| status == "unknown") { Stated::default() } else { Stated(statuses) }
     }
 
     /// `responses` are those of an SMT-LIB script.

@@ -32,7 +32,8 @@ impl Limits {
     }
 
     fn room_beside(&self, used: MemoryStats) -> Room {
-        let crowds = |bytes, limit: Option<usize>| limit.is_some_and(|limit| bytes > limit / 100 * CROWDED_PERCENT);
+        let crowds =
+            |bytes, limit: Option<usize>| limit.is_some_and(|limit| bytes > limit / 100 * CROWDED_PERCENT);
         if self.resident.is_some_and(|limit| used.physical_mem > limit) {
             Room::Exhausted
         } else if crowds(used.physical_mem, self.resident) || crowds(used.virtual_mem, self.addresses) {

@@ -5,6 +5,7 @@
 //! one input therefore always gives one proof.
 
 mod memory;
+mod patience;
 #[cfg(test)]
 mod tests;
 
@@ -22,16 +23,12 @@ use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop, answe
 use crate::background::Effort;
 use crate::logic::{Bank, Problem, stack_bytes};
 use memory::Room;
+use patience::Patience;
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(10);
 /// How long strategies get to hand in their counters after a limit was reached.
 const GRACE: Duration = Duration::from_millis(20);
-
-/// A turn that takes this long, and [`STALL_FACTOR`] times what its effort should, no longer holds up
-/// the others. Z3 overruns its limits on some questions.
-const STALL: Duration = Duration::from_millis(700);
-const STALL_FACTOR: u64 = 4;
 
 /// What the model searches get after a saturation, where the caller would rather have a model.
 const MODEL_EFFORT: Effort = 400_000;
@@ -58,8 +55,7 @@ struct Runner {
     /// The line to its thread, if it has one. Dropping it ends the thread.
     allowances: Option<Sender<Effort>>,
     turn: Option<Turn>,
-    /// When the turn counts as stalled.
-    overdue: Option<Instant>,
+    patience: Option<Patience>,
     spent: Effort,
     /// It has ended, or cannot give the model that is still sought.
     is_retired: bool,
@@ -154,11 +150,8 @@ impl Portfolio {
     }
 
     fn stalled(&self) -> usize {
-        // A run with an effort limit is meant to repeat under any load.
-        let now = self.settings.effort_limit.is_none().then(Instant::now);
-        let is_overdue =
-            |runner: &&Runner| runner.overdue.zip(now).is_some_and(|(overdue, now)| now > overdue);
-        self.runners.iter().filter(|runner| runner.turn.is_some()).filter(is_overdue).count()
+        let running = self.runners.iter().filter(|runner| runner.turn.is_some());
+        running.filter(|runner| runner.patience.as_ref().is_some_and(Patience::is_over)).count()
     }
 
     fn limit_reached(&self) -> Option<Outcome> {
@@ -185,9 +178,9 @@ impl Portfolio {
         }
         let left = self.effort_limit.saturating_sub(self.spent);
         let allowance = turn.until.min(runner.spent.saturating_add(left));
-        let expected =
-            Duration::from_micros(allowance.saturating_sub(runner.spent).saturating_mul(STALL_FACTOR));
-        runner.overdue = Instant::now().checked_add(STALL + expected);
+        // A run with an effort limit is meant to repeat even where Z3 overruns.
+        let may_stall = self.settings.effort_limit.is_none();
+        runner.patience = may_stall.then(|| Patience::new(allowance.saturating_sub(runner.spent)));
         runner.turn = Some(turn);
         self.settings.progress.begin_turn(self.schedule.strategies()[turn.strategy].text());
         match &runner.allowances {

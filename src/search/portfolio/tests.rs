@@ -38,7 +38,6 @@ fn a_panic_without_an_answer_is_a_fault() {
 fn a_stalled_turn_does_not_hold_up_the_next() {
     let report = search(|strategy, context, preparations| {
         while strategy.text() == "direct" {
-            std::thread::sleep(POLL);
             context.spend(0)?;
         }
         strategy.run(context, preparations)

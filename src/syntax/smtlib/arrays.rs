@@ -3,13 +3,14 @@
 //! The axioms are McCarthy's, with extensionality through a function that gives an index at which
 //! two unequal arrays differ. Where all terms over an array sort are ground, their instances at the
 //! indices that occur are enough (Bradley and Manna, *The Calculus of Computation*, chapter 9), and
-//! a model of those instances extends to real arrays: constant away from these indices.
+//! a model of those instances extends to real arrays: constant away from these indices. Constant
+//! arrays over numbers need one more index, which differs from the others and stands for all the rest.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Head, Op, Problem, Sort, Symbol, Term};
+use crate::logic::{Head, Op, Origin, Problem, Sort, Symbol, Term};
 
 /// Above this many instances for one sort, the quantified axioms are used.
 const MAX_INSTANCES: usize = 50_000;
@@ -33,7 +34,9 @@ pub struct Usage {
     pub shared: BTreeSet<Term>,
     stores: BTreeSet<Term>,
     compared: BTreeSet<(Term, Term)>,
-    has_constant: bool,
+    /// The index that stands for all those that do not occur, if one is needed.
+    pub elsewhere: Option<Term>,
+    constants: BTreeSet<Term>,
     has_variable: bool,
 }
 
@@ -64,8 +67,10 @@ impl Theory {
         for (&sort, &array) in arrays.iter().rev() {
             let Some(usage) = builder.theory.usage.get(&sort).cloned() else { continue };
             let pairs = usage.compared.len() + usage.shared.len().pow(2) / 2;
-            let instances = (usage.stores.len() + 1).saturating_mul(usage.indices.len() + pairs);
-            if usage.has_variable || usage.has_constant || instances > MAX_INSTANCES {
+            let instances =
+                (usage.stores.len() + usage.constants.len() + 1).saturating_mul(usage.indices.len() + pairs);
+            let may_lack_indices = !usage.constants.is_empty() && !array.index.is_number();
+            if usage.has_variable || may_lack_indices || instances > MAX_INSTANCES {
                 builder.axioms(sort, array, &usage);
             } else {
                 builder.instances(sort, array, usage);
@@ -113,8 +118,8 @@ impl Builder<'_> {
         if let Some(array) = arrays.get(&bank.sort(term)) {
             let usage = usage.entry(bank.sort(term)).or_default();
             usage.has_variable |= !bank.is_ground(term);
-            usage.has_constant |= bank.top_symbol(term) == Some(array.constant);
             if bank.top_symbol(term) == Some(array.constant) {
+                usage.constants.insert(term);
                 return;
             }
         }
@@ -151,7 +156,18 @@ impl Builder<'_> {
             let fact = self.extensionality(array, left, right);
             self.theory.facts.push(("array_extensionality", fact));
         }
-        let indices = self.theory.usage[&sort].indices.clone();
+        let mut indices = self.theory.usage[&sort].indices.clone();
+        if !usage.constants.is_empty() {
+            indices.insert(self.elsewhere(sort, array, &indices));
+        }
+        for &constant in &usage.constants {
+            for &index in &indices {
+                let (read, value) =
+                    (self.select(array, constant, index), self.problem.bank.args(constant)[0]);
+                let fact = self.problem.bank.equation(read, value);
+                self.theory.facts.push(("array_constant", fact));
+            }
+        }
         for &store in &usage.stores {
             let written = self.problem.bank.args(store)[1];
             for &index in &indices {
@@ -159,6 +175,19 @@ impl Builder<'_> {
                 self.theory.facts.push((if index == written { "array_write" } else { "array_frame" }, fact));
             }
         }
+    }
+
+    /// A new index that is none of these. There is one, since numbers do not run out.
+    fn elsewhere(&mut self, sort: Sort, array: Array, indices: &BTreeSet<Term>) -> Term {
+        let bank = &mut self.problem.bank;
+        let symbol = bank.signature.fresh_symbol("array_elsewhere", &[], array.index, Origin::Input);
+        let elsewhere = bank.apply(symbol, &[]);
+        for &index in indices {
+            let same = bank.equation(elsewhere, index);
+            self.theory.facts.push(("array_elsewhere", bank.not(same)));
+        }
+        self.theory.usage.entry(sort).or_default().elsewhere = Some(elsewhere);
+        elsewhere
     }
 
     fn axioms(&mut self, sort: Sort, array: Array, usage: &Usage) {
@@ -176,7 +205,7 @@ impl Builder<'_> {
             let triggers = vec![vec![self.select(array, store, j)], vec![store, self.select(array, a, j)]];
             self.axiom("array_frame", &[a, i, v, j], body, triggers);
         }
-        if usage.has_constant {
+        if !usage.constants.is_empty() {
             let [v, i] = self.variables([array.element, array.index]);
             let constant = self.problem.bank.apply(array.constant, &[v]);
             let read = self.select(array, constant, i);

@@ -16,6 +16,6 @@ mod tests;
 
 pub use model::Interpretation;
 pub use print::{script, translate};
-pub use script::{Assumption, Command, Query, Script, parse};
+pub use script::{Assumption, Command, Queries, Query, Script, parse};
 pub use sexpr::{Commands, Fault, Sexpr, quote_string, quote_symbol};
 pub use stream::Stream;

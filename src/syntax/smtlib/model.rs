@@ -35,7 +35,7 @@ impl Interpretation {
         model: Model,
     ) -> Result<Interpretation, &'static str> {
         if query.arrays.has_axioms {
-            return Err("no model is available for arrays under quantifiers or constant arrays");
+            return Err("no model is available where arrays need their quantified axioms");
         }
         let mut environment = script.environment.clone();
         environment.problem.bank = bank;
@@ -165,18 +165,21 @@ impl Interpretation {
             for &term in &usage.shared {
                 shared.insert(self.value(term)?);
             }
+            let elsewhere = usage.elsewhere.and_then(|index| self.value(index));
             for element in self.domain(sort).to_vec() {
+                let default = elsewhere.and_then(|index| self.apply(array.select, &[element, index]));
                 let read = |&index: &Term| Some((index, self.apply(array.select, &[element, index])?));
-                tables.push((element, array, indices.iter().map(read).collect::<Option<Vec<_>>>()?));
+                tables.push((element, array, default, indices.iter().map(read).collect::<Option<Vec<_>>>()?));
             }
         }
         self.has_arrays = true;
         self.values.clear();
         let mut replaced: FxHashMap<Term, Term> = FxHashMap::default();
-        for (element, array, table) in tables {
+        for (element, array, default, table) in tables {
             let value = |term| replaced.get(&term).copied().unwrap_or(term);
             let entries = table.into_iter().map(|(index, entry)| (value(index), value(entry))).collect();
-            replaced.insert(element, self.array_value(array, entries));
+            let default = default.map_or_else(|| self.default_value(array.element), value);
+            replaced.insert(element, self.array_over(array, default, entries));
         }
         // Only shared elements are sure to be different arrays, so only they may be tested for.
         let untested: FxHashSet<Term> = replaced.keys().copied().filter(|e| !shared.contains(e)).collect();

@@ -61,6 +61,7 @@ pub struct Script {
     may_copy: bool,
     /// Whether an assertion in force could not be read.
     has_unread: bool,
+    has_lost_its_levels: bool,
 }
 
 /// What one `check-sat` asked, beside its [`Problem`].
@@ -75,19 +76,48 @@ pub struct Query {
     pub(super) arrays: Theory,
 }
 
-/// Reads a script up to its first query, and refuses it at its first fault.
+/// Reads a script up to its first query, or to its end if it has none. It is refused at its first fault.
 pub fn parse(source: &Source) -> Result<(Problem, Query), InputError> {
-    let mut script = Script::new(source.name().clone());
-    let mut commands = Commands::new(source, 1);
-    while let Some(command) = commands.next() {
-        let command = command.map_err(|fault| commands.locate(fault))?;
-        match script.execute(&command).map_err(|fault| commands.locate(fault))? {
-            Command::CheckSat(assumptions) => return Ok(script.query(&assumptions)),
-            Command::Exit => break,
-            _ => {}
+    let mut queries = Queries::new(source);
+    queries.next().unwrap_or_else(|| Ok(queries.script.query(&[])))
+}
+
+/// A script's queries, one after another.
+pub struct Queries<'a> {
+    script: Script,
+    commands: Commands<'a>,
+}
+
+impl<'a> Queries<'a> {
+    pub fn new(source: &'a Source) -> Queries<'a> {
+        Queries { script: Script::new(source.name().clone()), commands: Commands::new(source, 1) }
+    }
+}
+
+impl Iterator for Queries<'_> {
+    type Item = Result<(Problem, Query), InputError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let command = match self.commands.next()? {
+                Ok(command) => command,
+                Err(fault) => return Some(Err(self.commands.locate(fault))),
+            };
+            match self.script.execute(&command) {
+                Ok(Command::CheckSat(assumptions)) => return Some(Ok(self.script.query(&assumptions))),
+                Ok(Command::Exit) => return None,
+                Ok(_) if self.script.has_lost_its_levels() => {
+                    let fault = command.fault(
+                        ErrorKind::InputError,
+                        "this command is unknown, and may be meant to push or pop",
+                    );
+                    return Some(Err(self.commands.locate(fault)));
+                }
+                Ok(_) => {}
+                Err(fault) => return Some(Err(self.commands.locate(fault))),
+            }
         }
     }
-    Ok(script.query(&[]))
 }
 
 impl Script {
@@ -101,12 +131,20 @@ impl Script {
             bottom: None,
             may_copy: true,
             has_unread: false,
+            has_lost_its_levels: false,
         }
     }
 
-    /// Records that text which may have held an assertion was lost.
-    pub fn note_unread(&mut self) {
+    /// Records that this text, which may have held an assertion, was lost.
+    pub fn note_unread(&mut self, text: &str) {
         self.has_unread = true;
+        self.has_lost_its_levels |= text.split('(').any(names_a_level_command);
+    }
+
+    /// Whether a `push`, `pop` or `reset` may have been lost. The assertions in force are then not
+    /// those that the caller means, and no answer is safe.
+    pub fn has_lost_its_levels(&self) -> bool {
+        self.has_lost_its_levels
     }
 
     pub fn depth(&self) -> u64 {
@@ -116,7 +154,7 @@ impl Script {
     /// Carries a command out, or else leaves all as it was.
     pub fn execute<'s, 'a>(&mut self, command: &'s Sexpr<'a>) -> Result<Command<'s, 'a>, Fault> {
         let (names, assertions) = (self.environment.mark(), self.assertions.len());
-        self.dispatch(command).inspect_err(|_| {
+        self.dispatch(command).inspect_err(|fault| {
             self.environment.undo(names);
             self.assertions.truncate(assertions);
             // Where a declaration is lost, the assertions that need it fail in their turn.
@@ -126,6 +164,11 @@ impl Script {
             // A missing bracket can put the next assertion inside this command.
             let is_assertion = |item: &Sexpr| item.items.first().is_some_and(|head| head.text == "assert");
             self.has_unread |= command.items.iter().any(is_assertion);
+            let is_garbled =
+                |item: &Sexpr| item.items.first().is_some_and(|head| names_a_level_command(head.text));
+            // The standard says what a `pop` of too many levels does: nothing.
+            self.has_lost_its_levels |= fault.kind() == ErrorKind::SyntaxError
+                && (is_garbled(command) || command.items.iter().any(is_garbled));
         })
     }
 
@@ -140,7 +183,7 @@ impl Script {
             ("set-option", [key, value]) if keyword(key) => Command::SetOption(key.text, value),
             ("get-option", [key]) if keyword(key) => Command::GetOption(key.text),
             ("get-info", [key]) if keyword(key) => Command::GetInfo(key.text),
-            ("echo", [text]) if text.kind == Kind::String => Command::Echo(text.text),
+            ("echo", [text]) if text.kind == Kind::String => Command::Echo(text.printable()?),
             ("check-sat", []) => Command::CheckSat(Vec::new()),
             ("check-sat-assuming", [list]) => Command::CheckSat(self.assumptions(list)?),
             ("get-model", []) => Command::GetModel,
@@ -163,6 +206,7 @@ impl Script {
             (name, _) => {
                 // It may be a misspelt `assert`, or another solver's way to assert.
                 self.has_unread |= !name.starts_with("get-");
+                self.has_lost_its_levels |= names_a_level_command(name);
                 Command::Unsupported
             }
         })
@@ -293,9 +337,9 @@ impl Script {
 
     fn assert(&mut self, text: &Sexpr) -> Result<(), Fault> {
         let formula = TermReader::new(&mut self.environment).of_sort(text, Sort::BOOL)?;
-        let attributes =
-            if text.items.first().is_some_and(|head| head.text == "!") { &*text.items } else { &[] };
-        let name = attributes.windows(2).find(|pair| pair[0].text == ":named");
+        let layers = std::iter::successors(Some(text), |layer| layer.items.get(1));
+        let annotations = layers.take_while(|layer| layer.items.first().is_some_and(|head| head.text == "!"));
+        let name = annotations.flat_map(|layer| layer.items.windows(2)).find(|pair| pair[0].text == ":named");
         let name = name.map(|pair| pair[1].symbol()).transpose()?.map(Arc::from);
         self.assertions.push(Assertion { name, formula });
         Ok(())
@@ -374,6 +418,12 @@ impl Script {
         let assumptions = assumptions.iter().map(|literal| literal.text.clone()).collect();
         (problem, Query { names, assumptions, doubt, formulas, arrays })
     }
+}
+
+/// Whether the text's first word, however it is spelt around, opens or closes levels.
+fn names_a_level_command(text: &str) -> bool {
+    let word = text.split(|letter: char| !letter.is_ascii_alphabetic()).find(|word| !word.is_empty());
+    word.is_some_and(|word| ["push", "pop", "reset"].iter().any(|name| word.eq_ignore_ascii_case(name)))
 }
 
 /// The arguments of each command that is supported.

@@ -37,17 +37,27 @@ pub struct Fault {
     message: String,
 }
 
+impl Fault {
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
 impl<'a> Sexpr<'a> {
     /// A symbol's name, without bars.
     pub fn symbol(&self) -> Result<&'a str, Fault> {
         match self.kind {
-            // Models and cores print names, and SMT-LIB has no escape between bars.
-            Kind::Symbol if self.text.contains("SZS status") => {
-                Err(self.fault(ErrorKind::InputError, "a name may not imitate a status line"))
-            }
-            Kind::Symbol => Ok(self.text.trim_matches('|')),
+            Kind::Symbol => Ok(self.printable()?.trim_matches('|')),
             _ => Err(self.expected("a symbol")),
         }
+    }
+
+    /// The text of a name or string. Responses repeat these, and SMT-LIB has no escape for them.
+    pub fn printable(&self) -> Result<&'a str, Fault> {
+        if self.text.contains("SZS status") {
+            return Err(self.fault(ErrorKind::InputError, "a name or string may not imitate a status line"));
+        }
+        Ok(self.text)
     }
 
     /// The items of a list; `what` names it in the error.
@@ -91,13 +101,19 @@ impl Drop for Sexpr<'_> {
 pub struct Commands<'a> {
     source: &'a Source,
     position: usize,
+    last_start: usize,
     /// The start and number of the last line with a fault, from which the next one is counted.
     known_line: (usize, usize),
 }
 
 impl<'a> Commands<'a> {
     pub fn new(source: &'a Source, first_line: usize) -> Commands<'a> {
-        Commands { source, position: 0, known_line: (0, first_line) }
+        Commands { source, position: 0, last_start: 0, known_line: (0, first_line) }
+    }
+
+    /// All the text of the last command, or of what was skipped in its place.
+    pub fn last_text(&self) -> &'a str {
+        &self.source.text()[self.last_start..self.position]
     }
 
     /// Gives a fault its place. Faults must come in the order of the text.
@@ -241,6 +257,7 @@ impl<'a> Iterator for Commands<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let first = self.skip_blanks()?;
+        self.last_start = self.position;
         if first != b'(' {
             return Some(Err(self.stray_text(first)));
         }

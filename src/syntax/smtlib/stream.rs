@@ -10,7 +10,7 @@ use crate::syntax::{ErrorKind, InputError, Source};
 
 /// Yields each run of commands with the number of its first line.
 pub struct Stream<R> {
-    name: &'static str,
+    name: String,
     reader: R,
     pending: Vec<u8>,
     line: usize,
@@ -39,8 +39,8 @@ impl Scanner {
 }
 
 impl<R: BufRead> Stream<R> {
-    pub fn new(name: &'static str, reader: R) -> Stream<R> {
-        Stream { name, reader, pending: Vec::new(), line: 1, scanner: Scanner::default() }
+    pub fn new(name: &str, reader: R) -> Stream<R> {
+        Stream { name: name.to_owned(), reader, pending: Vec::new(), line: 1, scanner: Scanner::default() }
     }
 
     /// Empty at the end of the input.
@@ -85,7 +85,7 @@ impl<R: BufRead> Iterator for Stream<R> {
             let first_line = self.line;
             self.line += run.iter().filter(|&&byte| byte == b'\n').count();
             if !run.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&run).trim_ascii().is_empty() {
-                return Some(Source::from_bytes(self.name, run).map(|source| (source, first_line)));
+                return Some(Source::from_bytes(&self.name, run).map(|source| (source, first_line)));
             }
         }
     }
