@@ -279,6 +279,13 @@ fn quantified_questions_are_answered_as_by_brute_force_and_z3() {
 }
 
 #[test]
+fn the_questions_that_crash_z3_s_qe_tactic_are_answered() {
+    let mut counts = Counts::default();
+    run_seed(980_000, true, &mut counts);
+    assert_eq!((counts.queries, counts.disagreements), (4, 0));
+}
+
+#[test]
 #[ignore = "long; scripts/random-queries runs it"]
 fn at_length() {
     let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<u64>().ok());

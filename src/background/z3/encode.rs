@@ -29,8 +29,6 @@ pub struct Traits {
     pub tests_rationality: bool,
     pub has_integers: bool,
     pub has_reals: bool,
-    /// Some operator rounds: an integer quotient, a remainder, a floor or the like.
-    pub rounds: bool,
     binds_rational: bool,
     /// A rational that is not constant is made a real.
     embeds_rational: bool,
@@ -44,7 +42,6 @@ impl std::ops::BitOr for Traits {
             tests_rationality: self.tests_rationality | other.tests_rationality,
             has_integers: self.has_integers | other.has_integers,
             has_reals: self.has_reals | other.has_reals,
-            rounds: self.rounds | other.rounds,
             binds_rational: self.binds_rational | other.binds_rational,
             embeds_rational: self.embeds_rational | other.embeds_rational,
         }
@@ -144,8 +141,6 @@ impl Encoder {
         traits: &mut Traits,
     ) -> Dynamic {
         let (first, sort) = (bank.args(term)[0], bank.sort(bank.args(term)[0]));
-        traits.rounds |= (op.is_division() && op != Op::Quotient)
-            || matches!(op, Op::Floor | Op::Ceiling | Op::Truncate | Op::Round | Op::ToInt | Op::IsInt);
         if op.is_division() {
             let divisor = bank.value(bank.args(term)[1]);
             if divisor.is_some_and(|divisor| !divisor.is_zero()) {

@@ -35,9 +35,8 @@ pub fn version() -> String {
 /// Tactics to run one after another. None at all stands for the incremental solver.
 type Pipeline = &'static [&'static str];
 const INCREMENTAL: Pipeline = &[];
+/// The `qe` tactic is not used: in 4.8.12 it is wrong on remainders, and can crash without them.
 const GAME: Pipeline = &["simplify", "qe-light", "qsat"];
-/// `qe` gives wrong verdicts where remainders or floors occur, so it gets only plain linear formulas.
-const ELIMINATION: Pipeline = &["simplify", "qe", "smt"];
 
 /// The procedures worth trying, the likeliest first.
 fn pipelines(flags: Flags, traits: Traits) -> &'static [Pipeline] {
@@ -48,11 +47,8 @@ fn pipelines(flags: Flags, traits: Traits) -> &'static [Pipeline] {
         (false, true) if !traits.has_integers => &[&["qfnra-nlsat"], INCREMENTAL],
         (false, true) if !traits.has_reals => &[INCREMENTAL, &["qfnra-nlsat"], &["qfnia"]],
         (false, true) => &[INCREMENTAL, &["qfnra-nlsat"]],
-        (true, false) if traits.has_integers && traits.has_reals => &[INCREMENTAL],
-        (true, false) if has_functions && traits.rounds => &[INCREMENTAL],
-        (true, false) if has_functions => &[ELIMINATION, INCREMENTAL],
-        (true, false) if traits.rounds => &[GAME, INCREMENTAL],
-        (true, false) => &[GAME, ELIMINATION],
+        (true, false) if has_functions || (traits.has_integers && traits.has_reals) => &[INCREMENTAL],
+        (true, false) => &[GAME, INCREMENTAL],
         (true, true) if has_functions || traits.has_integers => &[INCREMENTAL],
         (true, true) => &[&["simplify", "qe-light", "nlqsat"], INCREMENTAL],
     }
