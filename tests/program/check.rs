@@ -73,3 +73,13 @@ fn deeply_nested_quantifiers_give_a_short_proof() {
     let run = harrier(&["--cores", "1", "--proof", "--verify"], problem);
     assert!(run.out.contains("check: verified") && run.out.len() < 100_000, "{}", run.out.len());
 }
+
+#[test]
+fn a_long_table_is_halved() {
+    let facts: String = (0..1500).map(|point| format!("(assert (= (f {point}) {point}))")).collect();
+    let run = harrier(
+        &["--cores", "1", "--model", "--verify"],
+        format!("(declare-fun f (Int) Int){facts}(check-sat)"),
+    );
+    assert!(run.out.matches("(ite (< ").count() == 1 && run.err.contains("check: verified"), "{}", run.err);
+}

@@ -10,6 +10,9 @@ use crate::logic::{
     Bank, Definition, Flags, Head, Model, Number, Op, Origin, Sort, Symbol, Term, Terms, deep,
 };
 
+/// A longer table over numbers is halved, so that its text nests no deeper than readers allow.
+const LONGEST_CHAIN: usize = 1000;
+
 /// A function's values at some tuples of values.
 pub type Table = BTreeMap<Terms, Term>;
 
@@ -203,7 +206,19 @@ fn decision_tree(
     }
     let last =
         otherwise.or_else(|| commonest(branches.iter().map(|branch| branch.1))).unwrap_or(branches[0].1);
-    branches.iter().rev().filter(|branch| branch.1 != last).fold(last, |rest, &(value, branch)| {
+    branches.retain(|branch| branch.1 != last);
+    cases(bank, parameter, &branches, last)
+}
+
+/// Each branch at its point, and `otherwise` at all others.
+fn cases(bank: &mut Bank, parameter: Term, branches: &[(Term, Term)], otherwise: Term) -> Term {
+    if branches.len() > LONGEST_CHAIN && bank.sort(parameter).is_number() {
+        let (lower, upper) = branches.split_at(branches.len() / 2);
+        let test = bank.op(Op::Less, &[parameter, upper[0].0]);
+        let [below, above] = [lower, upper].map(|half| cases(bank, parameter, half, otherwise));
+        return bank.ite(test, below, above);
+    }
+    branches.iter().rev().fold(otherwise, |rest, &(value, branch)| {
         let test = bank.op(Op::Eq, &[parameter, value]);
         bank.ite(test, branch, rest)
     })
