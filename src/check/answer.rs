@@ -1,5 +1,7 @@
 //! Finds the evidence in a prover's output, and sees that it is evidence for the status given.
 
+use std::ops::Range;
+
 use super::{Evidence, Outcome};
 use crate::logic::Problem;
 use crate::syntax::tptp::PROOF_FORMAT;
@@ -7,7 +9,7 @@ use crate::syntax::{Source, one_line};
 
 pub struct Answer {
     pub evidence: Evidence,
-    /// The output with every line outside the evidence emptied, so that line numbers stay.
+    /// The lines of the evidence.
     pub block: Source,
     pub found_by_z3: bool,
     pub has_witnesses: bool,
@@ -53,7 +55,7 @@ impl Answer {
         }
         Ok(Answer {
             evidence,
-            block: Source::from_text(output.name(), "\n".repeat(start) + &lines[start..end].join("\n")),
+            block: part(output, &lines, start..end),
             found_by_z3: field("background ") == Some("z3"),
             has_witnesses: marked("SZS answers").next().is_some(),
         })
@@ -61,16 +63,20 @@ impl Answer {
 }
 
 /// The output of an SMT-LIB script, cut before each response to a query. A part is `None` if its
-/// response is `unknown`, and keeps its line numbers otherwise.
+/// response is `unknown`.
 pub fn by_query(output: &Source) -> impl ExactSizeIterator<Item = Option<Source>> {
     let lines: Vec<&str> = output.text().lines().collect();
     let mut cuts: Vec<usize> = (0..lines.len()).filter(|&place| is_response(lines[place].trim())).collect();
     cuts.push(lines.len());
     (1..cuts.len()).map(move |number| {
         let start = if number == 1 { 0 } else { cuts[number - 1] };
-        let text = || "\n".repeat(start) + &lines[start..cuts[number]].join("\n");
-        (lines[cuts[number - 1]].trim() != "unknown").then(|| Source::from_text(output.name(), text()))
+        (lines[cuts[number - 1]].trim() != "unknown").then(|| part(output, &lines, start..cuts[number]))
     })
+}
+
+fn part(output: &Source, lines: &[&str], range: Range<usize>) -> Source {
+    let first_line = output.first_line() + range.start;
+    Source::from_text(output.name(), lines[range].join("\n")).starting_at(first_line)
 }
 
 fn is_response(line: &str) -> bool {

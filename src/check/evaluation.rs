@@ -100,15 +100,11 @@ impl<'a> Evaluator<'a> {
 
     /// Chains of conditions are long, so the cases that are passed over take no stack or memory.
     fn conditional(&mut self, bank: &mut Bank, mut term: Term) -> Evaluated {
-        if bank.weight(term) > SMALL_TERM
-            && let Some((variable, _)) = bank.as_equation(bank.args(term)[0])
-            && let Some(value) = self.values.get(&variable).filter(|&&value| bank.value(value).is_some())
-        {
-            let table =
-                self.tables.entry(term).or_insert_with(|| Table::of(self.structure, bank, variable, term));
-            term = *table.rows.get(value).unwrap_or(&table.otherwise);
-        }
         while let (Some(Op::Ite), &[condition, then, otherwise]) = (bank.top_op(term), bank.args(term)) {
+            if let Some(row) = self.look_up(bank, term) {
+                term = row;
+                continue;
+            }
             term = match self.value(bank, condition)? {
                 Term::TRUE => then,
                 Term::FALSE => otherwise,
@@ -119,6 +115,16 @@ impl<'a> Evaluator<'a> {
             };
         }
         self.value(bank, term)
+    }
+
+    /// The branch that counts, if a long chain opens with a table whose variable has a value.
+    fn look_up(&mut self, bank: &mut Bank, chain: Term) -> Option<Term> {
+        let (variable, _) =
+            bank.as_equation(bank.args(chain)[0]).filter(|_| bank.weight(chain) > SMALL_TERM)?;
+        let value = self.values.get(&variable).filter(|&&value| bank.value(value).is_some())?;
+        let table =
+            self.tables.entry(chain).or_insert_with(|| Table::of(self.structure, bank, variable, chain));
+        (!table.rows.is_empty()).then(|| *table.rows.get(value).unwrap_or(&table.otherwise))
     }
 
     fn application(&mut self, bank: &mut Bank, symbol: Symbol, term: Term) -> Evaluated {

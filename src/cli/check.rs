@@ -43,7 +43,10 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
     }
     let mut checker = Checker { supervisor, engine, export: arguments.export.as_deref(), exported: 0 };
     let (exit, text) = match check::by_query(&answer) {
-        parts if Format::of(&source) == Format::Smtlib && parts.len() > 1 => {
+        parts
+            if Format::of(&source) == Format::Smtlib
+                && parts.len().max(smtlib::count_queries(&source)) > 1 =>
+        {
             checker.script(&source, parts)?
         }
         _ => checker.problem(&problem, &answer)?,
@@ -65,10 +68,12 @@ impl Checker<'_> {
                 }
             });
         }
+        let unanswered = (Exit::Undecided, "not checkable: there is no response".to_owned());
+        reports.resize(reports.len().max(smtlib::count_queries(script)), unanswered);
         let (exit, worst) = reports.iter().max().cloned().context("the answer has no response")?;
         let alike = reports.iter().filter(|report| report.1.split(':').next() == worst.split(':').next());
         let verdict = worst.split(':').next().unwrap_or_default();
-        let mut text = format!("{verdict}: {} of {} responses", alike.count(), reports.len());
+        let mut text = format!("{verdict}: {} of {} queries", alike.count(), reports.len());
         for (number, (_, report)) in (1..).zip(&reports) {
             text += &format!("\n  query {number}: {}", report.replace('\n', "\n  "));
         }

@@ -65,7 +65,11 @@ impl Input {
         if format == Some(Format::Smtlib) && !is_utf16 {
             return Ok(Text::Pipe(Stream::new(name, Box::new(reader))));
         }
-        Source::from_reader(name, reader).map(|source| self.whole(source)).map_err(Error)
+        let source = Source::from_reader(name, reader).map_err(Error)?;
+        Ok(self.whole(match self.path() {
+            Some(path) => source.of_file(path),
+            None => source,
+        }))
     }
 
     fn whole(&self, source: Source) -> Text {

@@ -115,17 +115,18 @@ impl<'a> Session<'a> {
 
     pub fn run_file(mut self, source: &Source) -> Exit {
         self.script = Script::new(source.name().clone());
-        self.run(source, 1);
+        self.run(source);
         self.finish()
     }
 
     pub fn run_pipe(mut self, pipe: Pipe) -> Exit {
+        self.script = Script::new(pipe.name().into());
         self.is_pipe = true;
         self.prover.supervisor.stop_clock();
         for run in pipe {
             self.prover.supervisor.start_clock();
             match run {
-                Ok((source, first_line)) => self.run(&source, first_line),
+                Ok(source) => self.run(&source),
                 Err(error) => return self.refuse(&Error(error)),
             }
             self.prover.supervisor.stop_clock();
@@ -151,8 +152,8 @@ impl<'a> Session<'a> {
         supervisor.conclude(&text, exit)
     }
 
-    fn run(&mut self, source: &Source, first_line: usize) {
-        let mut commands = Commands::new(source, first_line);
+    fn run(&mut self, source: &Source) {
+        let mut commands = Commands::new(source);
         while let Some(command) = commands.next() {
             if command.is_err() {
                 self.script.note_unread(commands.last_text());

@@ -12,10 +12,13 @@ use crate::background::{Assignment, Undecided, Verdict};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
 
 /// Each existential quantifier that is opened rewrites all that is below it, so deeper ones stay.
-const MAX_NESTING: usize = 256;
+/// A proof would print each of those formulas.
+fn max_nesting(context: &Context) -> usize {
+    if context.settings.proof { 256 } else { 2048 }
+}
 
 /// Whether [`run`] can take these formulas.
-pub fn applies(bank: &Bank, inputs: &[Clause]) -> bool {
+fn applies(bank: &Bank, inputs: &[Clause], max_nesting: usize) -> bool {
     let mixed =
         |term: Term| bank.flags(term).any(Flags::QUANTIFIER) && bank.flags(term).any(Flags::FOREGROUND);
     let mut pending: Vec<(Literal, usize)> =
@@ -24,7 +27,7 @@ pub fn applies(bank: &Bank, inputs: &[Clause]) -> bool {
     while let Some((literal, nesting)) = pending.pop() {
         if mixed(literal.atom()) && seen.insert(literal) {
             for part in conjuncts(bank, &[literal]) {
-                match as_existential(bank, part).filter(|_| nesting < MAX_NESTING) {
+                match as_existential(bank, part).filter(|_| nesting < max_nesting) {
                     Some((_, body)) => pending.push((body, nesting + 1)),
                     None => rest.push(part.atom()),
                 }
@@ -41,10 +44,11 @@ pub fn applies(bank: &Bank, inputs: &[Clause]) -> bool {
 
 /// Decides the formulas by the background solver alone.
 pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
-    if !applies(&context.bank, inputs) {
+    let max_nesting = max_nesting(context);
+    if !applies(&context.bank, inputs, max_nesting) {
         return Ok(Finding::GaveUp(Obstacle::new("a free symbol stands under a quantifier")));
     }
-    let (clauses, witnesses) = skolemize(&mut context.bank, inputs);
+    let (clauses, witnesses) = skolemize(&mut context.bank, inputs, max_nesting);
     let mut ground = Ground::new(context);
     clauses.iter().for_each(|clause| ground.assert(&context.bank, clause));
     let reply = ground.decide(context)?;
@@ -118,7 +122,7 @@ fn as_existential(bank: &Bank, literal: Literal) -> Option<(&[Term], Literal)> {
 }
 
 /// The formulas without their outermost existential quantifiers, and the constant for each variable.
-fn skolemize(bank: &mut Bank, inputs: &[Clause]) -> (Vec<Clause>, Vec<(Term, Term)>) {
+fn skolemize(bank: &mut Bank, inputs: &[Clause], max_nesting: usize) -> (Vec<Clause>, Vec<(Term, Term)>) {
     let (mut done, mut witnesses, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut pending: Vec<(Clause, usize)> = inputs.iter().rev().map(|input| (input.clone(), 0)).collect();
     while let Some((clause, nesting)) = pending.pop() {
@@ -127,7 +131,7 @@ fn skolemize(bank: &mut Bank, inputs: &[Clause]) -> (Vec<Clause>, Vec<(Term, Ter
             [literal] if bank.flags(literal.atom()).any(Flags::QUANTIFIER) => conjuncts(bank, &[literal]),
             _ => Vec::new(),
         };
-        if nesting == MAX_NESTING || parts.iter().all(|&part| as_existential(bank, part).is_none()) {
+        if nesting == max_nesting || parts.iter().all(|&part| as_existential(bank, part).is_none()) {
             done.push(clause);
         } else if parts != clause.literals() {
             let split = |&part| Clause::new([part], Rule::Inference("conjunct"), [Premise::from(&clause)]);

@@ -16,6 +16,7 @@ use super::{ErrorKind, InputError};
 pub struct Source {
     name: Arc<str>,
     path: Option<PathBuf>,
+    first_line: usize,
     text: String,
 }
 
@@ -32,8 +33,7 @@ impl Source {
         check_size(&name, size)?;
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(size as usize).map_err(|cause| failed(cause.into()))?;
-        let source = Source::read_into(&name, file, bytes)?;
-        Ok(Source { path: Some(path.to_owned()), ..source })
+        Ok(Source::read_into(&name, file, bytes)?.of_file(path))
     }
 
     /// Reads a stream to its end.
@@ -67,7 +67,21 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Source { name: name.into(), path: None, text }
+        Source { name: name.into(), path: None, first_line: 1, text }
+    }
+
+    /// Says which file the text came from.
+    pub fn of_file(self, path: &Path) -> Source {
+        Source { path: Some(path.to_owned()), ..self }
+    }
+
+    /// Says that the text is a part of a longer one, and on which line it starts.
+    pub fn starting_at(self, first_line: usize) -> Source {
+        Source { first_line, ..self }
+    }
+
+    pub fn first_line(&self) -> usize {
+        self.first_line
     }
 
     /// The path as it was given, or the name of the stream.
@@ -87,7 +101,7 @@ impl Source {
 
     /// An error at these bytes of the text.
     pub(crate) fn error(&self, kind: ErrorKind, span: Range<usize>, message: impl AsRef<str>) -> InputError {
-        InputError::new(kind, message).at(&self.name, &self.text, 1, span)
+        InputError::new(kind, message).at(&self.name, &self.text, self.first_line, span)
     }
 }
 

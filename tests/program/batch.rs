@@ -172,14 +172,22 @@ fn a_script_is_decided_only_if_all_its_queries_are() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_process_that_is_interrupted_alone_gets_no_row() {
-    let folder = folder_with(&[]);
+    let folder = folder_with(&[("b.p", THEOREM)]);
     let pipe = folder.path().join("a.p");
     assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
     let mut command = Command::new(PROGRAM);
-    let batch = command.arg("batch").arg(&pipe).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let batch = command
+        .current_dir(&folder)
+        .args(["batch", "-j1", "."])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     // This returns once the process is reading, and so has its handlers.
     let _writer = std::fs::File::create(&pipe).unwrap();
-    assert!(Command::new("pkill").args(["-P", &batch.id().to_string()]).status().unwrap().success());
+    let children = format!("grep -ls '^PPid:.{}$' /proc/[0-9]*/status | cut -d/ -f3", batch.id());
+    assert!(Command::new("sh").arg("-c").arg(format!("kill $({children})")).status().unwrap().success());
     let output = batch.wait_with_output().unwrap();
-    assert_eq!((output.stdout.len(), output.status.code()), (0, Some(1)));
+    assert_eq!(columns(std::str::from_utf8(&output.stdout).unwrap(), &["problem"]), ["./b.p"]);
+    assert_eq!(output.status.code(), Some(1));
 }

@@ -56,10 +56,11 @@ fn each_response_to_a_script_is_checked_against_its_own_query() {
     let script = "examples/meeting.smt2";
     let answer = harrier(&["--proof", "--model", script], "").out;
     for (answer, verdict, code) in [
-        (answer.clone(), "verified: 2 of 2 responses", 0),
-        (answer.replacen("sat", "unsat", 1), "refused: 1 of 2 responses", 4),
-        (answer.replacen("sat", "unknown", 1), "not checkable: 1 of 2 responses", 1),
-        (format!("unsat\n{answer}"), "refused: 2 of 3 responses", 4),
+        (answer.clone(), "verified: 2 of 2 queries", 0),
+        (answer.replacen("sat", "unsat", 1), "refused: 1 of 2 queries", 4),
+        (answer.replacen("sat", "unknown", 1), "not checkable: 1 of 2 queries", 1),
+        (answer[..answer.find("unsat").unwrap()].to_owned(), "not checkable: 1 of 2 queries", 1),
+        (format!("unsat\n{answer}"), "refused: 2 of 3 queries", 4),
     ] {
         let run = harrier(&["check", script, "-"], answer);
         assert!(run.out.starts_with(verdict) && run.code == code, "{run:?}");

@@ -169,3 +169,11 @@ fn one_core_and_one_seed_give_one_proof() {
     assert!(proof().contains("CNFRefutation"));
     assert_eq!(proof(), proof());
 }
+
+#[test]
+fn a_named_pipe_has_its_includes_beside_it() {
+    let folder = folder_with(&[("facts.ax", "fof(a, axiom, ~p)."), ("deep/facts.ax", "fof(a, axiom, p).")]);
+    let piped = ["-c", "mkfifo deep/a.p; echo \"$1\" > deep/a.p & exec \"$0\" deep/a.p", PROGRAM];
+    let problem = "include('facts.ax'). fof(c, conjecture, p).";
+    run(Command::new("sh").current_dir(&folder).args(piped).arg(problem), "").assert_status("Theorem", 0);
+}

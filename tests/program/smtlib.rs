@@ -204,7 +204,11 @@ fn no_query_is_answered_after_a_pop_was_lost() {
         let run = harrier(&[], format!("(push)(assert false){lost}(check-sat)(reset)(check-sat)"));
         assert!(run.out.ends_with("\nunknown\nsat\n"), "{run:?}");
     }
-    assert!(harrier(&[], "(push)(assert false)(pop 2)(check-sat)").out.ends_with("\nunsat\n"));
+    for harmless in ["(pop 2)", "(declare-fun pop (Int) Bool)(assert (pop #q))"] {
+        assert!(
+            harrier(&[], format!("(push)(assert false){harmless}(check-sat)")).out.ends_with("\nunsat\n")
+        );
+    }
     assert_eq!(harrier(&["translate"], "(push)(assert false)(pop1)").code, 2);
 }
 

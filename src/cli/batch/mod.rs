@@ -77,8 +77,8 @@ fn run_all(
             let next = &next;
             scope.spawn(move || {
                 while let Some(problem) = problems.get(next.fetch_add(1, Ordering::Relaxed))
-                    && let Some(row) = runner.run(problem, stop)
-                    && sender.send(row).is_ok()
+                    && !stop.load(Ordering::Relaxed)
+                    && runner.run(problem, stop).is_none_or(|row| sender.send(row).is_ok())
                 {}
             });
         }

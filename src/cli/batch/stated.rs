@@ -36,7 +36,7 @@ impl Stated {
 
     fn of_script(source: &Source) -> Stated {
         let (mut statuses, mut current) = (Vec::new(), None);
-        for command in Commands::new(source, 1).flatten() {
+        for command in Commands::new(source).flatten() {
             match command.items.iter().map(|item| item.text).collect::<Vec<_>>()[..] {
                 ["set-info", ":status", value] => current = is_unsatisfiable(value).map(|_| value),
                 ["check-sat" | "check-sat-assuming", ..] => {

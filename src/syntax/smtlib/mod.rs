@@ -7,6 +7,7 @@ mod arrays;
 mod environment;
 mod model;
 mod print;
+mod queries;
 mod script;
 mod sexpr;
 mod stream;
@@ -16,6 +17,7 @@ mod tests;
 
 pub use model::Interpretation;
 pub use print::{script, translate};
-pub use script::{Assumption, Command, Queries, Query, Script, parse};
+pub use queries::{Queries, count_queries, parse};
+pub use script::{Assumption, Command, Query, Script};
 pub use sexpr::{Commands, Fault, Sexpr, quote_string, quote_symbol};
 pub use stream::Stream;

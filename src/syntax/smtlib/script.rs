@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::arrays::Theory;
 use super::environment::{Environment, Function, Mark};
-use super::sexpr::{Commands, Fault, Kind, Sexpr};
+use super::sexpr::{Fault, Kind, Sexpr};
 use super::term::TermReader;
 use crate::logic::{Definition, Op, Problem, Role, Sort, Statement, Term};
-use crate::syntax::{ErrorKind, InputError, Source};
+use crate::syntax::ErrorKind;
 
 /// What is left for the caller to do about a command.
 pub enum Command<'s, 'a> {
@@ -76,50 +76,6 @@ pub struct Query {
     pub(super) arrays: Theory,
 }
 
-/// Reads a script up to its first query, or to its end if it has none. It is refused at its first fault.
-pub fn parse(source: &Source) -> Result<(Problem, Query), InputError> {
-    let mut queries = Queries::new(source);
-    queries.next().unwrap_or_else(|| Ok(queries.script.query(&[])))
-}
-
-/// A script's queries, one after another.
-pub struct Queries<'a> {
-    script: Script,
-    commands: Commands<'a>,
-}
-
-impl<'a> Queries<'a> {
-    pub fn new(source: &'a Source) -> Queries<'a> {
-        Queries { script: Script::new(source.name().clone()), commands: Commands::new(source, 1) }
-    }
-}
-
-impl Iterator for Queries<'_> {
-    type Item = Result<(Problem, Query), InputError>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let command = match self.commands.next()? {
-                Ok(command) => command,
-                Err(fault) => return Some(Err(self.commands.locate(fault))),
-            };
-            match self.script.execute(&command) {
-                Ok(Command::CheckSat(assumptions)) => return Some(Ok(self.script.query(&assumptions))),
-                Ok(Command::Exit) => return None,
-                Ok(_) if self.script.has_lost_its_levels() => {
-                    let fault = command.fault(
-                        ErrorKind::InputError,
-                        "this command is unknown, and may be meant to push or pop",
-                    );
-                    return Some(Err(self.commands.locate(fault)));
-                }
-                Ok(_) => {}
-                Err(fault) => return Some(Err(self.commands.locate(fault))),
-            }
-        }
-    }
-}
-
 impl Script {
     pub fn new(file: Arc<str>) -> Script {
         let environment = Environment::default();
@@ -138,7 +94,16 @@ impl Script {
     /// Records that this text, which may have held an assertion, was lost.
     pub fn note_unread(&mut self, text: &str) {
         self.has_unread = true;
-        self.has_lost_its_levels |= text.split('(').any(names_a_level_command);
+        self.has_lost_its_levels |= text.split('(').any(|part| self.names_a_level_command(part));
+    }
+
+    /// Whether the text's first word is `push`, `pop` or `reset`, and no function of the script.
+    fn names_a_level_command(&self, text: &str) -> bool {
+        let mut words = text.split(|letter: char| !letter.is_ascii_alphabetic() && letter != '_');
+        words.find(|word| !word.is_empty()).is_some_and(|word| {
+            ["push", "pop", "reset"].iter().any(|name| word.eq_ignore_ascii_case(name))
+                && self.environment.function(word).is_none()
+        })
     }
 
     /// Whether a `push`, `pop` or `reset` may have been lost. The assertions in force are then not
@@ -165,10 +130,11 @@ impl Script {
             let is_assertion = |item: &Sexpr| item.items.first().is_some_and(|head| head.text == "assert");
             self.has_unread |= command.items.iter().any(is_assertion);
             let is_garbled =
-                |item: &Sexpr| item.items.first().is_some_and(|head| names_a_level_command(head.text));
+                |item: &Sexpr| item.items.first().is_some_and(|head| self.names_a_level_command(head.text));
             // The standard says what a `pop` of too many levels does: nothing.
-            self.has_lost_its_levels |= fault.kind() == ErrorKind::SyntaxError
+            let is_lost = fault.kind() == ErrorKind::SyntaxError
                 && (is_garbled(command) || command.items.iter().any(is_garbled));
+            self.has_lost_its_levels |= is_lost;
         })
     }
 
@@ -206,7 +172,8 @@ impl Script {
             (name, _) => {
                 // It may be a misspelt `assert`, or another solver's way to assert.
                 self.has_unread |= !name.starts_with("get-");
-                self.has_lost_its_levels |= names_a_level_command(name);
+                self.has_lost_its_levels |=
+                    self.names_a_level_command(name.split('_').next().unwrap_or(name));
                 Command::Unsupported
             }
         })
@@ -418,12 +385,6 @@ impl Script {
         let assumptions = assumptions.iter().map(|literal| literal.text.clone()).collect();
         (problem, Query { names, assumptions, doubt, formulas, arrays })
     }
-}
-
-/// Whether the text's first word, however it is spelt around, opens or closes levels.
-fn names_a_level_command(text: &str) -> bool {
-    let word = text.split(|letter: char| !letter.is_ascii_alphabetic()).find(|word| !word.is_empty());
-    word.is_some_and(|word| ["push", "pop", "reset"].iter().any(|name| word.eq_ignore_ascii_case(name)))
 }
 
 /// The arguments of each command that is supported.

@@ -107,8 +107,8 @@ pub struct Commands<'a> {
 }
 
 impl<'a> Commands<'a> {
-    pub fn new(source: &'a Source, first_line: usize) -> Commands<'a> {
-        Commands { source, position: 0, last_start: 0, known_line: (0, first_line) }
+    pub fn new(source: &'a Source) -> Commands<'a> {
+        Commands { source, position: 0, last_start: 0, known_line: (0, source.first_line()) }
     }
 
     /// All the text of the last command, or of what was skipped in its place.

@@ -8,7 +8,7 @@ use std::io::{BufRead, ErrorKind as IoErrorKind};
 use crate::syntax::limits::MAX_FILE_BYTES;
 use crate::syntax::{ErrorKind, InputError, Source};
 
-/// Yields each run of commands with the number of its first line.
+/// Yields runs of whole commands.
 pub struct Stream<R> {
     name: String,
     reader: R,
@@ -43,6 +43,10 @@ impl<R: BufRead> Stream<R> {
         Stream { name: name.to_owned(), reader, pending: Vec::new(), line: 1, scanner: Scanner::default() }
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Empty at the end of the input.
     fn next_run(&mut self) -> std::io::Result<Vec<u8>> {
         while self.pending.len() as u64 <= MAX_FILE_BYTES {
@@ -70,7 +74,7 @@ impl<R: BufRead> Stream<R> {
 }
 
 impl<R: BufRead> Iterator for Stream<R> {
-    type Item = Result<(Source, usize), InputError>;
+    type Item = Result<Source, InputError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
@@ -85,7 +89,9 @@ impl<R: BufRead> Iterator for Stream<R> {
             let first_line = self.line;
             self.line += run.iter().filter(|&&byte| byte == b'\n').count();
             if !run.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&run).trim_ascii().is_empty() {
-                return Some(Source::from_bytes(&self.name, run).map(|source| (source, first_line)));
+                return Some(
+                    Source::from_bytes(&self.name, run).map(|source| source.starting_at(first_line)),
+                );
             }
         }
     }

@@ -14,7 +14,7 @@ fn read(text: &str) -> Result<(Problem, Query), InputError> {
 fn after_errors(text: &str) -> (Problem, Query) {
     let source = Source::from_text("test", text.into());
     let mut script = Script::new("test".into());
-    for command in Commands::new(&source, 1) {
+    for command in Commands::new(&source) {
         drop(script.execute(&command.unwrap()));
     }
     script.query(&[])
@@ -26,7 +26,7 @@ fn evaluate(terms: &str) -> String {
     let script = Script::new("test".into());
     let (problem, query) = script.query(&[]);
     let mut model = Interpretation::new(&script, &query, problem.bank, Model::default()).unwrap();
-    model.values(&Commands::new(&source, 1).next().unwrap().unwrap().items).unwrap()
+    model.values(&Commands::new(&source).next().unwrap().unwrap().items).unwrap()
 }
 
 #[test]
@@ -181,7 +181,7 @@ fn a_stream_is_cut_only_between_commands() {
     let text = "(echo \"a)\"\"\")(assert ; )\n |)|)\n\n(exit";
     let byte_by_byte = std::io::BufReader::with_capacity(1, text.as_bytes());
     let runs: Vec<_> = Stream::new("test", byte_by_byte).map(Result::unwrap).collect();
-    let runs: Vec<_> = runs.iter().map(|(source, line)| (source.text(), *line)).collect();
+    let runs: Vec<_> = runs.iter().map(|run| (run.text(), run.first_line())).collect();
     assert_eq!(runs, [("(echo \"a)\"\"\")", 1), ("(assert ; )\n |)|)", 1), ("(exit", 4)]);
 }
 
