@@ -68,7 +68,7 @@ fn read(judge: &mut Judge, text: &Source) -> Result<Structure, Outcome> {
             vocabulary.declare(statement.formula)?;
             continue;
         }
-        let formula = vocabulary.formula(statement.formula, statement.is_clause)?;
+        let formula = vocabulary.formula(&statement)?;
         let bank = &vocabulary.problem.bank;
         let added = match as_domain(bank, formula) {
             Some(elements) => add_domain(bank, &mut structure, &elements, problem_symbols),

@@ -142,7 +142,7 @@ impl Refutation {
         if self.steps.contains_key(&*statement.name.name()) {
             return Err("an earlier step has the same name".into());
         }
-        let formula = work.vocabulary.formula(statement.formula, statement.is_clause)?;
+        let formula = work.vocabulary.formula(&statement)?;
         let step =
             Step { formula, is_conjecture: matches!(statement.role.text(), "conjecture" | "question") };
         let source = statement.source.ok_or("it gives no source")?;

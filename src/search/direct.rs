@@ -82,9 +82,10 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
 fn tables_suffice(bank: &Bank, roots: &[Term]) -> bool {
     let mut suffice = true;
     bank.walk(roots.iter().copied(), |term| {
-        let (flags, is_application) = (bank.flags(term), bank.top_symbol(term).is_some());
-        suffice &= !(flags.any(Flags::PARTIAL) || is_application && flags.any(Flags::QUANTIFIER));
-        suffice && flags.any(Flags::QUANTIFIER)
+        let has_quantifier = bank.flags(term).any(Flags::QUANTIFIER);
+        let needs_rows = bank.flags(term).any(Flags::PARTIAL) || bank.top_symbol(term).is_some();
+        suffice &= !(has_quantifier && needs_rows);
+        suffice && has_quantifier
     });
     suffice
 }

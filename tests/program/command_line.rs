@@ -177,3 +177,10 @@ fn a_named_pipe_has_its_includes_beside_it() {
     let problem = "include('facts.ax'). fof(c, conjecture, p).";
     run(Command::new("sh").current_dir(&folder).args(piped).arg(problem), "").assert_status("Theorem", 0);
 }
+
+#[test]
+fn only_typed_formulas_may_be_equated() {
+    let problem = "fof(a, axiom, p | q | r). fof(c, conjecture, p = q | q = r | p = r).";
+    harrier(&[], problem).assert_status("TypeError", 2);
+    harrier(&[], problem.replace("fof", "tff")).assert_status("Theorem", 0);
+}

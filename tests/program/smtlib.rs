@@ -249,3 +249,9 @@ fn a_caller_may_be_slow_to_begin_and_may_name_its_pipe() {
     assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "\"here\"");
     assert_eq!(child.wait().unwrap().code(), Some(0));
 }
+
+#[test]
+fn a_lost_definition_does_not_fall_back_on_a_built_in() {
+    let script = "(define-fun abs ((y Real)) Real (- (sqrt y)))(assert (< (abs 1.0) 0))(check-sat)";
+    assert!(harrier(&[], script).out.ends_with("own `abs` could not be read\")\nunknown\n"));
+}

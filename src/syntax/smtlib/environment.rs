@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrays::Array;
 use super::sexpr::{Fault, Kind, Sexpr, quote_symbol};
@@ -62,6 +62,8 @@ pub struct Environment {
     pub arrays: BTreeMap<Sort, Array>,
     /// Whether the logic has reals and no integers.
     pub numerals_are_real: bool,
+    /// The names whose declaration or definition failed. They must not fall back on a built-in meaning.
+    pub unreadable: FxHashSet<Arc<str>>,
     functions: FxHashMap<Arc<str>, Function>,
     sort_names: FxHashMap<Arc<str>, SortName>,
     trail: Vec<Entry>,

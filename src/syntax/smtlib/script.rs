@@ -126,6 +126,10 @@ impl Script {
             let harmless = ["declare-", "set-", "get-", "check-", "echo", "pop"];
             let name = command.items.first().map_or("", |name| name.text);
             self.has_unread |= !harmless.iter().any(|prefix| name.starts_with(prefix));
+            if name.starts_with("de") && !name.ends_with("sort") {
+                let lost = command.items.get(1).and_then(|symbol| symbol.symbol().ok());
+                self.environment.unreadable.extend(lost.map(Arc::from));
+            }
             // A missing bracket can put the next assertion inside this command.
             let is_assertion = |item: &Sexpr| item.items.first().is_some_and(|head| head.text == "assert");
             self.has_unread |= command.items.iter().any(is_assertion);

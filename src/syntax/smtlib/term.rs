@@ -253,6 +253,10 @@ impl<'e, 'a> TermReader<'e, 'a> {
         let Some((least, most, operands)) = operands_of(name) else {
             return Err(unknown_function(call.name));
         };
+        if self.environment.unreadable.contains(name) {
+            let message = format!("the script's own `{name}` could not be read");
+            return Err(call.name.fault(ErrorKind::TypeError, message));
+        }
         call.wants(least, most)?;
         let first = call.args.first().map(|&arg| self.sort_of(arg));
         let array = first.and_then(|sort| Some((sort, *self.environment.arrays.get(&sort)?)));

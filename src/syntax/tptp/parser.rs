@@ -44,7 +44,8 @@ impl<'a> Parser<'a> {
         self.expect(Token::Dot, "`.` at the end of the statement")?;
         Ok(match [0, 1, 2, 3].map(|place| self.parsed.root(place)) {
             [Some(name), Some(role), Some(formula), source] if language != "include" => {
-                Some(Item::Annotated(Annotated { is_clause: language == "cnf", name, role, formula, source }))
+                let (is_clause, is_untyped) = (language == "cnf", matches!(language, "cnf" | "fof"));
+                Some(Item::Annotated(Annotated { is_clause, is_untyped, name, role, formula, source }))
             }
             [file, selection, ..] => file.map(|file| Item::Include { file, selection }),
         })

@@ -70,7 +70,7 @@ impl Reader<'_> {
                 return Err(statement.role.error(ErrorKind::SyntaxError, message));
             }
         };
-        let formula = self.vocabulary.formula(statement.formula, statement.is_clause)?;
+        let formula = self.vocabulary.formula(&statement)?;
         let (name, file) = (name.into(), source.name().clone());
         self.vocabulary.problem.statements.push(Statement { name, file, role, formula });
         Ok(())

@@ -199,7 +199,7 @@ fn a_chain_that_cannot_be_shared_is_refused() {
     let Ok(Some(Item::Annotated(statement))) = parser.item() else { panic!() };
     let mut vocabulary = Vocabulary::default();
     vocabulary.inlined_terms = MAX_INLINED_TERMS - 1000;
-    let error = vocabulary.formula(statement.formula, false).unwrap_err();
+    let error = vocabulary.formula(&statement).unwrap_err();
     assert!(error.kind() == ErrorKind::InputError && error.message().contains("limit"));
 }
 
@@ -209,7 +209,7 @@ fn read_back(problem: Problem, text: &str) -> (Bank, Term) {
     let mut vocabulary = Vocabulary::of(problem);
     let mut parser = Parser::new(&source);
     let Some(Item::Annotated(statement)) = parser.item().unwrap_or_else(|e| panic!("{e}")) else { panic!() };
-    let formula = vocabulary.formula(statement.formula, false).unwrap_or_else(|error| panic!("{error}"));
+    let formula = vocabulary.formula(&statement).unwrap_or_else(|error| panic!("{error}"));
     (vocabulary.problem.bank, formula)
 }
 

@@ -173,6 +173,8 @@ pub enum Item<'a> {
 pub struct Annotated<'a> {
     /// Whether the language is `cnf`, which leaves its variables unquantified.
     pub is_clause: bool,
+    /// Whether the language is `fof` or `cnf`.
+    pub is_untyped: bool,
     pub name: Expr<'a>,
     pub role: Expr<'a>,
     /// For the role `type`, the pair of a name and its type.

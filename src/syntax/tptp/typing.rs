@@ -10,7 +10,7 @@ use smallvec::smallvec;
 
 use super::builtins;
 use super::lexer::Token;
-use super::tree::{Expr, Kind};
+use super::tree::{Annotated, Expr, Kind};
 use super::vocabulary::{Function, FunctionType, Meaning, Shape, Vocabulary};
 use crate::logic::{Bank, Op, Sort, Term, Terms, deep};
 use crate::syntax::limits::MAX_DEPTH;
@@ -19,9 +19,11 @@ use crate::syntax::{ErrorKind, InputError, parse_numeral};
 pub(super) type Typed<T = ()> = Result<T, InputError>;
 
 impl Vocabulary {
-    /// The closed formula that a tree stands for. A clause's variables are quantified here.
-    pub fn formula(&mut self, tree: Expr, is_clause: bool) -> Typed<Term> {
-        let mut typing = Typing::new(self, is_clause.then(Vec::new));
+    /// The closed formula of a statement. A clause's variables are quantified here.
+    pub fn formula(&mut self, statement: &Annotated) -> Typed<Term> {
+        let tree = statement.formula;
+        let mut typing = Typing::new(self, statement.is_clause.then(Vec::new));
+        typing.is_untyped = statement.is_untyped;
         let body = typing.formula(tree)?;
         let unquantified = typing.unquantified.unwrap_or_default();
         let formula = self.problem.bank.quantify(Op::Forall, &unquantified, body);
@@ -69,13 +71,14 @@ pub(super) struct Typing<'a> {
     outer: Option<&'a FxHashMap<String, Term>>,
     /// The variables met outside any quantifier, where that is allowed.
     unquantified: Option<Vec<Term>>,
+    is_untyped: bool,
     pub parameters: super::local::Parameters,
 }
 
 impl<'a> Typing<'a> {
     fn new(vocabulary: &'a mut Vocabulary, unquantified: Option<Vec<Term>>) -> Typing<'a> {
         let (values, scope, hidden, parameters) = Default::default();
-        Typing { vocabulary, values, scope, hidden, outer: None, unquantified, parameters }
+        Typing { vocabulary, values, scope, hidden, outer: None, unquantified, is_untyped: false, parameters }
     }
 
     #[inline]
@@ -306,6 +309,10 @@ impl<'a> Typing<'a> {
     fn equation(&mut self, node: Expr<'a>) -> Typed {
         let mark = self.values.len();
         let width = self.push_alike(node, 0, false)?.len();
+        if self.is_untyped && self.sorts_from(mark).any(|sort| sort == Sort::BOOL) {
+            let message = "in `fof` and `cnf` an equation's sides are terms, and these are formulas";
+            return Err(node.error(ErrorKind::TypeError, message));
+        }
         self.zip_components(mark, |bank, left, right| bank.op(Op::Eq, &[left, right]));
         if width != 1 {
             self.reduce(if width == 0 { Op::True } else { Op::And }, mark);
