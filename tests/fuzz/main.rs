@@ -16,6 +16,8 @@ const TPTP: [&str; 3] = [include_str!("typed.p"), include_str!("untyped.p"), inc
 const SMTLIB: [&str; 1] = [include_str!("script.smt2")];
 /// How many inputs that a reader accepted are kept to be mutated further.
 const POOL: usize = 64;
+/// The pool starts over after this many inputs, or it would drift to texts that are all comment.
+const ROUND: u64 = 1000;
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name)
@@ -38,6 +40,9 @@ fn fuzz(reader: &str, seeds: &[&str], quick_inputs: u64, read: impl Fn(&Path) ->
     assert!(pool.iter().all(|input| accepts(input)), "a seed is refused");
     let (mut random, mut inputs, mut accepted) = (fastrand::Rng::with_seed(seed), 0, 0);
     while deadline.map_or(inputs < quick_inputs, |deadline| Instant::now() < deadline) {
+        if inputs % ROUND == 0 {
+            pool.truncate(seeds.len());
+        }
         let (base, donor) = (&pool[random.usize(..pool.len())], seeds[random.usize(..seeds.len())]);
         let input = mutate::mutate(&mut random, base, donor.as_bytes());
         inputs += 1;
