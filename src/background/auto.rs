@@ -9,6 +9,7 @@ use crate::logic::{Bank, Flags, Literal, Term};
 
 const FIRST_TURN: Effort = 40_000;
 /// A large question is not yet a hard one, and Z3's copy of it would double the memory.
+const MANY_TERMS: usize = 50_000;
 const LEAST_TURN_PER_TERM: Effort = 10;
 
 /// For a client that accepts guesses: the first limit for Z3, and the effort that Z3 may take
@@ -62,7 +63,9 @@ impl Auto {
     ) -> Verdict {
         let end = self.effort().saturating_add(limit);
         let is_linear = !self.stack.flags(bank, assumptions).any(Flags::NONLINEAR);
-        self.turn = self.turn.max(bank.term_count() as Effort * LEAST_TURN_PER_TERM);
+        if bank.term_count() > MANY_TERMS {
+            self.turn = self.turn.max(bank.term_count() as Effort * LEAST_TURN_PER_TERM);
+        }
         loop {
             let share = end.saturating_sub(self.effort()).min(self.turn - self.stuck_for).max(1);
             match self.ask(NATIVE, bank, assumptions, share) {

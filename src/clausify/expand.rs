@@ -14,8 +14,8 @@ use super::scope::{direct_disjuncts, disjuncts, strip_negations, substitute};
 use super::{Clausified, Options};
 use crate::background::{Effort, eliminate};
 use crate::logic::{
-    Bank, Bindings, Clause, Flags, FreeVariables, Literal, Op, Origin, Premise, Rule, Sort, Term, Terms,
-    VariableKind, deep,
+    Bank, Bindings, Clause, Flags, FreeVariables, IdSet, Literal, Op, Origin, Premise, Rule, Sort, Term,
+    Terms, VariableKind, deep,
 };
 
 /// A conjunction is named rather than multiplied into more literals than this.
@@ -83,7 +83,7 @@ pub struct Expander<'a> {
     pub(super) names: Names,
     /// Definitions that wait for their own expansion.
     pub(super) queue: Vec<Draft>,
-    pub(super) expanded: FxHashSet<Literal>,
+    pub(super) expanded: IdSet<Literal>,
     pub(super) output: Clausified,
     options: &'a Options,
     measures: Measures,
@@ -98,7 +98,7 @@ impl<'a> Expander<'a> {
             free,
             names: Names::default(),
             queue: Vec::new(),
-            expanded: FxHashSet::default(),
+            expanded: IdSet::default(),
             output: Clausified::default(),
             options,
             measures: Measures::default(),

@@ -1,9 +1,7 @@
 //! What multiplying out a signed formula would cost.
 
-use rustc_hash::FxHashMap;
-
 use super::scope::{direct_disjuncts, strip_negations};
-use crate::logic::{Bank, Flags, Literal, Op, deep};
+use crate::logic::{Bank, Flags, IdMap, Literal, Op, deep};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Measure {
@@ -49,7 +47,7 @@ pub fn cases(bank: &Bank, literal: Literal) -> Option<[[Literal; 2]; 2]> {
 }
 
 #[derive(Default)]
-pub struct Measures(FxHashMap<Literal, Measure>);
+pub struct Measures(IdMap<Literal, Measure>);
 
 impl Measures {
     pub fn of(&mut self, bank: &Bank, literal: Literal) -> Measure {

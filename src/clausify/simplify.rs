@@ -8,12 +8,14 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::scope::{disjuncts_over, substitute};
-use crate::logic::{Bank, Clause, Flags, FreeVariables, Literal, Op, Premise, Rule, Sort, Term, Terms, deep};
+use crate::logic::{
+    Bank, Clause, Flags, FreeVariables, IdMap, Literal, Op, Premise, Rule, Sort, Term, Terms, deep,
+};
 
 #[derive(Default)]
 pub struct Simplifier {
     free: FreeVariables,
-    results: FxHashMap<Term, Term>,
+    results: IdMap<Term, Term>,
 }
 
 impl Simplifier {

@@ -3,6 +3,7 @@
 mod clause;
 mod flags;
 mod formula;
+mod id_map;
 mod matching;
 mod model;
 mod number;
@@ -20,6 +21,7 @@ mod unify;
 
 pub use clause::{Bindings, Clause, Literal, Premise, Rule};
 pub use flags::Flags;
+pub use id_map::{IdMap, IdSet};
 pub use matching::Matcher;
 pub use model::{Definition, Model};
 pub use number::Number;

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::{Bank, Term};
+use super::{Bank, IdMap, Term};
 
 /// What a formula is there for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -42,7 +40,7 @@ pub struct Problem {
     pub bank: Bank,
     pub statements: Vec<Statement>,
     /// What the input calls its bound variables. Only output may look at this.
-    pub variable_names: FxHashMap<Term, Arc<str>>,
+    pub variable_names: IdMap<Term, Arc<str>>,
     /// The input's instantiation patterns, each a list of terms over its quantifier's variables.
     pub triggers: Vec<Vec<Term>>,
 }

@@ -75,6 +75,9 @@ pub struct Bank {
     arguments: Vec<Term>,
     /// Each entry carries its hash, so growing the table touches no node.
     table: HashTable<(u32, Term)>,
+    /// For each term, the first that had it as its youngest argument; [`Term::TRUE`] if none has. Those
+    /// are not in the table. So most new terms are made without a look into it, which would miss the cache.
+    first_parents: Vec<(u32, Term)>,
     numbers: Vec<Number>,
     number_places: FxHashMap<Number, u32>,
     next_variable: u32,
@@ -87,6 +90,7 @@ impl Default for Bank {
             nodes: Vec::new(),
             arguments: Vec::new(),
             table: HashTable::new(),
+            first_parents: Vec::new(),
             numbers: Vec::new(),
             number_places: FxHashMap::default(),
             next_variable: FIRST_FRESH_VARIABLE,
@@ -240,6 +244,17 @@ impl Bank {
                 && self.sort(term) == sort
                 && self.args(term) == args
         };
+        if let Some(youngest) = args.iter().max() {
+            match self.first_parents[youngest.index()] {
+                (_, Term::TRUE) => {
+                    let term = self.push_node(head, sort, args);
+                    self.first_parents[youngest.index()] = (hash, term);
+                    return term;
+                }
+                first if same(&first) => return first.1,
+                _ => {}
+            }
+        }
         if let Some(&(_, term)) = self.table.find(spread(hash), same) {
             return term;
         }
@@ -253,12 +268,17 @@ impl Bank {
         for index in (term_count..self.nodes.len()).rev() {
             let term = Term(index as u32);
             let hash = hash_of(self.head(term), self.sort(term), self.args(term));
-            if let Ok(entry) = self.table.find_entry(spread(hash), |entry| entry.1 == term) {
+            if let Some(youngest) = self.args(term).iter().max().map(|youngest| youngest.index())
+                && self.first_parents[youngest].1 == term
+            {
+                self.first_parents[youngest] = (0, Term::TRUE);
+            } else if let Ok(entry) = self.table.find_entry(spread(hash), |entry| entry.1 == term) {
                 entry.remove();
             }
             self.arguments.truncate(self.nodes[index].first_argument as usize);
         }
         self.nodes.truncate(term_count);
+        self.first_parents.truncate(term_count);
     }
 
     fn push_node(&mut self, head: Head, sort: Sort, args: &[Term]) -> Term {
@@ -282,6 +302,7 @@ impl Bank {
         }
         self.arguments.extend_from_slice(args);
         self.nodes.push(node);
+        self.first_parents.push((0, Term::TRUE));
         Term(self.nodes.len() as u32 - 1)
     }
 }
@@ -298,4 +319,28 @@ fn hash_of(head: Head, sort: Sort, args: &[Term]) -> u32 {
 #[inline]
 fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_terms_have_one_id_whatever_was_forgotten() {
+        let (mut bank, mut random) = (Bank::default(), fastrand::Rng::with_seed(1));
+        let mut made: Vec<(Op, [Term; 2])> = Vec::new();
+        for _ in 0..5000 {
+            if random.u8(..20) == 0 {
+                made.truncate(random.usize(..=made.len()));
+                bank.truncate(made.len() + 2);
+            }
+            let op = if random.bool() { Op::And } else { Op::Or };
+            let args = [(); 2].map(|()| Term(random.u32(..bank.term_count().min(6) as u32)));
+            let place = made.iter().position(|&known| known == (op, args)).unwrap_or_else(|| {
+                made.push((op, args));
+                made.len() - 1
+            });
+            assert_eq!(bank.op(op, &args).index(), place + 2);
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bank, Flags, Head, Symbol, Term, Terms};
+use super::{Bank, Flags, Head, IdMap, IdSet, Symbol, Term, Terms};
 
 /// Runs one level of a recursion, on a new piece of stack if the current one is nearly used up.
 #[inline]
@@ -15,7 +15,7 @@ impl Bank {
     pub fn walk(&self, roots: impl IntoIterator<Item = Term>, mut enter: impl FnMut(Term) -> bool) {
         let mut pending: Vec<Term> = roots.into_iter().collect();
         pending.reverse();
-        let mut seen = FxHashSet::default();
+        let mut seen = IdSet::default();
         while let Some(term) = pending.pop() {
             if seen.insert(term) && enter(term) {
                 pending.extend(self.args(term).iter().rev());
@@ -77,7 +77,7 @@ impl Bank {
 
 /// Free variables, remembered for each subterm.
 #[derive(Default)]
-pub struct FreeVariables(FxHashMap<Term, Terms>);
+pub struct FreeVariables(IdMap<Term, Terms>);
 
 impl FreeVariables {
     /// In order of id.

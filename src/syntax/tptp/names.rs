@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Origin, Signature, Sort, Symbol, Term};
+use crate::logic::{IdMap, Origin, Signature, Sort, Symbol, Term};
 use crate::syntax::one_line;
 
 /// The sorts and symbols that cannot keep their names. By default there are none.
@@ -43,6 +43,7 @@ impl Names {
 /// New names for those that are unsafe or taken. Quoted objects have names of their own.
 fn rename<'a, K: Hash + Eq>(items: impl Iterator<Item = (K, &'a str, bool)>) -> FxHashMap<K, String> {
     let mut uses: FxHashMap<(Cow<str>, bool), u32> = FxHashMap::default();
+    uses.reserve(items.size_hint().0);
     let mut renamed = FxHashMap::default();
     for (item, given, is_object) in items {
         let mut name: Cow<str> = match given {
@@ -80,14 +81,14 @@ pub fn quoted(text: &str, mark: char) -> String {
 /// One name for each variable of a formula: the input's where that is free, else `X0`, `X1`, ...
 #[derive(Clone, Default)]
 pub struct VariableNames<'a> {
-    preferred: Option<&'a FxHashMap<Term, Arc<str>>>,
+    preferred: Option<&'a IdMap<Term, Arc<str>>>,
     names: FxHashMap<Term, Arc<str>>,
     taken: FxHashSet<Arc<str>>,
     counter: u32,
 }
 
 impl<'a> VariableNames<'a> {
-    pub fn preferring(preferred: &'a FxHashMap<Term, Arc<str>>) -> VariableNames<'a> {
+    pub fn preferring(preferred: &'a IdMap<Term, Arc<str>>) -> VariableNames<'a> {
         VariableNames { preferred: Some(preferred), ..VariableNames::default() }
     }
 
