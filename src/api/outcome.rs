@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Options, Problem, Status};
-use crate::background::{Comparison, Tally};
+use crate::background::{Comparison, Engine, Tally};
 use crate::logic::{self, Bank, Clause, Term};
 use crate::proof::{self, Derivation};
 use crate::search::{self, Finding};
@@ -28,6 +28,7 @@ pub fn prove(problem: &Problem, options: &Options) -> Outcome {
         strategy: None,
         has_proof: options.settings.proof,
         counters: report.statistics,
+        engine: options.settings.background.engine,
         background: totals.snapshot(),
         panics: report.panics,
         elapsed: start.elapsed(),
@@ -82,6 +83,7 @@ pub struct Outcome {
     strategy: Option<String>,
     has_proof: bool,
     counters: search::Statistics,
+    engine: Engine,
     background: Tally,
     pub(crate) panics: Vec<String>,
     elapsed: Duration,
@@ -124,10 +126,10 @@ impl Outcome {
             ProofFormat::Text => derivation.text(bank, &problem.formulas),
             ProofFormat::Dot => derivation.dot(bank, &problem.formulas),
             ProofFormat::Tstp => {
-                let found_by = match (self.background.z3.calls > 0, self.background.native.calls > 0) {
-                    (true, false) => "z3",
-                    (false, true) => "native",
-                    _ => "auto",
+                let found_by = match self.engine {
+                    Engine::Z3 => "z3",
+                    Engine::Native => "native",
+                    Engine::Auto | Engine::Compare => "auto",
                 };
                 proof::block(
                     "CNFRefutation",

@@ -84,3 +84,11 @@ fn a_long_table_is_halved() {
     );
     assert!(run.out.matches("(ite (< ").count() == 1 && run.err.contains("check: verified"), "{}", run.err);
 }
+
+#[test]
+fn a_proof_names_the_engine_that_was_chosen_whether_or_not_it_has_replied() {
+    for (engine, problem) in [("auto", PROBLEM), ("native", "-")] {
+        let run = harrier(&["--proof", "--strategy", "saturate", "--background", engine, problem], THEOREM);
+        assert!(run.out.contains(&format!("format 1, background {engine}\n")), "{run:?}");
+    }
+}
