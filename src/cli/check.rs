@@ -42,13 +42,10 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     }
     let mut checker = Checker { supervisor, engine, export: arguments.export.as_deref(), exported: 0 };
-    let (exit, text) = match check::by_query(&answer) {
-        parts
-            if Format::of(&source) == Format::Smtlib
-                && parts.len().max(smtlib::count_queries(&source)) > 1 =>
-        {
-            checker.script(&source, parts)?
-        }
+    let parts = (Format::of(&source) == Format::Smtlib).then(|| check::by_query(&answer));
+    let count = parts.as_ref().map_or(1, |parts| parts.len().max(smtlib::count_queries(&source)));
+    let (exit, text) = match parts {
+        Some(parts) if count > 1 => checker.script(&source, parts, count)?,
         _ => checker.problem(&problem, &answer)?,
     };
     let (verdict, details) = text.split_at(text.find(':').unwrap_or(text.len()));
@@ -56,8 +53,13 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
 }
 
 impl Checker<'_> {
-    /// The worst of the queries' verdicts, and then each one's report.
-    fn script(&mut self, script: &Source, parts: impl Iterator<Item = Option<Source>>) -> Result<Report> {
+    /// The worst of the `count` queries' verdicts, and then each one's report.
+    fn script(
+        &mut self,
+        script: &Source,
+        parts: impl Iterator<Item = Option<Source>>,
+        count: usize,
+    ) -> Result<Report> {
         let (mut queries, mut reports) = (smtlib::Queries::new(script), Vec::new());
         for part in parts {
             reports.push(match (queries.next().transpose().map_err(Error)?, part) {
@@ -69,10 +71,10 @@ impl Checker<'_> {
             });
         }
         let unanswered = (Exit::Undecided, "not checkable: there is no response".to_owned());
-        reports.resize(reports.len().max(smtlib::count_queries(script)), unanswered);
+        reports.resize(count, unanswered);
         let (exit, worst) = reports.iter().max().cloned().context("the answer has no response")?;
-        let alike = reports.iter().filter(|report| report.1.split(':').next() == worst.split(':').next());
         let verdict = worst.split(':').next().unwrap_or_default();
+        let alike = reports.iter().filter(|report| report.1.split(':').next() == Some(verdict));
         let mut text = format!("{verdict}: {} of {} queries", alike.count(), reports.len());
         for (number, (_, report)) in (1..).zip(&reports) {
             text += &format!("\n  query {number}: {}", report.replace('\n', "\n  "));
