@@ -4,7 +4,6 @@ mod auto;
 mod compare;
 mod config;
 mod engines;
-mod evaluate;
 mod handle;
 mod mirror;
 mod native;
@@ -19,11 +18,12 @@ mod worker;
 #[cfg(z3)]
 mod z3;
 
+pub use crate::logic::Value;
 pub use config::{Config, Engine, Hook, Query, WorkerError};
 pub use engines::{eliminate, solver, unrestricted_z3, z3_version};
 pub use handle::Background;
 pub use mirror::Assignment;
 pub use native::{Lit, Propositional};
-pub use solver::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
+pub use solver::{Core, Effort, Interrupt, Solver, Undecided, Verdict};
 pub use totals::{Comparison, Tally, Totals};
 pub use worker::Reply;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::logic::{Bank, Literal, Number, Term};
+use crate::logic::{Bank, Literal, Term, Value};
 
 /// An amount of work, counted so that it is the same in every run. A unit takes about a microsecond.
 pub type Effort = u64;
@@ -21,19 +21,6 @@ impl Interrupt {
     pub fn is_raised(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
-}
-
-/// The value of a ground term in a solver's model. Terms of one sort are equal there exactly if
-/// their values are.
-#[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub enum Value {
-    Bool(bool),
-    Number(Number),
-    /// An element of a free sort.
-    Element(u32),
-    /// A real that is not rational, told apart from others by this number.
-    #[cfg_attr(not(z3), allow(dead_code, reason = "only Z3 finds such values"))]
-    Irrational(u32),
 }
 
 /// Why a solver did not decide.

@@ -1,17 +1,18 @@
 //! What a term contains, computed once when it is made.
 
-use super::{Bank, Head, Op, Sort, Term, VariableKind};
+use super::{Bank, Head, Op, Sort, SortKind, SymbolKind, Term, VariableKind};
 
 /// A set of features, each true of a term if it is true of any subterm.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
-pub struct Flags(u16);
+pub struct Flags(u32);
 
 impl Flags {
     pub const NONE: Flags = Flags(0);
     /// A variable, free or bound.
     pub const VARIABLE: Flags = Flags(1);
     pub const ORDINARY_VARIABLE: Flags = Flags(1 << 1);
-    /// A free symbol with arguments, or a constant or variable of a free sort.
+    /// What lies outside arithmetic: a symbol with arguments, or a term of a sort that is neither a
+    /// number sort nor `$o`.
     pub const FOREGROUND: Flags = Flags(1 << 2);
     /// A free constant of sort `$o`. The calculus counts it as foreground; a solver needs no more
     /// for it than for a parameter.
@@ -30,6 +31,16 @@ impl Flags {
     pub const PARTIAL: Flags = Flags(1 << 9);
     /// An if-then-else on terms, or a formula as an argument of a free symbol.
     pub const NESTED_FORMULA: Flags = Flags(1 << 10);
+    /// The part of [`Flags::FOREGROUND`] that no theory interprets: a free symbol with arguments, or
+    /// a term of a free sort.
+    pub const UNINTERPRETED: Flags = Flags(1 << 11);
+    /// Any term of a datatype.
+    pub const DATATYPE: Flags = Flags(1 << 12);
+    /// Any term of an array sort.
+    pub const ARRAY: Flags = Flags(1 << 13);
+    /// A sort or symbol of a theory that Harrier lacks.
+    pub const FOREIGN: Flags = Flags(1 << 14);
+    pub const ANNOTATION: Flags = Flags(1 << 15);
 
     #[inline]
     pub fn any(self, other: Flags) -> bool {
@@ -55,20 +66,26 @@ impl Flags {
             let open = Flags::VARIABLE | Flags::FOREGROUND | Flags::PROPOSITION;
             bank.flags(arg).any(open | Flags::PARAMETER | Flags::PARTIAL)
         };
+        let is_foreign = |symbol| matches!(bank.signature[symbol].kind, SymbolKind::Foreign(_));
         let own = match head {
             Head::Numeral(_) => Flags::NONE,
             Head::Variable(_, kind) => {
                 Flags::VARIABLE | when(kind == VariableKind::Ordinary, Flags::ORDINARY_VARIABLE)
             }
-            Head::Symbol(_) if args.is_empty() => {
-                when(sort.is_number(), Flags::PARAMETER) | when(sort == Sort::BOOL, Flags::PROPOSITION)
+            Head::Symbol(symbol) if args.is_empty() => {
+                when(sort.is_number(), Flags::PARAMETER)
+                    | when(sort == Sort::BOOL, Flags::PROPOSITION)
+                    | when(is_foreign(symbol), Flags::FOREIGN)
             }
-            Head::Symbol(_) => {
+            Head::Symbol(symbol) => {
                 Flags::FOREGROUND
+                    | when(bank.signature[symbol].kind.is_free(), Flags::UNINTERPRETED)
+                    | when(is_foreign(symbol), Flags::FOREIGN)
                     | when(sort.is_number(), Flags::NUMERIC_FUNCTION)
                     | when(args.iter().any(|&arg| bank.sort(arg) == Sort::BOOL), Flags::NESTED_FORMULA)
             }
             Head::Op(Op::Forall | Op::Exists) => Flags::QUANTIFIER,
+            Head::Op(Op::Annotated) => Flags::ANNOTATION,
             Head::Op(Op::Ite) => when(sort != Sort::BOOL, Flags::NESTED_FORMULA),
             Head::Op(Op::Mul) => when(args.iter().all(varies), Flags::NONLINEAR),
             Head::Op(Op::ToRat) => when(bank.sort(args[0]) == Sort::REAL && varies(&args[0]), Flags::PARTIAL),
@@ -77,7 +94,14 @@ impl Flags {
             }
             Head::Op(_) => Flags::NONE,
         };
-        own | when(sort.is_number(), Flags::NUMBER) | when(sort.is_free(), Flags::FOREGROUND)
+        own | match sort.kind() {
+            SortKind::Bool => Flags::NONE,
+            SortKind::Int | SortKind::Rat | SortKind::Real => Flags::NUMBER,
+            SortKind::Free => Flags::FOREGROUND | Flags::UNINTERPRETED,
+            SortKind::Foreign => Flags::FOREGROUND | Flags::UNINTERPRETED | Flags::FOREIGN,
+            SortKind::Datatype => Flags::FOREGROUND | Flags::DATATYPE,
+            SortKind::Array => Flags::FOREGROUND | Flags::ARRAY,
+        }
     }
 }
 

@@ -49,6 +49,20 @@ pub enum Op {
     ToInt,
     ToRat,
     ToReal,
+    /// A formula and then its attributes, whose heads follow. It means what the formula does.
+    Annotated,
+    /// The arguments are the terms of one multi-pattern. Several such attributes are alternatives.
+    Pattern,
+    /// A term that must not be inferred as a pattern.
+    NoPattern,
+    /// A numeral that is added to the cost of each instance.
+    Weight,
+    /// What to call the quantifier: its `:qid`, or else its place in the input.
+    Name,
+    /// A name to report if the formula is true in a candidate model.
+    PositiveLabel,
+    /// A name to report if it is false.
+    NegativeLabel,
 }
 
 impl Op {
@@ -60,14 +74,28 @@ impl Op {
     /// Whether this is an arithmetic predicate or function.
     #[inline]
     pub fn is_arithmetic(self) -> bool {
-        self >= Op::Less
+        self.is_function() || matches!(self, Op::Less | Op::LessEq | Op::IsInt | Op::IsRat)
+    }
+
+    /// Whether this is an arithmetic function.
+    #[inline]
+    pub fn is_function(self) -> bool {
+        use Op::*;
+        match self {
+            True | False | Not | And | Or | Implies | Eq | Distinct | Ite | Forall | Exists => false,
+            Less | LessEq | IsInt | IsRat => false,
+            Annotated | Pattern | NoPattern | Weight | Name | PositiveLabel | NegativeLabel => false,
+            Add | Sub | Neg | Mul | Floor | Ceiling | Truncate | Round | Abs | ToInt | ToRat | ToReal => true,
+            Quotient | QuotientE | QuotientT | QuotientF | RemainderE | RemainderT | RemainderF => true,
+        }
     }
 
     /// Whether a zero second argument leaves the value unspecified: it is then a free function of
     /// the dividend, one for each operator and sort.
     #[inline]
     pub fn is_division(self) -> bool {
-        (Op::Quotient..=Op::RemainderF).contains(&self)
+        use Op::*;
+        matches!(self, Quotient | QuotientE | QuotientT | QuotientF | RemainderE | RemainderT | RemainderF)
     }
 
     /// The value of an arithmetic function. `None` for other operators and for a zero divisor.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Bank, IdMap, Term};
+use super::{Bank, Definition, IdMap, Symbol, Term};
 
 /// What a formula is there for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -34,6 +34,17 @@ pub struct Statement {
     pub formula: Term,
 }
 
+/// A function that the input defines by recursion. The definition means its equation, whether or not
+/// that has a solution.
+#[derive(Clone, Debug)]
+pub struct RecursiveFunction {
+    pub symbol: Symbol,
+    /// Its body may use any symbol.
+    pub definition: Definition,
+    /// The formula of the statement that asserts the equation.
+    pub equation: Term,
+}
+
 /// The question whether the conjectures all follow from the other statements.
 #[derive(Clone, Default)]
 pub struct Problem {
@@ -43,6 +54,9 @@ pub struct Problem {
     pub variable_names: IdMap<Term, Arc<str>>,
     /// The input's instantiation patterns, each a list of terms over its quantifier's variables.
     pub triggers: Vec<Vec<Term>>,
+    /// Statements have no annotations. This gives a statement's formula as written, if it had any.
+    pub annotated: IdMap<Term, Term>,
+    pub recursive_functions: Vec<RecursiveFunction>,
 }
 
 impl Problem {

@@ -1,39 +1,12 @@
-//! Sorts and free symbols.
+//! The sorts and symbols of a problem.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-/// A sort: one of the five built in, or a declared one.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Sort(u32);
+use super::{ArraySort, Cardinality, Datatype, Sort, SortKind};
 
-impl Sort {
-    pub const BOOL: Sort = Sort(0);
-    pub const INT: Sort = Sort(1);
-    pub const RAT: Sort = Sort(2);
-    pub const REAL: Sort = Sort(3);
-    /// TPTP's default sort `$i`.
-    pub const INDIVIDUAL: Sort = Sort(4);
-
-    #[inline]
-    pub fn is_number(self) -> bool {
-        matches!(self, Sort::INT | Sort::RAT | Sort::REAL)
-    }
-
-    /// Whether a model is free to choose this sort's domain.
-    #[inline]
-    pub fn is_free(self) -> bool {
-        self >= Sort::INDIVIDUAL
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A free function, predicate or constant.
+/// A function, predicate or constant: free, or an operator of one datatype or array sort.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Symbol(u32);
 
@@ -41,6 +14,43 @@ impl Symbol {
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+/// The theory that gives a symbol its meaning. Match on it without a wildcard, as on [`SortKind`].
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum SymbolKind {
+    Free,
+    /// Of the theory named, which Harrier lacks. It is treated as free, which is sound for
+    /// refutations only.
+    Foreign(&'static str),
+    /// By its place in the result's datatype.
+    Constructor(u32),
+    /// On the value of another constructor it is a free function.
+    Selector {
+        constructor: u32,
+        field: u32,
+    },
+    Tester(u32),
+    Select,
+    Store,
+    /// The array that holds its argument everywhere.
+    ConstantArray,
+    /// An index at which two arrays differ, if they do: the Skolem function of extensionality.
+    Difference,
+}
+
+impl SymbolKind {
+    /// Whether the search is free to choose the symbol's meaning.
+    #[inline]
+    pub fn is_free(self) -> bool {
+        use SymbolKind::*;
+        match self {
+            Free | Foreign(_) => true,
+            Constructor(_) | Selector { .. } | Tester(_) | Select | Store | ConstantArray | Difference => {
+                false
+            }
+        }
     }
 }
 
@@ -65,49 +75,150 @@ pub struct Declaration {
     pub arguments: Arc<[Sort]>,
     pub result: Sort,
     pub origin: Origin,
+    pub kind: SymbolKind,
+}
+
+/// What a sort's kind leaves to be said.
+#[derive(Clone, Debug)]
+pub(super) enum Structure {
+    None,
+    Foreign(&'static str),
+    Datatype(Arc<Datatype>),
+    Array(ArraySort),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct SortDeclaration {
+    sort: Sort,
+    name: Arc<str>,
+    pub structure: Structure,
+    pub cardinality: Cardinality,
+}
+
+/// The size of a signature at some time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Debug)]
+pub struct SignatureMark {
+    sorts: usize,
+    symbols: usize,
 }
 
 /// All sorts and symbols known so far. Resolving names is the readers' job.
 #[derive(Clone, Debug)]
 pub struct Signature {
-    sort_names: Vec<Arc<str>>,
+    pub(super) sorts: Vec<SortDeclaration>,
     declarations: Vec<Declaration>,
-    used_names: FxHashSet<Arc<str>>,
+    /// How many sorts and symbols have each name.
+    name_counts: FxHashMap<Arc<str>, u32>,
     fresh_names: u32,
 }
 
 impl Default for Signature {
     fn default() -> Signature {
+        let built_in = [
+            (Sort::BOOL, "$o", Cardinality::Finite(2)),
+            (Sort::INT, "$int", Cardinality::Infinite),
+            (Sort::RAT, "$rat", Cardinality::Infinite),
+            (Sort::REAL, "$real", Cardinality::Infinite),
+            (Sort::INDIVIDUAL, "$i", Cardinality::Open),
+        ];
+        let declare = |(sort, name, cardinality): (Sort, &str, Cardinality)| SortDeclaration {
+            sort,
+            name: name.into(),
+            structure: Structure::None,
+            cardinality,
+        };
         Signature {
-            sort_names: ["$o", "$int", "$rat", "$real", "$i"].map(Arc::from).into(),
+            sorts: built_in.map(declare).into(),
             declarations: Vec::new(),
-            used_names: FxHashSet::default(),
+            name_counts: FxHashMap::default(),
             fresh_names: 0,
         }
     }
 }
 
 impl Signature {
+    /// Adds a free sort.
     pub fn add_sort(&mut self, name: &str) -> Sort {
+        self.add_sort_of_kind(name, SortKind::Free)
+    }
+
+    /// Adds a sort of a theory that Harrier lacks, such as "strings".
+    pub fn add_foreign_sort(&mut self, name: &str, theory: &'static str) -> Sort {
+        let sort = self.add_sort_of_kind(name, SortKind::Foreign);
+        self.sorts[sort.index()].structure = Structure::Foreign(theory);
+        sort
+    }
+
+    pub(super) fn add_sort_of_kind(&mut self, name: &str, kind: SortKind) -> Sort {
+        let (sort, name) = (Sort::new(self.sorts.len(), kind), self.use_name(name));
+        self.sorts.push(SortDeclaration {
+            sort,
+            name,
+            structure: Structure::None,
+            cardinality: Cardinality::Open,
+        });
+        sort
+    }
+
+    fn use_name(&mut self, name: &str) -> Arc<str> {
         let name: Arc<str> = name.into();
-        self.used_names.insert(name.clone());
-        self.sort_names.push(name);
-        Sort(self.sort_names.len() as u32 - 1)
+        *self.name_counts.entry(name.clone()).or_default() += 1;
+        name
     }
 
     pub fn sort_name(&self, sort: Sort) -> &str {
-        &self.sort_names[sort.index()]
+        &self.sorts[sort.index()].name
+    }
+
+    pub fn cardinality(&self, sort: Sort) -> Cardinality {
+        self.sorts[sort.index()].cardinality
+    }
+
+    /// The theory of a sort of kind `Foreign`.
+    pub fn foreign_theory(&self, sort: Sort) -> Option<&'static str> {
+        match self.sorts[sort.index()].structure {
+            Structure::Foreign(theory) => Some(theory),
+            _ => None,
+        }
     }
 
     pub fn sorts(&self) -> impl ExactSizeIterator<Item = Sort> + use<> {
-        (0..self.sort_names.len() as u32).map(Sort)
+        self.sorts.iter().map(|declaration| declaration.sort).collect::<Vec<_>>().into_iter()
     }
 
+    pub fn sort_count(&self) -> usize {
+        self.sorts.len()
+    }
+
+    /// Adds a free symbol.
     pub fn add_symbol(&mut self, name: &str, arguments: &[Sort], result: Sort, origin: Origin) -> Symbol {
-        let name: Arc<str> = name.into();
-        self.used_names.insert(name.clone());
-        self.declarations.push(Declaration { name, arguments: arguments.into(), result, origin });
+        let name = self.use_name(name);
+        let kind = SymbolKind::Free;
+        self.declarations.push(Declaration { name, arguments: arguments.into(), result, origin, kind });
         Symbol(self.declarations.len() as u32 - 1)
+    }
+
+    /// Adds an operator of a theory that Harrier lacks.
+    pub fn add_foreign_symbol(
+        &mut self,
+        name: &str,
+        arguments: &[Sort],
+        result: Sort,
+        theory: &'static str,
+    ) -> Symbol {
+        self.add_operator(name, arguments, result, SymbolKind::Foreign(theory))
+    }
+
+    pub(super) fn add_operator(
+        &mut self,
+        name: &str,
+        arguments: &[Sort],
+        result: Sort,
+        kind: SymbolKind,
+    ) -> Symbol {
+        let symbol = self.add_symbol(name, arguments, result, Origin::Input);
+        self.declarations[symbol.index()].kind = kind;
+        symbol
     }
 
     /// Adds a symbol named `prefix` and a number, so that the name clashes with no other.
@@ -115,7 +226,7 @@ impl Signature {
         loop {
             self.fresh_names += 1;
             let name = format!("{prefix}{}", self.fresh_names);
-            if !self.used_names.contains(name.as_str()) {
+            if !self.name_counts.contains_key(name.as_str()) {
                 return self.add_symbol(&name, arguments, result, origin);
             }
         }
@@ -123,6 +234,22 @@ impl Signature {
 
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
         (0..self.declarations.len() as u32).map(Symbol)
+    }
+
+    pub fn mark(&self) -> SignatureMark {
+        SignatureMark { sorts: self.sorts.len(), symbols: self.declarations.len() }
+    }
+
+    /// Forgets the sorts and symbols added since the mark. Their ids will be used again.
+    pub fn rewind(&mut self, mark: SignatureMark) {
+        let sorts = self.sorts.drain(mark.sorts.min(self.sorts.len())..).map(|sort| sort.name);
+        let symbols = self.declarations.drain(mark.symbols.min(self.declarations.len())..);
+        for name in sorts.chain(symbols.map(|symbol| symbol.name)) {
+            match self.name_counts.get_mut(&name) {
+                Some(count) if *count > 1 => *count -= 1,
+                _ => drop(self.name_counts.remove(&name)),
+            }
+        }
     }
 }
 

@@ -4,12 +4,13 @@
 //! as arguments, and makes every comparison of terms a comparison of ids.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::{Flags, Number, Op, Signature, Sort, Symbol};
+use super::{Flags, Number, Op, Signature, SignatureMark, Sort, Symbol, SymbolKind};
 
 /// A term or formula in a [`Bank`]. Its arguments have smaller ids than it has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -80,7 +81,19 @@ pub struct Bank {
     first_parents: Vec<(u32, Term)>,
     numbers: Vec<Number>,
     number_places: FxHashMap<Number, u32>,
+    /// The names and labels of attributes.
+    pub(super) texts: Vec<Arc<str>>,
     next_variable: u32,
+}
+
+/// The size of a bank and of its signature at some time. A later mark is greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Debug)]
+pub struct BankMark {
+    terms: usize,
+    numbers: usize,
+    texts: usize,
+    next_variable: u32,
+    signature: SignatureMark,
 }
 
 impl Default for Bank {
@@ -93,6 +106,7 @@ impl Default for Bank {
             first_parents: Vec::new(),
             numbers: Vec::new(),
             number_places: FxHashMap::default(),
+            texts: Vec::new(),
             next_variable: FIRST_FRESH_VARIABLE,
         };
         bank.op(Op::True, &[]);
@@ -175,6 +189,12 @@ impl Bank {
         }
     }
 
+    /// The kind of the symbol at the top.
+    #[inline]
+    pub fn top_kind(&self, term: Term) -> Option<SymbolKind> {
+        Some(self.signature[self.top_symbol(term)?].kind)
+    }
+
     /// The value of a numeral.
     #[inline]
     pub fn value(&self, term: Term) -> Option<&Number> {
@@ -215,14 +235,18 @@ impl Bank {
     pub fn op(&mut self, op: Op, args: &[Term]) -> Term {
         let sort = match op {
             Op::Ite => self.sort(args[1]),
-            _ if op <= Op::IsRat => Sort::BOOL,
+            _ if !op.is_function() => Sort::BOOL,
             Op::ToInt => Sort::INT,
             Op::ToRat => Sort::RAT,
             Op::ToReal => Sort::REAL,
             Op::Quotient if self.sort(args[0]) == Sort::INT => Sort::RAT,
             _ => self.sort(args[0]),
         };
-        debug_assert!(op.is_quantifier() || args.len() != 2 || self.sort(args[0]) == self.sort(args[1]));
+        debug_assert!(
+            matches!(op, Op::Forall | Op::Exists | Op::Pattern)
+                || args.len() != 2
+                || self.sort(args[0]) == self.sort(args[1])
+        );
         self.make(Head::Op(op), sort, args)
     }
 
@@ -261,6 +285,27 @@ impl Bank {
         let term = self.push_node(head, sort, args);
         self.table.insert_unique(spread(hash), (hash, term), |entry| spread(entry.0));
         term
+    }
+
+    pub fn mark(&self) -> BankMark {
+        BankMark {
+            terms: self.nodes.len(),
+            numbers: self.numbers.len(),
+            texts: self.texts.len(),
+            next_variable: self.next_variable,
+            signature: self.signature.mark(),
+        }
+    }
+
+    /// Forgets all that was made since the mark, sorts and symbols too. Their ids will be used again.
+    pub fn rewind(&mut self, mark: BankMark) {
+        self.truncate(mark.terms);
+        for number in self.numbers.drain(mark.numbers..) {
+            self.number_places.remove(&number);
+        }
+        self.texts.truncate(mark.texts);
+        self.next_variable = mark.next_variable;
+        self.signature.rewind(mark.signature);
     }
 
     /// Forgets the terms made since [`Bank::term_count`] had this value. Their ids will be used again.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::egraph::{Function, Node};
 use super::engine::Engine;
-use crate::background::{Value, evaluate};
+use crate::background::Value;
 use crate::logic::{Bank, Head, Number, Op, Sort, Term, deep};
 
 /// What has been read from one assignment.
@@ -52,7 +52,7 @@ impl Model {
         let mut args: Vec<Value> =
             bank.args(term).iter().map(|&arg| self.value(engine, bank, arg)).collect::<Option<_>>()?;
         let function = match bank.head(term) {
-            Head::Op(op) => match evaluate::apply(op, &args) {
+            Head::Op(op) => match op.evaluate(&args) {
                 Some(value) => return Some(value),
                 None => {
                     debug_assert!(op.is_division() || op == Op::ToRat);

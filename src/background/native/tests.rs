@@ -5,7 +5,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::Native;
-use crate::background::{Effort, Interrupt, Solver, Undecided, Value, Verdict, evaluate};
+use crate::background::{Effort, Interrupt, Solver, Undecided, Value, Verdict};
 use crate::logic::{Bank, Head, Literal, Number, Op, Origin, Sort, Term};
 use crate::syntax::tptp::problem;
 
@@ -28,7 +28,7 @@ fn assert_is_model(solver: &mut Native, bank: &mut Bank, formulas: &[Term]) {
     let mut graphs = FxHashMap::default();
     for term in terms {
         let args: Vec<Value> = bank.args(term).iter().map(|arg| values[arg].clone()).collect();
-        let computed = if let Head::Op(op) = bank.head(term) { evaluate::apply(op, &args) } else { None };
+        let computed = if let Head::Op(op) = bank.head(term) { op.evaluate(&args) } else { None };
         let recorded = graphs.entry((bank.head(term), args)).or_insert(values[&term].clone());
         assert_eq!(computed.as_ref().unwrap_or(recorded), &values[&term]);
         assert!(bank.sort(term) != Sort::INT || values[&term].as_number().unwrap().is_integer());

@@ -75,7 +75,7 @@ fn is_leaf(bank: &Bank, term: Term) -> bool {
     match bank.head(term) {
         Head::Numeral(_) => false,
         Head::Variable(..) | Head::Symbol(_) => true,
-        Head::Op(Op::Eq | Op::Distinct) => bank.sort(args[0]).is_free(),
+        Head::Op(Op::Eq | Op::Distinct) => !bank.sort(args[0]).is_arithmetic(),
         Head::Op(Op::IsRat | Op::ToRat) => bank.sort(args[0]) == Sort::REAL,
         Head::Op(op) => op.is_division() && bank.value(args[1]).is_none_or(|divisor| divisor.is_zero()),
     }
@@ -127,7 +127,8 @@ impl Game {
                     && !bank.flags(term).any(Flags::QUANTIFIER)
                     && free.of(bank, term).iter().all(|variable| outer.binary_search(variable).is_ok());
                 inputs.extend(is_input.then_some(term));
-                is_arithmetic &= is_input || (bank.top_symbol(term).is_none() && !bank.sort(term).is_free());
+                is_arithmetic &=
+                    is_input || (bank.top_symbol(term).is_none() && bank.sort(term).is_arithmetic());
                 // A quotient's arguments may turn up by themselves in a projection.
                 !is_input || bank.top_op(term).is_some_and(Op::is_arithmetic)
             });

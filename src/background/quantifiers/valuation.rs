@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::normalize::is_compound;
-use crate::background::{Solver, Value, evaluate};
+use crate::background::{Solver, Value};
 use crate::logic::{Bank, Head, Literal, Number, Op, Term, deep};
 
 /// A copy of part of a model, which outlasts the solver's next check.
@@ -29,9 +29,7 @@ impl Valuation {
         let value = match op {
             // Most cubes that are looked at are false, and early.
             Op::And => args.find(|arg| *arg != Some(Value::Bool(true))).unwrap_or(Some(Value::Bool(true))),
-            _ => args
-                .collect::<Option<smallvec::SmallVec<[Value; 2]>>>()
-                .and_then(|args| evaluate::apply(op, &args)),
+            _ => args.collect::<Option<smallvec::SmallVec<[Value; 2]>>>().and_then(|args| op.evaluate(&args)),
         };
         self.0.insert(term, value.clone());
         value

@@ -1,7 +1,7 @@
 //! Evaluation by trying values: the tests' oracle. It shares only [`Op::apply`] with the engines.
 
 use super::generator::BOUND;
-use crate::background::{Value, evaluate};
+use crate::background::Value;
 use crate::logic::{Bank, Head, Number, Op, Sort, Term};
 
 /// The values that a bounded quantity can take.
@@ -78,7 +78,7 @@ impl BruteForce<'_> {
             Head::Op(op) => {
                 let values: Option<smallvec::SmallVec<[Value; 3]>> =
                     args.iter().map(|&arg| self.value(arg)).collect();
-                values.and_then(|values| evaluate::apply(op, &values)).or_else(|| look_up(&self.known))
+                values.and_then(|values| op.evaluate(&values)).or_else(|| look_up(&self.known))
             }
             _ => look_up(&self.known),
         }

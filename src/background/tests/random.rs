@@ -7,7 +7,7 @@ use super::brute_force::{BruteForce, domain};
 use super::generator::{Generator, Style};
 use crate::background::stack::Stack;
 use crate::background::{
-    Config, Effort, Engine, Interrupt, Solver, Value, Verdict, eliminate, engines, evaluate, solver,
+    Config, Effort, Engine, Interrupt, Solver, Value, Verdict, eliminate, engines, solver,
 };
 use crate::logic::{Bank, Flags, Head, Literal, Op, Term};
 use crate::syntax::tptp::show;
@@ -194,7 +194,7 @@ impl Run<'_> {
         for term in terms.into_iter().filter(|&term| bank.value(term).is_none()) {
             let (value, args) =
                 (&values[&term], bank.args(term).iter().map(|arg| values[arg].clone()).collect::<Vec<_>>());
-            let computed = if let Head::Op(op) = bank.head(term) { evaluate::apply(op, &args) } else { None };
+            let computed = if let Head::Op(op) = bank.head(term) { op.evaluate(&args) } else { None };
             let expected = computed.unwrap_or_else(|| {
                 known.push((term, value.clone()));
                 let sort = bank.args(term).first().map(|&arg| bank.sort(arg));

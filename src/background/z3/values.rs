@@ -9,7 +9,7 @@ use z3::ast::{Algebraic, Ast, Dynamic};
 use z3::{AstKind, SortKind};
 
 use super::encode::Encoder;
-use crate::background::{Value, evaluate};
+use crate::background::Value;
 use crate::logic::{Bank, Flags, Head, Number, Symbol, Term, deep};
 
 type Arguments = SmallVec<[Value; 2]>;
@@ -50,7 +50,7 @@ impl Values {
         let args: Option<Arguments> =
             deep(|| bank.args(term).iter().map(|&arg| self.of(bank, encoder, arg)).collect());
         let computed = args.and_then(|args| match bank.head(term) {
-            Head::Op(op) => evaluate::apply(op, &args),
+            Head::Op(op) => op.evaluate(&args),
             Head::Symbol(symbol) if !args.is_empty() => {
                 let table = self.table(bank, encoder, symbol);
                 table.entries.get(&args).or(table.otherwise.as_ref()).cloned()

@@ -91,7 +91,7 @@ impl Kbo {
                 u64::from(heads.weight(symbol)) << FOREGROUND_SHIFT
             }
             // A variable weighs as much as its lightest instance.
-            Head::Variable(..) if bank.sort(term).is_free() => 1 << FOREGROUND_SHIFT,
+            Head::Variable(..) if !bank.sort(term).is_arithmetic() => 1 << FOREGROUND_SHIFT,
             _ => 1,
         };
         let weight =

@@ -43,7 +43,11 @@ impl TableId {
                 Some(TableId(OPERATOR_TABLES + symbol.index()))
             }
             Head::Op(Op::Mul) if bank.args(term).iter().any(|&arg| bank.value(arg).is_some()) => None,
-            Head::Op(op) if op == Op::Eq || op >= Op::Mul => Some(TableId(op as usize)),
+            Head::Op(op)
+                if op == Op::Eq || op.is_function() && !matches!(op, Op::Add | Op::Sub | Op::Neg) =>
+            {
+                Some(TableId(op as usize))
+            }
             _ => None,
         }
     }

@@ -82,7 +82,7 @@ impl Tables {
                     domain.push(names.element(bank, sort, domain.len()));
                     domain[domain.len() - 1]
                 }),
-                Some(Value::Irrational(_)) => return None,
+                Some(Value::Irrational(_) | Value::Constructed(..) | Value::Array(_)) => return None,
                 None => continue,
             };
             tables.values.insert(term, value);

@@ -360,6 +360,7 @@ fn spelling(op: Op, sort: Sort) -> Spelling {
         Op::Abs => Expanded("(ite (< ?a 0.0) (- ?a) ?a)".into()),
         Op::ToInt => Named("to_int"),
         Op::ToRat | Op::ToReal if integer => Named("to_real"),
-        Op::ToRat | Op::ToReal => Identity,
+        Op::ToRat | Op::ToReal | Op::Annotated => Identity,
+        Op::Pattern | Op::NoPattern | Op::Weight | Op::Name | Op::PositiveLabel | Op::NegativeLabel => Named("true"),
     }
 }
