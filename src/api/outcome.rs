@@ -34,7 +34,7 @@ pub fn prove(problem: &Problem, options: &Options) -> Outcome {
         elapsed: start.elapsed(),
     };
     (outcome.status, outcome.reason) = match report.outcome {
-        search::Outcome::Found { finding, bank, strategy } => {
+        search::SearchOutcome::Found { finding, bank, strategy } => {
             let (status, reason) = judge(problem, &finding, &bank);
             if status.is_decided() {
                 (outcome.finding, outcome.bank, outcome.strategy) =
@@ -42,10 +42,10 @@ pub fn prove(problem: &Problem, options: &Options) -> Outcome {
             }
             (status, reason)
         }
-        search::Outcome::Timeout => (Status::Timeout, None),
-        search::Outcome::MemoryOut => (Status::MemoryOut, None),
-        search::Outcome::Cancelled => (Status::GaveUp, Some("the search was cancelled".to_owned())),
-        search::Outcome::Fault(message) => (Status::Error, Some(one_line(&message))),
+        search::SearchOutcome::Timeout => (Status::Timeout, None),
+        search::SearchOutcome::MemoryOut => (Status::MemoryOut, None),
+        search::SearchOutcome::Cancelled => (Status::GaveUp, Some("the search was cancelled".to_owned())),
+        search::SearchOutcome::Fault(message) => (Status::Error, Some(one_line(&message))),
     };
     outcome
 }

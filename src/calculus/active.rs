@@ -3,11 +3,11 @@
 //! Each clause is filed under a list of [`Key`]s. The same list takes it out again, so the indexes
 //! cannot drift from the set.
 
-use super::faces::{Face, Role};
+use super::eligible_terms::{EligibleTerm, TermRole};
 use super::literal_order::Places;
 use super::simplify::{Features, Pattern, specificity};
 use super::{Calculus, Chaining, Deferral, each_variable};
-use crate::index::{DiscriminationTree, FingerprintIndex, Relation};
+use crate::index::{DiscriminationTree, FingerprintIndex, Retrieval};
 use crate::logic::{Bank, Clause, Literal, Term, Terms};
 
 /// Names an active clause. A clause that leaves and comes back gets a new id.
@@ -23,19 +23,19 @@ impl ClauseId {
 
 /// A face of an active clause.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Site {
+pub struct TermSite {
     pub clause: ClauseId,
-    pub face: u32,
+    pub at: u32,
 }
 
 /// A clause with all that the rules need to know of it.
-pub struct Active {
+pub struct ActiveClause {
     pub clause: Clause,
     /// The places of the selected literal, or of the maximal ones.
     pub(super) eligible: Places,
     pub(super) selected: bool,
     /// Those of the eligible literals.
-    pub(super) faces: Vec<Face>,
+    pub(super) eligible_terms: Vec<EligibleTerm>,
     pub(super) pattern: Pattern,
     keys: Vec<(Term, Key)>,
 }
@@ -54,7 +54,7 @@ pub(super) struct Rewrite {
 
 /// The indexes in which the rules look for partners.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Shelf {
+pub(super) enum PartnerIndex {
     /// Sides of positive equations.
     Equations,
     /// Subterms of faces.
@@ -67,7 +67,7 @@ pub(super) enum Shelf {
 
 #[derive(Clone, Copy)]
 enum Key {
-    Partner(Shelf, u32),
+    Partner(PartnerIndex, u32),
     Rewrite(Rewrite),
     Subsumer,
     Occurrence,
@@ -75,8 +75,8 @@ enum Key {
 
 /// The clauses among which all inferences have been made.
 pub struct ActiveSet {
-    clauses: Vec<Option<Box<Active>>>,
-    shelves: [FingerprintIndex<Site>; 6],
+    clauses: Vec<Option<Box<ActiveClause>>>,
+    partner_indexes: [FingerprintIndex<TermSite>; 6],
     pub(super) rewrites: DiscriminationTree<Rewrite>,
     /// Grows whenever a term may have become reducible.
     pub(super) rewrite_epoch: u32,
@@ -90,33 +90,33 @@ pub struct ActiveSet {
 
 impl Calculus {
     /// Where a face is filed, and where its partners are.
-    pub(super) fn shelves(&self, bank: &Bank, face: &Face) -> Vec<(Term, Shelf, Shelf)> {
-        let mut shelves: Vec<_> = self
-            .targets(bank, face)
+    pub(super) fn partner_indexes(&self, bank: &Bank, at: &EligibleTerm) -> Vec<(Term, PartnerIndex, PartnerIndex)> {
+        let mut partner_indexes: Vec<_> = self
+            .targets(bank, at)
             .into_iter()
-            .map(|term| (term, Shelf::Targets, Shelf::Equations))
+            .map(|term| (term, PartnerIndex::Targets, PartnerIndex::Equations))
             .collect();
-        let mut add = |own, partners| shelves.push((face.term, own, partners));
-        match face.role {
-            _ if !self.settings.from_variables && bank.is_variable(face.term) => {}
-            Role::Atom if face.literal.is_positive() => add(Shelf::PositiveAtoms, Shelf::NegativeAtoms),
-            Role::Atom => add(Shelf::NegativeAtoms, Shelf::PositiveAtoms),
-            Role::Side { .. }
-                if face.literal.is_positive() && !self.is_left_to_background(bank, face.term) =>
+        let mut add = |own, partners| partner_indexes.push((at.term, own, partners));
+        match at.role {
+            _ if !self.settings.from_variables && bank.is_variable(at.term) => {}
+            TermRole::Atom if at.literal.is_positive() => add(PartnerIndex::PositiveAtoms, PartnerIndex::NegativeAtoms),
+            TermRole::Atom => add(PartnerIndex::NegativeAtoms, PartnerIndex::PositiveAtoms),
+            TermRole::Side { .. }
+                if at.literal.is_positive() && !self.is_left_to_background(bank, at.term) =>
             {
-                add(Shelf::Equations, Shelf::Targets);
+                add(PartnerIndex::Equations, PartnerIndex::Targets);
             }
-            Role::Summand { below, above } if self.settings.chaining != Chaining::Off => {
+            TermRole::Summand { below, above } if self.settings.chaining != Chaining::Off => {
                 if below {
-                    add(Shelf::BoundedBelow, Shelf::BoundedAbove);
+                    add(PartnerIndex::BoundedBelow, PartnerIndex::BoundedAbove);
                 }
                 if above {
-                    add(Shelf::BoundedAbove, Shelf::BoundedBelow);
+                    add(PartnerIndex::BoundedAbove, PartnerIndex::BoundedBelow);
                 }
             }
             _ => {}
         }
-        shelves
+        partner_indexes
     }
 }
 
@@ -125,7 +125,7 @@ impl ActiveSet {
         let numbers_are_wild = calculus.settings.deferral != Deferral::None;
         ActiveSet {
             clauses: Vec::new(),
-            shelves: std::array::from_fn(|_| FingerprintIndex::new(numbers_are_wild)),
+            partner_indexes: std::array::from_fn(|_| FingerprintIndex::new(numbers_are_wild)),
             rewrites: DiscriminationTree::default(),
             rewrite_epoch: 1,
             unoriented: 0,
@@ -135,7 +135,7 @@ impl ActiveSet {
     }
 
     #[inline]
-    pub fn get(&self, id: ClauseId) -> Option<&Active> {
+    pub fn get(&self, id: ClauseId) -> Option<&ActiveClause> {
         self.clauses[id.index()].as_deref()
     }
 
@@ -145,13 +145,13 @@ impl ActiveSet {
 
     /// Steps taken so far.
     pub fn work(&self) -> u64 {
-        let shelves: u64 = self.shelves.iter().map(|shelf| shelf.work).sum();
+        let partner_indexes: u64 = self.partner_indexes.iter().map(|partner_index| partner_index.work).sum();
         let subsumers: u64 = self.subsumers.iter().map(DiscriminationTree::work).sum();
-        shelves + subsumers + self.rewrites.work() + self.occurrences.work
+        partner_indexes + subsumers + self.rewrites.work() + self.occurrences.work
     }
 
-    pub(super) fn shelf(&mut self, shelf: Shelf) -> &mut FingerprintIndex<Site> {
-        &mut self.shelves[shelf as usize]
+    pub(super) fn partner_index(&mut self, partner_index: PartnerIndex) -> &mut FingerprintIndex<TermSite> {
+        &mut self.partner_indexes[partner_index as usize]
     }
 
     /// About how many inferences the literal would take part in.
@@ -161,10 +161,10 @@ impl ActiveSet {
         bank: &mut Bank,
         literal: Literal,
     ) -> u32 {
-        let faces = calculus.faces(bank, 0, literal);
-        let queries = faces.iter().flat_map(|face| calculus.shelves(bank, face));
+        let eligible_terms = calculus.eligible_terms(bank, 0, literal);
+        let queries = eligible_terms.iter().flat_map(|at| calculus.partner_indexes(bank, at));
         queries
-            .map(|(term, _, partners)| self.shelf(partners).estimate(bank, Relation::Unifiable, term))
+            .map(|(term, _, partners)| self.partner_index(partners).estimate(bank, Retrieval::Unifiable, term))
             .sum()
     }
 
@@ -173,23 +173,23 @@ impl ActiveSet {
         let id = ClauseId(self.clauses.len() as u32);
         let literals = clause.literals();
         let eligible = calculus.eligible(bank, self, literals);
-        let faces: Vec<Face> =
-            eligible.places.iter().flat_map(|&place| calculus.faces(bank, place, literals[place])).collect();
+        let eligible_terms: Vec<EligibleTerm> =
+            eligible.places.iter().flat_map(|&place| calculus.eligible_terms(bank, place, literals[place])).collect();
         let pattern = Pattern::new(&calculus.settings, bank, literals);
         let mut keys = vec![(pattern.key(bank), Key::Subsumer)];
-        for (number, face) in (0..).zip(&faces) {
-            let shelves = calculus.shelves(bank, face).into_iter();
-            keys.extend(shelves.map(|(term, shelf, _)| (term, Key::Partner(shelf, number))));
+        for (number, at) in (0..).zip(&eligible_terms) {
+            let partner_indexes = calculus.partner_indexes(bank, at).into_iter();
+            keys.extend(partner_indexes.map(|(term, partner_index, _)| (term, Key::Partner(partner_index, number))));
         }
         let occurrences = calculus.replaceable(bank, pattern.terms());
         keys.extend(occurrences.into_iter().map(|term| (term, Key::Occurrence)));
         let (eligible, selected) = (eligible.places, eligible.selected);
-        let mut active = Active { clause, eligible, selected, faces, pattern, keys };
+        let mut active = ActiveClause { clause, eligible, selected, eligible_terms, pattern, keys };
         let rewrites: Vec<Rewrite> = active.rewrites(bank, id).collect();
         active.keys.extend(rewrites.into_iter().map(|rewrite| (rewrite.left, Key::Rewrite(rewrite))));
         for &(term, key) in &active.keys {
             match key {
-                Key::Partner(shelf, face) => self.shelf(shelf).insert(bank, term, Site { clause: id, face }),
+                Key::Partner(partner_index, at) => self.partner_index(partner_index).insert(bank, term, TermSite { clause: id, at }),
                 Key::Rewrite(rewrite) => {
                     self.rewrites.insert(bank, term, rewrite);
                     self.rewrite_epoch += 1;
@@ -212,7 +212,7 @@ impl ActiveSet {
         let active = self.clauses[id.index()].take()?;
         for &(term, key) in &active.keys {
             match key {
-                Key::Partner(shelf, face) => self.shelf(shelf).remove(bank, term, Site { clause: id, face }),
+                Key::Partner(partner_index, at) => self.partner_index(partner_index).remove(bank, term, TermSite { clause: id, at }),
                 Key::Rewrite(rewrite) => {
                     self.rewrites.remove(bank, term, |other| other.clause == id);
                     self.unoriented -= u32::from(!rewrite.is_oriented);
@@ -227,7 +227,7 @@ impl ActiveSet {
     }
 }
 
-impl Active {
+impl ActiveClause {
     fn length_class(&self) -> usize {
         usize::from(self.clause.literals().len() > 1)
     }
@@ -240,13 +240,13 @@ impl Active {
 
     /// The directions in which a positive unit equation may be used to simplify.
     pub(super) fn rewrites(&self, bank: &Bank, id: ClauseId) -> impl Iterator<Item = Rewrite> {
-        let faces = if self.clause.literals().len() == 1 { &self.faces[..] } else { &[] };
-        faces.iter().filter(|face| !bank.is_variable(face.term)).filter_map(move |face| {
-            let (left, right) = (face.term, face.replacement()?);
+        let eligible_terms = if self.clause.literals().len() == 1 { &self.eligible_terms[..] } else { &[] };
+        eligible_terms.iter().filter(|at| !bank.is_variable(at.term)).filter_map(move |at| {
+            let (left, right) = (at.term, at.replacement()?);
             let (mut bound, mut is_closed) = (Terms::new(), true);
             each_variable(bank, left, &mut |variable, _| bound.push(variable));
             each_variable(bank, right, &mut |variable, _| is_closed &= bound.contains(&variable));
-            let is_oriented = matches!(face.role, Role::Side { is_greater: true, .. });
+            let is_oriented = matches!(at.role, TermRole::Side { is_greater: true, .. });
             let is_conditional = !self.clause.assumptions().is_empty();
             Some(Rewrite { clause: id, left, right, is_oriented, is_closed, is_conditional })
         })

@@ -18,7 +18,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Calculus;
-use super::linear::{Constraint, summands};
+use super::linear::{PolynomialLiteral, summands};
 use crate::logic::{Bank, Clause, Flags, Literal, Origin, Premise, Rule, Term};
 
 /// The definitions made so far, by the term that they define.
@@ -114,7 +114,7 @@ fn solve(bank: &mut Bank, disequation: Literal) -> Option<(Term, Term)> {
     let plain = [(s, t), (t, s)].into_iter().find(|&(x, value)| bank.is_variable(x) && bank.is_ground(value));
     plain.or_else(|| {
         let variable = summands(bank, &[s, t]).into_iter().find(|&summand| bank.is_variable(summand))?;
-        let value = Constraint::of(bank, disequation)?.solve_for(bank, variable)?.to_term(bank, bank.sort(s));
+        let value = PolynomialLiteral::of(bank, disequation)?.solve_for(bank, variable)?.to_term(bank, bank.sort(s));
         bank.is_ground(value).then_some((variable, value))
     })
 }

@@ -20,7 +20,7 @@ pub enum Sign {
 
 /// A literal read as a statement about one polynomial.
 #[derive(Clone, Debug)]
-pub struct Constraint {
+pub struct PolynomialLiteral {
     pub polynomial: Polynomial,
     pub sign: Sign,
     pub sort: Sort,
@@ -37,8 +37,8 @@ pub fn as_comparison(bank: &Bank, atom: Term) -> Option<(Op, Term, Term)> {
     }
 }
 
-impl Constraint {
-    pub fn of(bank: &Bank, literal: Literal) -> Option<Constraint> {
+impl PolynomialLiteral {
+    pub fn of(bank: &Bank, literal: Literal) -> Option<PolynomialLiteral> {
         let (op, left, right) = as_comparison(bank, literal.atom())?;
         let (sign, greater, smaller) = match (op, literal.is_positive()) {
             (Op::Eq, true) => (Sign::Zero, right, left),
@@ -48,7 +48,7 @@ impl Constraint {
             (_, true) => (Sign::NotNegative, right, left),
             (_, false) => (Sign::Positive, left, right),
         };
-        Some(Constraint {
+        Some(PolynomialLiteral {
             polynomial: Polynomial::difference(bank, greater, smaller),
             sign,
             sort: bank.sort(left),

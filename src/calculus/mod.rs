@@ -11,24 +11,24 @@ mod abstraction;
 mod active;
 mod components;
 mod define;
-mod faces;
+mod eligible_terms;
 mod fragments;
 mod goal_terms;
 mod linear;
 mod literal_order;
 pub mod rules;
-mod selection;
+mod literal_selection;
 pub mod simplify;
 #[cfg(test)]
 mod testing;
 mod theory_axioms;
 
-pub use active::{Active, ActiveSet, ClauseId};
+pub use active::{ActiveClause, ActiveSet, ClauseId};
 pub use components::{canonical_form, components};
 pub use define::Definitions;
 pub use fragments::Fragment;
 pub use goal_terms::name_goal_terms;
-pub use selection::Selection;
+pub use literal_selection::LiteralSelection;
 pub use theory_axioms::theory_axioms;
 
 use crate::logic::{
@@ -59,11 +59,11 @@ pub enum Chaining {
 
 /// The choices that make one calculus of the family.
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct CalculusSettings {
     pub abstraction: Abstraction,
     /// Whether impure and foreground terms are brought into polynomial form too.
     pub aggressive: bool,
-    pub selection: Selection,
+    pub selection: LiteralSelection,
     /// Whether a positive literal may be selected, which is incomplete.
     pub greedy: bool,
     /// Whether superposition may use a variable as the left side of an equation, as completeness asks.
@@ -80,7 +80,7 @@ pub struct Settings {
     pub injectivity: bool,
 }
 
-impl Settings {
+impl CalculusSettings {
     #[inline]
     pub fn is_modulo_arithmetic(&self) -> bool {
         self.abstraction == Abstraction::None
@@ -92,11 +92,11 @@ pub const MAX_CLAUSE_WEIGHT: u32 = 20_000;
 
 /// The settings, the ordering, and the tools that the rules share.
 pub struct Calculus {
-    pub settings: Settings,
+    pub settings: CalculusSettings,
     ordering: TermOrdering,
     unifier: Unifier,
     matcher: Matcher,
-    memory: simplify::Memory,
+    cache: simplify::SimplificationCache,
     /// Why a saturated set may have no model, if a simplification has given cause.
     pub lost_completeness: Option<&'static str>,
     /// Steps that none of the tools counts.
@@ -104,16 +104,16 @@ pub struct Calculus {
 }
 
 impl Calculus {
-    pub fn new(settings: Settings, ordering: TermOrdering) -> Calculus {
+    pub fn new(settings: CalculusSettings, ordering: TermOrdering) -> Calculus {
         let deferral = if settings.is_modulo_arithmetic() { settings.deferral } else { Deferral::None };
         let (unifier, matcher) = (Unifier::new(deferral), Matcher::default());
-        let settings = Settings { deferral, ..settings };
+        let settings = CalculusSettings { deferral, ..settings };
         Calculus {
             settings,
             ordering,
             unifier,
             matcher,
-            memory: simplify::Memory::default(),
+            cache: simplify::SimplificationCache::default(),
             lost_completeness: None,
             work: 0,
         }
@@ -128,7 +128,7 @@ impl Calculus {
     pub fn discard_terms(&mut self, bank: &mut Bank, term_count: usize) {
         self.work += 4 * (bank.term_count() - term_count) as u64;
         self.ordering.truncate(term_count);
-        self.memory.truncate(term_count);
+        self.cache.truncate(term_count);
         bank.truncate(term_count);
     }
 

@@ -4,7 +4,7 @@
 //! over individuals, `I`, `J` and `K` over integers, `R` and `S` over reals; `A` and `B` are integer
 //! abstraction variables.
 
-use super::{Abstraction, ActiveSet, Calculus, Chaining, Selection, Settings, canonical_form, substituted};
+use super::{Abstraction, ActiveSet, Calculus, Chaining, LiteralSelection, CalculusSettings, canonical_form, substituted};
 use crate::logic::{
     Bank, Clause, Deferral, Literal, Op, OrderingKind, Precedence, PrecedenceScheme, Term, TermOrdering,
     VariableKind, WeightScheme,
@@ -16,10 +16,10 @@ const SIGNATURE: &str = "a:$i b:$i c:$i m:$int n:$int r:$real f:$i>$i g:$i>$i h:
 const VARIABLES: &str = "X:$i, Y:$i, Z:$i, I:$int, J:$int, K:$int, R:$real, S:$real, A:$int, B:$int";
 
 /// The paper's calculus, selecting nothing.
-pub const PAPER: Settings = Settings {
+pub const PAPER: CalculusSettings = CalculusSettings {
     abstraction: Abstraction::Weak,
     aggressive: false,
-    selection: Selection::Maximal,
+    selection: LiteralSelection::Maximal,
     greedy: false,
     from_variables: true,
     predicates_first: false,
@@ -30,7 +30,7 @@ pub const PAPER: Settings = Settings {
     injectivity: false,
 };
 
-pub const MODULO: Settings = Settings {
+pub const MODULO: CalculusSettings = CalculusSettings {
     abstraction: Abstraction::None,
     deferral: Deferral::Interpreted,
     chaining: Chaining::Maximal,
@@ -47,7 +47,7 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn new(settings: Settings, texts: &[&str]) -> Bench {
+    pub fn new(settings: CalculusSettings, texts: &[&str]) -> Bench {
         let types = SIGNATURE.split_whitespace().map(|typing| format!("tff(t, type, {typing}).\n"));
         let axioms = texts.iter().map(|text| format!("tff(c, axiom, ![{VARIABLES}]: ({text})).\n"));
         let problem = tptp::problem(&types.chain(axioms).collect::<String>());

@@ -1,6 +1,6 @@
 //! Making atoms plain: no if-then-else, no formula as an argument, no term that only sharing keeps small.
 
-use super::expand::{Draft, Expander};
+use super::expand::{GeneralisedClause, Expander};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Premise, Rule, Sort, Term, Terms, deep};
 
 /// An atom up to this weight, with at most two conditions in it, is split by cases.
@@ -55,7 +55,7 @@ impl Expander<'_> {
         Some(self.bank.ite(condition, then, otherwise))
     }
 
-    pub(super) fn plain_atom(&mut self, draft: &mut Draft, atom: Term) -> Term {
+    pub(super) fn plain_atom(&mut self, draft: &mut GeneralisedClause, atom: Term) -> Term {
         if self.bank.is_variable(atom) {
             return self.bank.op(Op::Eq, &[atom, Term::TRUE]);
         }
@@ -63,7 +63,7 @@ impl Expander<'_> {
     }
 
     /// Names the outermost subterms that are not plain.
-    pub(super) fn plain_arguments(&mut self, draft: &mut Draft, term: Term) -> Term {
+    pub(super) fn plain_arguments(&mut self, draft: &mut GeneralisedClause, term: Term) -> Term {
         if !self.bank.flags(term).any(Flags::NESTED_FORMULA) && self.bank.weight(term) <= 1000 {
             return term;
         }
@@ -78,7 +78,7 @@ impl Expander<'_> {
     }
 
     /// A formula over equations that can take the place of `distinct(...)` with this sign.
-    pub(super) fn unfold_distinct(&mut self, draft: &mut Draft, literal: Literal) -> Term {
+    pub(super) fn unfold_distinct(&mut self, draft: &mut GeneralisedClause, literal: Literal) -> Term {
         let terms = self.bank.args_owned(literal.atom());
         if terms.len() > MAX_PAIRWISE_DISTINCT && literal.is_positive() && self.bank.is_ground(literal.atom())
         {
@@ -95,7 +95,7 @@ impl Expander<'_> {
     }
 
     /// `place(t0) = 0 & place(t1) = 1 & ...`, where the new function gives a term's place in the list.
-    fn number_apart(&mut self, draft: &mut Draft, terms: &[Term]) -> Term {
+    fn number_apart(&mut self, draft: &mut GeneralisedClause, terms: &[Term]) -> Term {
         let numerals: Terms =
             (0..terms.len() as i64).map(|place| self.bank.numeral(place.into(), Sort::INT)).collect();
         let variable = self.bank.fresh_variable(self.bank.sort(terms[0]));

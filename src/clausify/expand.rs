@@ -9,9 +9,9 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::measure::{Measures, cases};
-use super::naming::Names;
+use super::naming::DefinedNames;
 use super::scope::{direct_disjuncts, disjuncts, strip_negations, substitute};
-use super::{Clausified, Options};
+use super::{Clausified, ClausifyOptions};
 use crate::background::{Effort, eliminate};
 use crate::logic::{
     Bank, Bindings, Clause, Flags, FreeVariables, IdSet, Literal, Op, Origin, Premise, Rule, Sort, Term,
@@ -29,7 +29,7 @@ const ELIMINATION_EFFORT: Effort = 5_000;
 
 /// A clause on its way: what is left to expand, and what it follows from.
 #[derive(Clone)]
-pub struct Draft {
+pub struct GeneralisedClause {
     atoms: Vec<Literal>,
     conjunctions: Vec<Literal>,
     pending: Vec<Literal>,
@@ -39,9 +39,9 @@ pub struct Draft {
     variables: Vec<Term>,
 }
 
-impl Draft {
-    pub fn new(literals: Vec<Literal>, premise: Clause, variables: &[Term]) -> Draft {
-        Draft {
+impl GeneralisedClause {
+    pub fn new(literals: Vec<Literal>, premise: Clause, variables: &[Term]) -> GeneralisedClause {
+        GeneralisedClause {
             atoms: vec![],
             conjunctions: vec![],
             pending: literals,
@@ -51,8 +51,8 @@ impl Draft {
     }
 
     /// A clause of one atom that needs no more naming.
-    pub fn of_atom(atom: Literal, premise: Clause, variables: &[Term]) -> Draft {
-        Draft { atoms: vec![atom], ..Draft::new(Vec::new(), premise, variables) }
+    pub fn of_atom(atom: Literal, premise: Clause, variables: &[Term]) -> GeneralisedClause {
+        GeneralisedClause { atoms: vec![atom], ..GeneralisedClause::new(Vec::new(), premise, variables) }
     }
 
     fn literals(&self) -> impl Iterator<Item = Literal> + '_ {
@@ -80,23 +80,23 @@ impl Draft {
 pub struct Expander<'a> {
     pub(super) bank: &'a mut Bank,
     pub(super) free: FreeVariables,
-    pub(super) names: Names,
+    pub(super) names: DefinedNames,
     /// Definitions that wait for their own expansion.
-    pub(super) queue: Vec<Draft>,
+    pub(super) queue: Vec<GeneralisedClause>,
     pub(super) expanded: IdSet<Literal>,
     pub(super) output: Clausified,
-    options: &'a Options,
+    options: &'a ClausifyOptions,
     measures: Measures,
     has_boolean_terms: bool,
     has_boolean_variables: bool,
 }
 
 impl<'a> Expander<'a> {
-    pub fn new(bank: &'a mut Bank, options: &'a Options, free: FreeVariables) -> Expander<'a> {
+    pub fn new(bank: &'a mut Bank, options: &'a ClausifyOptions, free: FreeVariables) -> Expander<'a> {
         Expander {
             bank,
             free,
-            names: Names::default(),
+            names: DefinedNames::default(),
             queue: Vec::new(),
             expanded: IdSet::default(),
             output: Clausified::default(),
@@ -110,7 +110,7 @@ impl<'a> Expander<'a> {
     pub fn run(mut self, formulas: &[Clause]) -> Clausified {
         for formula in formulas {
             let variables = self.free.of_all(self.bank, formula.atoms());
-            self.expand(Draft::new(formula.literals().to_vec(), formula.clone(), &variables));
+            self.expand(GeneralisedClause::new(formula.literals().to_vec(), formula.clone(), &variables));
             while let Some(definition) = self.queue.pop() {
                 definition.pending.iter().for_each(|body| _ = self.expanded.remove(body));
                 self.expand(definition);
@@ -120,7 +120,7 @@ impl<'a> Expander<'a> {
         self.output
     }
 
-    fn expand(&mut self, mut draft: Draft) {
+    fn expand(&mut self, mut draft: GeneralisedClause) {
         let mut seen: FxHashSet<Literal> = draft.atoms.iter().copied().collect();
         while let Some(literal) = draft.pending.pop() {
             let literal = strip_negations(self.bank, literal);
@@ -141,7 +141,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Takes one step on a literal that needs no branching, or files it.
-    fn take_apart(&mut self, draft: &mut Draft, literal: Literal) {
+    fn take_apart(&mut self, draft: &mut GeneralisedClause, literal: Literal) {
         let formula = literal.atom();
         if self.is_atom(formula) {
             return self.prepare_atom(draft, literal);
@@ -163,7 +163,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn prepare_atom(&mut self, draft: &mut Draft, literal: Literal) {
+    fn prepare_atom(&mut self, draft: &mut GeneralisedClause, literal: Literal) {
         match self.lift_condition(literal.atom()) {
             Some(lifted) => draft.pending.push(literal.with_atom(lifted)),
             None => {
@@ -173,7 +173,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn open_quantifier(&mut self, draft: &mut Draft, literal: Literal) {
+    fn open_quantifier(&mut self, draft: &mut GeneralisedClause, literal: Literal) {
         let formula = literal.atom();
         let Some((quantifier, variables, body)) = self.bank.as_quantified(formula) else { return };
         let variables = Terms::from_slice(variables);
@@ -196,7 +196,7 @@ impl<'a> Expander<'a> {
     /// are eliminated or, failing that, a closed formula is left to the solver.
     fn keep_arithmetic_whole(
         &mut self,
-        draft: &mut Draft,
+        draft: &mut GeneralisedClause,
         literal: Literal,
         existential: bool,
     ) -> Option<Literal> {
@@ -222,7 +222,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn skolemize(&mut self, draft: &mut Draft, literal: Literal, variables: &[Term], body: Term) {
+    fn skolemize(&mut self, draft: &mut GeneralisedClause, literal: Literal, variables: &[Term], body: Term) {
         let arguments = Terms::from_slice(self.free.of(self.bank, literal.atom()));
         let sorts: Vec<Sort> = arguments.iter().map(|&argument| self.bank.sort(argument)).collect();
         let witness = |&variable: &Term| {
@@ -244,7 +244,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Picks the conjunction to multiply out next, and names those for which that costs too much.
-    fn choose_conjunction(&mut self, draft: &mut Draft) -> Option<Literal> {
+    fn choose_conjunction(&mut self, draft: &mut GeneralisedClause) -> Option<Literal> {
         let measured =
             draft.conjunctions.drain(..).map(|literal| (literal, self.measures.of(self.bank, literal)));
         let mut candidates: Vec<_> = measured.collect();
@@ -269,7 +269,7 @@ impl<'a> Expander<'a> {
         Some(chosen)
     }
 
-    fn branch(&mut self, mut draft: Draft, conjunction: Literal) {
+    fn branch(&mut self, mut draft: GeneralisedClause, conjunction: Literal) {
         self.forget_dead_variables(&mut draft, conjunction);
         let branches: Vec<Vec<Literal>> = match cases(self.bank, conjunction) {
             Some(clauses) => {
@@ -282,12 +282,12 @@ impl<'a> Expander<'a> {
             None => disjuncts(self.bank, !conjunction).into_iter().map(|part| vec![!part]).collect(),
         };
         for pending in branches {
-            deep(|| self.expand(Draft { pending, ..draft.clone() }));
+            deep(|| self.expand(GeneralisedClause { pending, ..draft.clone() }));
         }
     }
 
     /// Under thousands of nested quantifiers, every clause would carry a binding for each of them.
-    fn forget_dead_variables(&mut self, draft: &mut Draft, conjunction: Literal) {
+    fn forget_dead_variables(&mut self, draft: &mut GeneralisedClause, conjunction: Literal) {
         if draft.variables.len() < MANY_VARIABLES {
             return;
         }
@@ -299,14 +299,14 @@ impl<'a> Expander<'a> {
     }
 
     /// Equivalences inside equivalences double the result at each level unless they are named.
-    fn name_if_nested(&mut self, draft: &mut Draft, literal: Literal) -> Literal {
+    fn name_if_nested(&mut self, draft: &mut GeneralisedClause, literal: Literal) -> Literal {
         let [one, other] = [literal, !literal].map(|signed| self.measures.of(self.bank, signed));
         let is_costly = one.clauses.saturating_add(other.clauses) > self.options.naming_threshold / 2;
         if one.has_equivalence && is_costly { self.name_formula(draft, literal) } else { literal }
     }
 
     /// Numbers the variables from 0 and puts out the clause, once for each value of its Boolean ones.
-    fn finish(&mut self, draft: &Draft) {
+    fn finish(&mut self, draft: &GeneralisedClause) {
         let used = self.free.of_all(self.bank, draft.atoms.iter().map(|literal| literal.atom()));
         let (mut enumerated, mut kept): (Terms, Terms) =
             used.iter().copied().partition(|&v| self.bank.sort(v) == Sort::BOOL);

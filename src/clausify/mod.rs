@@ -13,23 +13,23 @@ mod tests;
 mod unfold;
 
 pub use prune::{drop_pure_predicates, prune_definitions};
-pub use sine::Selection;
+pub use sine::Sine;
 pub use unfold::unfold_definitions;
 
 use crate::logic::{Bank, Clause, Literal, Op, Origin, Premise, Problem, Role, Rule, Term, Terms};
 
 /// The choices of the clausifier.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Options {
+pub struct ClausifyOptions {
     /// A subformula gets a name where multiplying out would give more clauses than this.
     pub naming_threshold: u32,
     /// Whether quantifiers over pure arithmetic are eliminated or kept, rather than Skolemised.
     pub keep_arithmetic_whole: bool,
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        Options { naming_threshold: 12, keep_arithmetic_whole: true }
+impl Default for ClausifyOptions {
+    fn default() -> ClausifyOptions {
+        ClausifyOptions { naming_threshold: 12, keep_arithmetic_whole: true }
     }
 }
 
@@ -69,7 +69,7 @@ pub fn inputs(problem: &Problem, bank: &mut Bank) -> Vec<Clause> {
 }
 
 /// Clausifies formulas such as those of [`inputs`].
-pub fn clausify(bank: &mut Bank, formulas: &[Clause], options: &Options) -> Clausified {
+pub fn clausify(bank: &mut Bank, formulas: &[Clause], options: &ClausifyOptions) -> Clausified {
     let mut simplifier = simplify::Simplifier::default();
     let simplified: Vec<Clause> = formulas.iter().map(|formula| simplifier.clause(bank, formula)).collect();
     expand::Expander::new(bank, options, simplifier.into_free_variables()).run(&simplified)

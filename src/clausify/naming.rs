@@ -2,21 +2,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expand::{Draft, Expander};
+use super::expand::{GeneralisedClause, Expander};
 use super::scope::strip_negations;
 use crate::logic::{Clause, Literal, Number, Op, Origin, Premise, Rule, Sort, Symbol, Term, Terms};
 
 /// A new symbol applied to the free variables of what it stands for.
 #[derive(Clone)]
-pub struct Name {
+pub struct DefinedName {
     pub term: Term,
     pub definition: Clause,
 }
 
 #[derive(Default)]
-pub struct Names {
-    formulas: FxHashMap<Term, Name>,
-    terms: FxHashMap<Term, Name>,
+pub struct DefinedNames {
+    formulas: FxHashMap<Term, DefinedName>,
+    terms: FxHashMap<Term, DefinedName>,
     /// The signs with which named formulas have been used. Each needs one direction of the definition.
     used: FxHashSet<Literal>,
     /// Names of sort `$o` that are arguments and never atoms.
@@ -24,26 +24,26 @@ pub struct Names {
 }
 
 impl Expander<'_> {
-    pub(super) fn define(&mut self, prefix: &str, parameters: &[Term], body: Term) -> Name {
+    pub(super) fn define(&mut self, prefix: &str, parameters: &[Term], body: Term) -> DefinedName {
         let sorts: Vec<Sort> = parameters.iter().map(|&parameter| self.bank.sort(parameter)).collect();
         let result = self.bank.sort(body);
         let symbol = self.bank.signature.fresh_symbol(prefix, &sorts, result, Origin::Definition);
         let term = self.bank.apply(symbol, parameters);
         let equation = Literal::new(self.bank.op(Op::Eq, &[term, body]), true);
-        Name { term, definition: Clause::new([equation], Rule::Define(symbol), []) }
+        DefinedName { term, definition: Clause::new([equation], Rule::Define(symbol), []) }
     }
 
-    fn define_over_free_variables(&mut self, prefix: &str, body: Term) -> Name {
+    fn define_over_free_variables(&mut self, prefix: &str, body: Term) -> DefinedName {
         let parameters = Terms::from_slice(self.free.of(self.bank, body));
         self.define(prefix, &parameters, body)
     }
 
-    fn enqueue(&mut self, name: &Name, literals: Vec<Literal>) {
-        self.queue.push(Draft::new(literals, name.definition.clone(), self.bank.args(name.term)));
+    fn enqueue(&mut self, name: &DefinedName, literals: Vec<Literal>) {
+        self.queue.push(GeneralisedClause::new(literals, name.definition.clone(), self.bank.args(name.term)));
     }
 
     /// A literal that implies the signed formula.
-    pub(super) fn name_formula(&mut self, draft: &mut Draft, literal: Literal) -> Literal {
+    pub(super) fn name_formula(&mut self, draft: &mut GeneralisedClause, literal: Literal) -> Literal {
         let literal = strip_negations(self.bank, literal);
         let name = match self.names.formulas.get(&literal.atom()) {
             Some(name) => name.clone(),
@@ -58,7 +58,7 @@ impl Expander<'_> {
     }
 
     /// A term that equals `term`, which may be a formula that stands as an argument.
-    pub(super) fn name_term(&mut self, draft: &mut Draft, term: Term) -> Term {
+    pub(super) fn name_term(&mut self, draft: &mut GeneralisedClause, term: Term) -> Term {
         if !self.names.terms.contains_key(&term) {
             let name = self.define_over_free_variables("sF", term);
             match (self.bank.top_op(term), self.bank.args(term)) {
@@ -78,25 +78,25 @@ impl Expander<'_> {
         name.term
     }
 
-    fn define_by_cases(&mut self, name: &Name, condition: Term, values: [Term; 2]) {
+    fn define_by_cases(&mut self, name: &DefinedName, condition: Term, values: [Term; 2]) {
         let [then, otherwise] = values.map(|value| self.bank.op(Op::Eq, &[name.term, value]));
         let by_cases = self.bank.ite(condition, then, otherwise);
         self.enqueue(name, vec![Literal::new(by_cases, true)]);
     }
 
     /// The term's top stays and its atom is finished, or the definition would be named in its turn.
-    fn define_by_arguments(&mut self, name: &Name, term: Term) {
-        let mut definition = Draft::new(Vec::new(), name.definition.clone(), &[]);
+    fn define_by_arguments(&mut self, name: &DefinedName, term: Term) {
+        let mut definition = GeneralisedClause::new(Vec::new(), name.definition.clone(), &[]);
         let body = self.plain_arguments(&mut definition, term);
         let equation = Literal::new(self.bank.op(Op::Eq, &[name.term, body]), true);
         let premises: Vec<Premise> = definition.premises.iter().map(Premise::from).collect();
         let definition = Clause::new([equation], Rule::Inference("clausify"), premises);
-        self.queue.push(Draft::of_atom(equation, definition, self.bank.args(name.term)));
+        self.queue.push(GeneralisedClause::of_atom(equation, definition, self.bank.args(name.term)));
     }
 
     /// A background literal that implies the closed background formula, which goes to the solver whole.
     /// The name is a parameter and not a proposition, so that no foreground symbol ties the two.
-    pub(super) fn name_arithmetic(&mut self, draft: &mut Draft, literal: Literal) -> Literal {
+    pub(super) fn name_arithmetic(&mut self, draft: &mut GeneralisedClause, literal: Literal) -> Literal {
         let [zero, one] = [Number::ZERO, Number::ONE].map(|value| self.bank.numeral(value, Sort::INT));
         let indicator = self.bank.op(Op::Ite, &[literal.atom(), one, zero]);
         let name = self.define("sF", &[], indicator);

@@ -10,7 +10,7 @@ use crate::logic::{Bank, Clause, Literal, Op, Origin, Premise, Rule, Sort, Symbo
 
 /// `! [X1, ..., Xn]: head = body`, where the head is a symbol over just those variables and the
 /// body is without that symbol.
-struct Definition {
+struct DefiningFormula {
     symbol: Symbol,
     head: Term,
     body: Term,
@@ -24,7 +24,7 @@ pub(super) fn is_definable(bank: &Bank, head: Term) -> bool {
         && args.iter().collect::<FxHashSet<_>>().len() == args.len()
 }
 
-fn as_definition(bank: &Bank, formula: &Clause) -> Option<Definition> {
+fn as_definition(bank: &Bank, formula: &Clause) -> Option<DefiningFormula> {
     let &[literal] = formula.literals() else { return None };
     let (variables, matrix) = match bank.as_quantified(literal.atom()) {
         Some((Op::Forall, variables, matrix)) => (variables, matrix),
@@ -35,14 +35,14 @@ fn as_definition(bank: &Bank, formula: &Clause) -> Option<Definition> {
         let symbol = bank
             .top_symbol(head)
             .filter(|_| is_definable(bank, head) && bank.args(head).len() == variables.len())?;
-        (!bank.mentions(body, symbol)).then_some(Definition { symbol, head, body })
+        (!bank.mentions(body, symbol)).then_some(DefiningFormula { symbol, head, body })
     })
 }
 
 /// Drops definitions of symbols that nothing else uses, and keeps only one direction of the
 /// definition of a predicate that is used with one sign.
 pub fn prune_definitions(bank: &mut Bank, formulas: &[Clause]) -> Vec<Clause> {
-    let definitions: Vec<Option<Definition>> =
+    let definitions: Vec<Option<DefiningFormula>> =
         formulas.iter().map(|formula| as_definition(bank, formula)).collect();
     let mut sole_definition: FxHashMap<Symbol, Option<usize>> = FxHashMap::default();
     for (place, definition) in definitions.iter().enumerate() {
@@ -113,7 +113,7 @@ fn push_signed_parts(bank: &Bank, literal: Literal, pending: &mut Vec<Literal>) 
     }
 }
 
-fn one_direction(bank: &mut Bank, formula: &Clause, definition: &Definition, positive: bool) -> Clause {
+fn one_direction(bank: &mut Bank, formula: &Clause, definition: &DefiningFormula, positive: bool) -> Clause {
     debug_assert_eq!(bank.sort(definition.head), Sort::BOOL);
     let sides =
         if positive { [definition.head, definition.body] } else { [definition.body, definition.head] };

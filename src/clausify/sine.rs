@@ -8,16 +8,16 @@ use std::collections::VecDeque;
 use crate::logic::{Bank, Clause, Problem, Role, Rule, Symbol};
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Selection {
+pub struct Sine {
     /// The number of rounds; 0 switches selection off.
     pub depth: u32,
     /// An axiom is about each symbol that is at most this common, relative to its rarest.
     pub tolerance_percent: u32,
 }
 
-impl Default for Selection {
-    fn default() -> Selection {
-        Selection { depth: 0, tolerance_percent: 150 }
+impl Default for Sine {
+    fn default() -> Sine {
+        Sine { depth: 0, tolerance_percent: 150 }
     }
 }
 
@@ -33,7 +33,7 @@ pub(super) fn symbols_of(bank: &Bank, clause: &Clause) -> Vec<Symbol> {
     symbols
 }
 
-impl Selection {
+impl Sine {
     /// The selected formulas, in their order.
     pub fn apply(&self, bank: &Bank, problem: &Problem, formulas: &[Clause]) -> Vec<Clause> {
         let distances = self.distances(bank, formulas, seeds(bank, problem, formulas));

@@ -7,7 +7,7 @@ fn run(text: &str) -> (Bank, Clausified) {
     let problem = problem(text);
     let mut bank = problem.bank.clone();
     let formulas = inputs(&problem, &mut bank);
-    let clausified = clausify(&mut bank, &formulas, &Options::default());
+    let clausified = clausify(&mut bank, &formulas, &ClausifyOptions::default());
     (bank, clausified)
 }
 
@@ -129,7 +129,7 @@ fn clauses_are_satisfiable_exactly_if_the_formulas_are() {
         let formulas: Vec<_> = (0..4)
             .map(|i| Clause::input(i, random_formula(&mut bank, &mut random, &symbols, 6), false))
             .collect();
-        let options = Options { naming_threshold: random.u32(1..30), ..Options::default() };
+        let options = ClausifyOptions { naming_threshold: random.u32(1..30), ..ClausifyOptions::default() };
         let pruned = prune_definitions(&mut bank, &formulas);
         let mut clauses = clausify(&mut bank, &pruned, &options).clauses;
         drop_pure_predicates(&bank, &mut clauses);
@@ -152,7 +152,7 @@ fn selection_follows_rare_symbols_from_the_goal() {
     let mut bank = problem.bank.clone();
     let formulas = inputs(&problem, &mut bank);
     let select = |depth| {
-        input_names(&problem, &Selection { depth, tolerance_percent: 100 }.apply(&bank, &problem, &formulas))
+        input_names(&problem, &Sine { depth, tolerance_percent: 100 }.apply(&bank, &problem, &formulas))
     };
     assert_eq!(select(1), ["near", "goal"]);
     assert_eq!(select(9), ["near", "far", "goal"]);

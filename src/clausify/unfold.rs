@@ -13,7 +13,7 @@ const MAX_BODY_WEIGHT: u32 = 60;
 const MAX_GROWTH: u32 = 32;
 
 /// A unit clause `head = body`, with no unfolded symbol in the body.
-struct Definition {
+struct DefiningEquation {
     clause: Clause,
     head: Term,
     body: Term,
@@ -21,7 +21,7 @@ struct Definition {
 
 #[derive(Default)]
 struct Unfolder {
-    definitions: FxHashMap<Symbol, Definition>,
+    definitions: FxHashMap<Symbol, DefiningEquation>,
 }
 
 /// Unfolds unit equations `f(X1, ..., Xn) = t` that are not recursive, and drops them.
@@ -106,7 +106,7 @@ impl Settling<'_> {
             return;
         };
         if bank.weight(body) <= MAX_BODY_WEIGHT && !bank.mentions(body, symbol) {
-            unfolder.definitions.insert(symbol, Definition { clause, head, body });
+            unfolder.definitions.insert(symbol, DefiningEquation { clause, head, body });
             self.used_up.insert(place);
         }
     }

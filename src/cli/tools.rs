@@ -21,7 +21,7 @@ pub fn clausify(input: &Input, supervisor: &Supervisor) -> Result<Exit> {
     let problem = exact_problem(input)?;
     let mut bank = problem.formulas.bank.clone();
     let inputs = clausify::inputs(&problem.formulas, &mut bank);
-    let clausified = clausify::clausify(&mut bank, &inputs, &clausify::Options::default());
+    let clausified = clausify::clausify(&mut bank, &inputs, &clausify::ClausifyOptions::default());
     let text = proof::clause_set(&mut bank, &[clausified.clauses, clausified.arithmetic].concat());
     supervisor.conclude(&text, Exit::Decided)
 }

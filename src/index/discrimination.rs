@@ -10,22 +10,22 @@ use super::{Edges, head_code};
 use crate::logic::{Bank, Term};
 
 #[derive(Clone, Copy)]
-enum Step {
+enum EdgeLabel {
     Variable(u32),
     Ground(u32),
     Head(u32),
 }
 
-struct Node<T> {
+struct TreeNode<T> {
     variables: Edges,
     grounds: Edges,
     heads: Edges,
     entries: Vec<T>,
 }
 
-impl<T> Node<T> {
-    fn new() -> Node<T> {
-        Node {
+impl<T> TreeNode<T> {
+    fn new() -> TreeNode<T> {
+        TreeNode {
             variables: Edges::default(),
             grounds: Edges::default(),
             heads: Edges::default(),
@@ -33,11 +33,11 @@ impl<T> Node<T> {
         }
     }
 
-    fn edges(&mut self, step: Step) -> (&mut Edges, u32) {
+    fn edges(&mut self, step: EdgeLabel) -> (&mut Edges, u32) {
         match step {
-            Step::Variable(key) => (&mut self.variables, key),
-            Step::Ground(key) => (&mut self.grounds, key),
-            Step::Head(key) => (&mut self.heads, key),
+            EdgeLabel::Variable(key) => (&mut self.variables, key),
+            EdgeLabel::Ground(key) => (&mut self.grounds, key),
+            EdgeLabel::Head(key) => (&mut self.heads, key),
         }
     }
 
@@ -50,7 +50,7 @@ impl<T> Node<T> {
 /// Entries filed under terms.
 pub struct DiscriminationTree<T> {
     /// The root is first.
-    nodes: Vec<Node<T>>,
+    nodes: Vec<TreeNode<T>>,
     free: Vec<u32>,
     walk: Walk,
 }
@@ -66,7 +66,7 @@ struct Walk {
 
 impl<T> Default for DiscriminationTree<T> {
     fn default() -> Self {
-        DiscriminationTree { nodes: vec![Node::new()], free: Vec::new(), walk: Walk::default() }
+        DiscriminationTree { nodes: vec![TreeNode::new()], free: Vec::new(), walk: Walk::default() }
     }
 }
 
@@ -86,7 +86,7 @@ impl<T> DiscriminationTree<T> {
             let (edges, key) = self.nodes[node].edges(step);
             let child = edges.get(key).unwrap_or_else(|| {
                 let child = self.free.pop().unwrap_or_else(|| {
-                    self.nodes.push(Node::new());
+                    self.nodes.push(TreeNode::new());
                     self.nodes.len() as u32 - 1
                 });
                 self.nodes[node].edges(step).0.insert(key, child);
@@ -119,19 +119,19 @@ impl<T> DiscriminationTree<T> {
         }
     }
 
-    fn path(&mut self, bank: &Bank, term: Term) -> Vec<Step> {
+    fn path(&mut self, bank: &Bank, term: Term) -> Vec<EdgeLabel> {
         let (mut steps, mut pending, mut variables) = (Vec::new(), vec![term], Vec::new());
         while let Some(term) = pending.pop() {
             steps.push(if bank.is_ground(term) {
-                Step::Ground(term.index() as u32)
+                EdgeLabel::Ground(term.index() as u32)
             } else if bank.is_variable(term) {
-                Step::Variable(variables.iter().position(|&seen| seen == term).unwrap_or_else(|| {
+                EdgeLabel::Variable(variables.iter().position(|&seen| seen == term).unwrap_or_else(|| {
                     variables.push(term);
                     variables.len() - 1
                 }) as u32)
             } else {
                 pending.extend(bank.args(term).iter().rev());
-                Step::Head(head_code(bank, term))
+                EdgeLabel::Head(head_code(bank, term))
             });
         }
         self.walk.work += 4 * steps.len() as u64;
@@ -147,7 +147,7 @@ impl<T> DiscriminationTree<T> {
 
 impl Walk {
     #[inline]
-    fn enter<T>(&mut self, bank: &Bank, nodes: &[Node<T>], node: u32, visit: &mut impl FnMut(&[T])) {
+    fn enter<T>(&mut self, bank: &Bank, nodes: &[TreeNode<T>], node: u32, visit: &mut impl FnMut(&[T])) {
         let node = &nodes[node as usize];
         match self.pending.pop() {
             Some(term) => {
@@ -165,8 +165,8 @@ impl Walk {
     fn pass<T>(
         &mut self,
         bank: &Bank,
-        nodes: &[Node<T>],
-        node: &Node<T>,
+        nodes: &[TreeNode<T>],
+        node: &TreeNode<T>,
         term: Term,
         visit: &mut impl FnMut(&[T]),
     ) {

@@ -22,28 +22,28 @@ type Fingerprint = [u32; POSITIONS.len()];
 
 /// What the stored terms are to be to the query.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Relation {
+pub enum Retrieval {
     Unifiable,
     Instance,
 }
 
-impl Relation {
+impl Retrieval {
     /// Whether a stored term may have `stored` at a position where the query has `query`.
     #[inline]
     fn allows(self, query: u32, stored: u32) -> bool {
         match (query, stored) {
             (BELOW_VARIABLE, _) => true,
-            (_, BELOW_VARIABLE) => self == Relation::Unifiable,
+            (_, BELOW_VARIABLE) => self == Retrieval::Unifiable,
             (ABSENT, _) | (_, ABSENT) => query == stored,
             (VARIABLE, _) => true,
-            (_, VARIABLE) => self == Relation::Unifiable,
+            (_, VARIABLE) => self == Retrieval::Unifiable,
             _ => query == stored,
         }
     }
 }
 
 #[derive(Default)]
-struct Node {
+struct TrieNode {
     edges: Edges,
     /// How many entries lie at or below it.
     size: u32,
@@ -53,7 +53,7 @@ struct Node {
 
 /// Entries filed under terms.
 pub struct FingerprintIndex<T> {
-    nodes: Vec<Node>,
+    nodes: Vec<TrieNode>,
     entries: FxHashMap<Term, Vec<T>>,
     numbers_are_wild: bool,
     /// Steps taken so far.
@@ -65,7 +65,7 @@ impl<T: Copy + PartialEq> FingerprintIndex<T> {
     /// unification defers them.
     pub fn new(numbers_are_wild: bool) -> Self {
         FingerprintIndex {
-            nodes: vec![Node::default()],
+            nodes: vec![TrieNode::default()],
             entries: FxHashMap::default(),
             numbers_are_wild,
             work: 0,
@@ -90,13 +90,13 @@ impl<T: Copy + PartialEq> FingerprintIndex<T> {
     }
 
     /// Changes the sizes along the term's path, and gives its leaf.
-    fn resize_path(&mut self, bank: &Bank, term: Term, change: i32) -> &mut Node {
+    fn resize_path(&mut self, bank: &Bank, term: Term, change: i32) -> &mut TrieNode {
         self.work += 25;
         let mut node = 0;
         for feature in self.fingerprint(bank, term) {
             node = self.nodes[node].edges.get(feature).unwrap_or_else(|| {
                 let child = self.nodes.len() as u32;
-                self.nodes.push(Node::default());
+                self.nodes.push(TrieNode::default());
                 self.nodes[node].edges.insert(feature, child);
                 child
             }) as usize;
@@ -134,20 +134,20 @@ impl<T: Copy + PartialEq> FingerprintIndex<T> {
     }
 
     /// Stored terms, among them all that stand in the relation to `query`.
-    pub fn candidates(&mut self, bank: &Bank, relation: Relation, query: Term) -> Vec<Term> {
+    pub fn candidates(&mut self, bank: &Bank, relation: Retrieval, query: Term) -> Vec<Term> {
         let mut terms = Vec::new();
         self.leaves(bank, relation, query, |leaf| terms.extend_from_slice(&leaf.terms));
         terms
     }
 
     /// How many entries the candidates have.
-    pub fn estimate(&mut self, bank: &Bank, relation: Relation, query: Term) -> u32 {
+    pub fn estimate(&mut self, bank: &Bank, relation: Retrieval, query: Term) -> u32 {
         let mut count = 0;
         self.leaves(bank, relation, query, |leaf| count += leaf.size);
         count
     }
 
-    fn leaves(&mut self, bank: &Bank, relation: Relation, query: Term, mut visit: impl FnMut(&Node)) {
+    fn leaves(&mut self, bank: &Bank, relation: Retrieval, query: Term, mut visit: impl FnMut(&TrieNode)) {
         let fingerprint = self.fingerprint(bank, query);
         let mut pending = vec![(0, 0)];
         self.work += 10;

@@ -8,7 +8,7 @@ mod fingerprint;
 mod tests;
 
 pub use discrimination::DiscriminationTree;
-pub use fingerprint::{FingerprintIndex, Relation};
+pub use fingerprint::{FingerprintIndex, Retrieval};
 
 use crate::logic::{Bank, Head, Term};
 

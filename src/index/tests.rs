@@ -1,6 +1,6 @@
 //! Each index, with its candidates confirmed, returns what a plain scan does.
 
-use super::{DiscriminationTree, FingerprintIndex, Relation};
+use super::{DiscriminationTree, FingerprintIndex, Retrieval};
 use crate::logic::random::{RandomTerms, Stock};
 use crate::logic::{Deferral, Matcher, Side, Term, Unifier};
 
@@ -42,11 +42,11 @@ fn fingerprints_find_instances_and_unifiable_terms() {
         stored.iter().enumerate().for_each(|(place, &term)| index.insert(bank, term, place));
         (0..stored.len()).step_by(2).for_each(|place| index.remove(bank, stored[place], place));
         for query in queries {
-            let [instances, unifiable] = [Relation::Instance, Relation::Unifiable].map(|relation| {
+            let [instances, unifiable] = [Retrieval::Instance, Retrieval::Unifiable].map(|relation| {
                 let candidates = index.candidates(bank, relation, query);
                 candidates.iter().flat_map(|&term| index.entries(term)).copied().collect::<Vec<_>>()
             });
-            assert_eq!(index.estimate(bank, Relation::Unifiable, query) as usize, unifiable.len());
+            assert_eq!(index.estimate(bank, Retrieval::Unifiable, query) as usize, unifiable.len());
             assert_same(&stored, instances, |term| matcher.matches(bank, query, term));
             assert_same(&stored, unifiable, |term| {
                 unifier.unify(bank, (query, Side::Left), (term, Side::Right))

@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::{Finding, Outcome, Plan, Settings, solve};
+use super::{Finding, SearchOutcome, Plan, Settings, solve};
 use crate::background::{Effort, Interrupt};
 use crate::logic::{Bank, Clause, Model, Op, Origin, Polynomial, Problem, Role, Rule, Statement, Term};
 
@@ -86,7 +86,7 @@ impl Inquiry {
         let mut settings = self.settings.clone();
         settings.background.interrupt = Interrupt::default();
         match solve(Arc::new(problem), settings).outcome {
-            Outcome::Found { finding, bank, .. } => Some((finding, bank)),
+            SearchOutcome::Found { finding, bank, .. } => Some((finding, bank)),
             _ => None,
         }
     }
@@ -216,7 +216,7 @@ mod tests {
     fn answer(text: &str) -> Option<String> {
         let settings = Settings { effort_limit: Some(3_000_000), ..Settings::default() };
         let report = solve(Arc::new(problem(text)), settings);
-        let Outcome::Found { finding: Finding::Refuted(_), bank, .. } = report.outcome else {
+        let SearchOutcome::Found { finding: Finding::Refuted(_), bank, .. } = report.outcome else {
             panic!("{text}")
         };
         Some(report.answer?.iter().map(|&term| show(&bank, term)).collect::<Vec<_>>().join(" "))

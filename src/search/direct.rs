@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::models::{Ground, Judgement, Names, Tables, conjuncts, verify_fully};
+use super::models::{Ground, Judgement, ModelNames, Tables, conjuncts, verify_fully};
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::{Assignment, Undecided, Verdict};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
@@ -103,7 +103,7 @@ fn judge(
         terms.extend(bank.is_ground(term).then_some(term));
         true
     });
-    let mut names = Names::default();
+    let mut names = ModelNames::default();
     let Some(tables) = Tables::read(bank, &mut names, &terms, values) else {
         return Ok(Judgement::Undecided);
     };

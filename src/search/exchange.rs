@@ -105,7 +105,7 @@ mod tests {
             cnf(g, axiom, ~p(X) | ~p(Y) | p(m(X, Y))).";
         let mut context = Context::for_test(problem(text), 15_000);
         let formulas = clausify::inputs(&context.problem, &mut context.bank);
-        let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::Options::default());
+        let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::ClausifyOptions::default());
         let mut options = Options::default();
         options.set("select", "complex").unwrap();
         options.set("enumerate", "1").unwrap();

@@ -20,5 +20,5 @@ pub use context::Context;
 pub use finding::{Completeness, Finding, Obstacle, Stop};
 pub use portfolio::solve;
 pub use schedule::Plan;
-pub use settings::{Outcome, Progress, Report, Settings};
+pub use settings::{SearchOutcome, Progress, SearchReport, Settings};
 pub use statistics::Statistics;

@@ -8,14 +8,14 @@ use rustc_hash::FxHashMap;
 use super::option_values::{number, switch};
 use super::{Context, Obstacle, Stop};
 use crate::background::Effort;
-use crate::clausify::{self, Clausified, Selection};
+use crate::clausify::{self, Clausified, Sine};
 use crate::logic::{Bank, Problem};
 
 /// The options that act before the search.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(super) struct Preparation {
-    clausify: clausify::Options,
-    selection: Selection,
+    clausify: clausify::ClausifyOptions,
+    selection: Sine,
     prune: bool,
     unfold: bool,
 }
@@ -30,8 +30,8 @@ impl Preparation {
     /// Clausification and nothing else.
     pub fn plain() -> Preparation {
         Preparation {
-            clausify: clausify::Options::default(),
-            selection: Selection::default(),
+            clausify: clausify::ClausifyOptions::default(),
+            selection: Sine::default(),
             prune: false,
             unfold: false,
         }

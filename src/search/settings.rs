@@ -59,7 +59,7 @@ impl Progress {
 }
 
 /// Why a search ended.
-pub enum Outcome {
+pub enum SearchOutcome {
     /// An answer or, if every strategy gave up, the most telling reason.
     Found {
         finding: Finding,
@@ -76,8 +76,8 @@ pub enum Outcome {
 }
 
 /// The result of a search.
-pub struct Report {
-    pub outcome: Outcome,
+pub struct SearchReport {
+    pub outcome: SearchOutcome,
     /// The witnesses of a proved question, in the outcome's bank.
     pub answer: Option<Vec<Term>>,
     pub statistics: Statistics,

@@ -16,7 +16,7 @@ pub enum StrategyError {
 }
 
 #[derive(Clone)]
-enum Engine {
+enum Method {
     Saturate(saturation::Options),
     Exchange(Box<exchange::Options>),
     Direct,
@@ -29,7 +29,7 @@ enum Engine {
 pub(super) struct Strategy {
     text: String,
     preparation: Preparation,
-    engine: Engine,
+    engine: Method,
 }
 
 impl Strategy {
@@ -37,13 +37,13 @@ impl Strategy {
     pub fn parse(text: &str, calculus: &[(String, String)]) -> Result<Strategy, StrategyError> {
         let mut parts = text.split(',');
         let (engine, preparation) = match parts.next().unwrap_or_default() {
-            "instantiate" => (Engine::Instantiate(instantiation::Options::default()), Preparation::default()),
-            "exchange" => (Engine::Exchange(Box::default()), Preparation::default()),
-            "direct" => (Engine::Direct, Preparation::plain()),
-            "finite" => (Engine::Finite, Preparation::plain()),
-            "models" => (Engine::Models(models::Options::default()), Preparation::plain()),
-            "paper" => (Engine::Saturate(saturation::Options::paper()), Preparation::plain()),
-            "saturate" => (Engine::Saturate(saturation::Options::default()), Preparation::default()),
+            "instantiate" => (Method::Instantiate(instantiation::Options::default()), Preparation::default()),
+            "exchange" => (Method::Exchange(Box::default()), Preparation::default()),
+            "direct" => (Method::Direct, Preparation::plain()),
+            "finite" => (Method::Finite, Preparation::plain()),
+            "models" => (Method::Models(models::Options::default()), Preparation::plain()),
+            "paper" => (Method::Saturate(saturation::Options::paper()), Preparation::plain()),
+            "saturate" => (Method::Saturate(saturation::Options::default()), Preparation::default()),
             "auto" | "paper-auto" => {
                 let (option, cause) =
                     (parts.next().unwrap_or_default().to_owned(), "a schedule takes no options".to_owned());
@@ -69,40 +69,40 @@ impl Strategy {
     }
 
     pub fn builds_models(&self) -> bool {
-        matches!(self.engine, Engine::Finite | Engine::Models(_))
+        matches!(self.engine, Method::Finite | Method::Models(_))
     }
 
     fn saturates(&self) -> bool {
-        matches!(self.engine, Engine::Saturate(_))
+        matches!(self.engine, Method::Saturate(_))
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
         let result = self.preparation.set(key, value).unwrap_or_else(|| match &mut self.engine {
-            Engine::Instantiate(options) => options.set(key, value),
-            Engine::Exchange(options) => options.set(key, value),
-            Engine::Models(options) => options.set(key, value),
-            Engine::Direct | Engine::Finite => Err("no such option".to_owned()),
-            Engine::Saturate(options) => options.set(key, value),
+            Method::Instantiate(options) => options.set(key, value),
+            Method::Exchange(options) => options.set(key, value),
+            Method::Models(options) => options.set(key, value),
+            Method::Direct | Method::Finite => Err("no such option".to_owned()),
+            Method::Saturate(options) => options.set(key, value),
         });
         result.map_err(|cause| StrategyError::BadOption { option: format!("{key}={value}"), cause })
     }
 
     pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
         let clauses = match self.engine {
-            Engine::Direct => Default::default(),
+            Method::Direct => Default::default(),
             _ => preparations.prepare(context, &self.preparation)?,
         };
         match &self.engine {
-            Engine::Direct => {
+            Method::Direct => {
                 context.bank = context.problem.bank.clone();
                 let inputs = clausify::inputs(&context.problem, &mut context.bank);
                 direct::run(context, &inputs)
             }
-            Engine::Finite => models::finite::run(context, &clauses),
-            Engine::Exchange(options) => exchange::run(context, &clauses, options),
-            Engine::Models(options) => models::run(context, &clauses, options),
-            Engine::Instantiate(options) => instantiation::run(context, &clauses, options),
-            Engine::Saturate(options) => saturation::run(context, &clauses, options),
+            Method::Finite => models::finite::run(context, &clauses),
+            Method::Exchange(options) => exchange::run(context, &clauses, options),
+            Method::Models(options) => models::run(context, &clauses, options),
+            Method::Instantiate(options) => instantiation::run(context, &clauses, options),
+            Method::Saturate(options) => saturation::run(context, &clauses, options),
         }
     }
 }

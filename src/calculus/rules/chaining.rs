@@ -14,13 +14,13 @@
 //! The conclusion is strict if a premise is. If it would be `0 ≥ 0`, the two bounds meet, and it says
 //! `j·s + p ≈ 0` instead. An equation that cannot be solved for `s` counts as two inequalities.
 
-use super::{Step, Used, require};
+use super::{RuleApplication, UsedPremise, require};
 use crate::calculus::Chaining;
-use crate::calculus::linear::{Constraint, Sign};
+use crate::calculus::linear::{PolynomialLiteral, Sign};
 use crate::logic::{Number, Polynomial};
 
-pub fn apply(step: &mut Step, lower: Used, upper: Used) -> Option<()> {
-    let is_ground = |used: Used| used.active.clause.atoms().all(|atom| step.bank.is_ground(atom));
+pub fn apply(step: &mut RuleApplication, lower: UsedPremise, upper: UsedPremise) -> Option<()> {
+    let is_ground = |used: UsedPremise| used.active.clause.atoms().all(|atom| step.bank.is_ground(atom));
     require(step.calculus.settings.chaining != Chaining::Mixed || !is_ground(lower) || !is_ground(upper))?; // 3
     step.unify(lower.placed(), upper.placed())?; // 1
     step.require_eligible(lower)?; // 2
@@ -32,17 +32,17 @@ pub fn apply(step: &mut Step, lower: Used, upper: Used) -> Option<()> {
     sum.add_scaled(&first.polynomial, &(k.abs() * &j / j.abs()));
     sum.add_scaled(&second.polynomial, &(-j.abs() * &k / k.abs()));
     // Where unification deferred something, `sσ` and `tσ` are equal only by the constraints.
-    let (s, t) = (step.apply(lower.face.term, lower.side), step.apply(upper.face.term, upper.side));
+    let (s, t) = (step.apply(lower.at.term, lower.side), step.apply(upper.at.term, upper.side));
     sum.add_scaled(&Polynomial::difference(step.bank, t, s), &(j * k).abs());
     let conclusion = match (first.sign, second.sign) {
         (Sign::Positive, _) | (_, Sign::Positive) => {
-            Constraint { polynomial: sum, sign: Sign::Positive, ..first }
+            PolynomialLiteral { polynomial: sum, sign: Sign::Positive, ..first }
         }
-        (Sign::Zero, Sign::Zero) => Constraint { polynomial: sum, ..first },
+        (Sign::Zero, Sign::Zero) => PolynomialLiteral { polynomial: sum, ..first },
         (Sign::NotNegative, Sign::NotNegative) if sum == Polynomial::default() => {
-            Constraint { sign: Sign::Zero, ..first }
+            PolynomialLiteral { sign: Sign::Zero, ..first }
         }
-        _ => Constraint { polynomial: sum, sign: Sign::NotNegative, ..first },
+        _ => PolynomialLiteral { polynomial: sum, sign: Sign::NotNegative, ..first },
     };
     step.calculus.work += 150;
     step.literals.push(conclusion.to_literal(step.bank));
@@ -52,9 +52,9 @@ pub fn apply(step: &mut Step, lower: Used, upper: Used) -> Option<()> {
 }
 
 /// The used literal under σ, and the coefficient that its face had before.
-fn instance(step: &mut Step, used: Used) -> Option<(Constraint, Number)> {
-    let mut constraint = Constraint::of(step.bank, used.face.literal)?;
-    let coefficient = constraint.coefficient(step.bank, used.face.term)?;
+fn instance(step: &mut RuleApplication, used: UsedPremise) -> Option<(PolynomialLiteral, Number)> {
+    let mut constraint = PolynomialLiteral::of(step.bank, used.at.literal)?;
+    let coefficient = constraint.coefficient(step.bank, used.at.term)?;
     let term = constraint.polynomial.to_term(step.bank, constraint.sort);
     let term = step.apply(term, used.side);
     constraint.polynomial = Polynomial::of(step.bank, term);

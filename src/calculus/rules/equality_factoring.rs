@@ -12,12 +12,12 @@
 //! 4. `tσ ⋡ sσ`;
 //! 5. `rσ ⋡ lσ`. The paper prints this the other way round, which would forbid its own example.
 
-use super::{Step, Used, require};
+use super::{RuleApplication, UsedPremise, require};
 use crate::logic::{Literal, Term};
 
 /// `l` is a side of the literal at `place`.
-pub fn apply(step: &mut Step, premise: Used, place: usize, l: Term) -> Option<()> {
-    let t = premise.face.replacement()?;
+pub fn apply(step: &mut RuleApplication, premise: UsedPremise, place: usize, l: Term) -> Option<()> {
+    let t = premise.at.replacement()?;
     let (first, second) = step.bank.as_equation(premise.active.clause.literals()[place].atom())?;
     let r = if l == first { second } else { first };
     step.unify(premise.placed(), (l, premise.side))?; // 1, 2

@@ -10,11 +10,11 @@
 //! 2. `Aσ` is not a pure background atom;
 //! 3. nothing is selected, and `A` is maximal under σ.
 
-use super::{Step, Used};
+use super::{RuleApplication, UsedPremise};
 
 /// `B` is the literal at `place`.
-pub fn apply(step: &mut Step, premise: Used, place: usize) -> Option<()> {
-    let (a, b) = (premise.face.literal.atom(), premise.active.clause.literals()[place].atom());
+pub fn apply(step: &mut RuleApplication, premise: UsedPremise, place: usize) -> Option<()> {
+    let (a, b) = (premise.at.literal.atom(), premise.active.clause.literals()[place].atom());
     step.unify((a, premise.side), (b, premise.side))?; // 1, 2
     step.require_eligible(premise)?; // 3
     step.keep_rest(premise);

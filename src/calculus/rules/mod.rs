@@ -15,15 +15,15 @@ mod term_factoring;
 mod tests;
 mod trichotomy;
 
-use super::active::{Shelf, Site};
-use super::faces::{Face, Role};
+use super::active::{PartnerIndex, TermSite};
+use super::eligible_terms::{EligibleTerm, TermRole};
 use super::linear::{as_comparison, summands};
-use super::{Active, ActiveSet, Calculus, ClauseId};
-use crate::index::Relation;
+use super::{ActiveClause, ActiveSet, Calculus, ClauseId};
+use crate::index::Retrieval;
 use crate::logic::{self, Bank, Clause, Comparison, Literal, Premise, Side, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-enum Rule {
+enum GeneratingRule {
     EqualityResolution,
     Superposition,
     EqualityFactoring,
@@ -37,10 +37,10 @@ enum Rule {
 /// A rule with premises to which it may apply.
 #[derive(Clone, Copy, Debug)]
 pub struct Inference {
-    rule: Rule,
-    first: Site,
+    rule: GeneratingRule,
+    first: TermSite,
     /// For a rule with one premise, the same as `first`.
-    second: Site,
+    second: TermSite,
     /// The subterm, side, summand or atom that the first face is unified with.
     term: Term,
     /// For factoring, the place of the other literal.
@@ -50,14 +50,14 @@ pub struct Inference {
 impl Inference {
     pub fn name(&self) -> &'static str {
         match self.rule {
-            Rule::EqualityResolution => "equality_resolution",
-            Rule::Superposition => "superposition",
-            Rule::EqualityFactoring => "equality_factoring",
-            Rule::Resolution => "resolution",
-            Rule::Factoring => "factoring",
-            Rule::Chaining => "chaining",
-            Rule::TermFactoring => "term_factoring",
-            Rule::Trichotomy => "trichotomy",
+            GeneratingRule::EqualityResolution => "equality_resolution",
+            GeneratingRule::Superposition => "superposition",
+            GeneratingRule::EqualityFactoring => "equality_factoring",
+            GeneratingRule::Resolution => "resolution",
+            GeneratingRule::Factoring => "factoring",
+            GeneratingRule::Chaining => "chaining",
+            GeneratingRule::TermFactoring => "term_factoring",
+            GeneratingRule::Trichotomy => "trichotomy",
         }
     }
 
@@ -69,36 +69,36 @@ impl Inference {
 
     /// Whether the rule stands for an axiom of arithmetic.
     pub fn is_arithmetic(&self) -> bool {
-        matches!(self.rule, Rule::Chaining | Rule::Trichotomy)
+        matches!(self.rule, GeneratingRule::Chaining | GeneratingRule::Trichotomy)
     }
 
     fn is_binary(&self) -> bool {
-        matches!(self.rule, Rule::Superposition | Rule::Resolution | Rule::Chaining)
+        matches!(self.rule, GeneratingRule::Superposition | GeneratingRule::Resolution | GeneratingRule::Chaining)
     }
 }
 
 /// A premise, the face at which it is used, and which side of the unifier it is on.
 #[derive(Clone, Copy)]
-struct Used<'a> {
-    active: &'a Active,
-    face: &'a Face,
+struct UsedPremise<'a> {
+    active: &'a ActiveClause,
+    at: &'a EligibleTerm,
     side: Side,
 }
 
-impl Used<'_> {
+impl UsedPremise<'_> {
     fn placed(&self) -> (Term, Side) {
-        (self.face.term, self.side)
+        (self.at.term, self.side)
     }
 
     /// The literals beside the used one, with their places.
     fn rest(&self) -> impl Iterator<Item = (usize, Literal)> {
         let literals = self.active.clause.literals().iter().copied().enumerate();
-        literals.filter(|&(place, _)| place != self.face.place)
+        literals.filter(|&(place, _)| place != self.at.place)
     }
 }
 
 /// What a rule works with. Its conclusion goes into `literals`.
-struct Step<'a> {
+struct RuleApplication<'a> {
     calculus: &'a mut Calculus,
     bank: &'a mut Bank,
     literals: &'a mut Vec<Literal>,
@@ -110,7 +110,7 @@ fn require(condition: bool) -> Option<()> {
     condition.then_some(())
 }
 
-impl Step<'_> {
+impl RuleApplication<'_> {
     /// Finds σ, and requires that it does not make the terms pure background terms.
     fn unify(&mut self, s: (Term, Side), t: (Term, Side)) -> Option<()> {
         require(self.calculus.unifier.unify(self.bank, s, t))?;
@@ -127,32 +127,32 @@ impl Step<'_> {
     }
 
     /// For a face `s` of `s ≈ t` or `s ≉ t`, requires `tσ ⋡ sσ`.
-    fn require_not_smaller(&mut self, used: Used) -> Option<()> {
-        let Role::Side { other, is_greater: false } = used.face.role else { return Some(()) };
-        let (s, t) = (self.apply(used.face.term, used.side), self.apply(other, used.side));
+    fn require_not_smaller(&mut self, used: UsedPremise) -> Option<()> {
+        let TermRole::Side { other, is_greater: false } = used.at.role else { return Some(()) };
+        let (s, t) = (self.apply(used.at.term, used.side), self.apply(other, used.side));
         require(s != t && !self.calculus.is_greater(self.bank, t, s))
     }
 
     /// Requires that the used literal is selected, or else maximal under σ.
-    fn require_eligible(&mut self, used: Used) -> Option<()> {
+    fn require_eligible(&mut self, used: UsedPremise) -> Option<()> {
         self.require_rank(used, |order| order != Comparison::Less)
     }
 
-    /// As [`Step::require_eligible`], but a positive literal must be strictly maximal.
-    fn require_strictly_eligible(&mut self, used: Used) -> Option<()> {
-        match used.face.literal.is_positive() {
+    /// As [`RuleApplication::require_eligible`], but a positive literal must be strictly maximal.
+    fn require_strictly_eligible(&mut self, used: UsedPremise) -> Option<()> {
+        match used.at.literal.is_positive() {
             true => self.require_rank(used, |order| !order.is_at_most()),
             false => self.require_eligible(used),
         }
     }
 
     /// Only literals that were maximal before σ can be in the way: the others are below one of them.
-    fn require_rank(&mut self, used: Used, is_fine: impl Fn(Comparison) -> bool) -> Option<()> {
+    fn require_rank(&mut self, used: UsedPremise, is_fine: impl Fn(Comparison) -> bool) -> Option<()> {
         if used.active.selected || used.active.eligible.len() == 1 {
             return Some(());
         }
-        let own = self.calculus.unifier.apply_to_literal(self.bank, used.face.literal, used.side);
-        for &place in used.active.eligible.iter().filter(|&&place| place != used.face.place) {
+        let own = self.calculus.unifier.apply_to_literal(self.bank, used.at.literal, used.side);
+        for &place in used.active.eligible.iter().filter(|&&place| place != used.at.place) {
             let rival = used.active.clause.literals()[place];
             let rival = self.calculus.unifier.apply_to_literal(self.bank, rival, used.side);
             require(is_fine(self.calculus.compare_literals(self.bank, own, rival)))?;
@@ -165,7 +165,7 @@ impl Step<'_> {
     }
 
     /// Adds the instances of the literals beside the used one.
-    fn keep_rest(&mut self, used: Used) {
+    fn keep_rest(&mut self, used: UsedPremise) {
         used.rest().for_each(|(_, literal)| self.keep(literal, used.side));
     }
 }
@@ -179,24 +179,24 @@ impl Calculus {
         inference: &Inference,
         literals: &mut Vec<Literal>,
     ) -> Option<()> {
-        let used = |site: Site, side| {
+        let used = |site: TermSite, side| {
             let active = active.get(site.clause)?;
-            Some(Used { active, face: &active.faces[site.face as usize], side })
+            Some(UsedPremise { active, at: &active.eligible_terms[site.at as usize], side })
         };
         let (first, second) = (used(inference.first, Side::Left)?, used(inference.second, Side::Right)?);
         let (term, other) = (inference.term, usize::from(inference.other));
         literals.clear();
         self.work += 10;
-        let step = &mut Step { calculus: self, bank, literals };
+        let step = &mut RuleApplication { calculus: self, bank, literals };
         match inference.rule {
-            Rule::EqualityResolution => equality_resolution::apply(step, first),
-            Rule::Superposition => superposition::apply(step, first, second, term),
-            Rule::EqualityFactoring => equality_factoring::apply(step, first, other, term),
-            Rule::Resolution => resolution::apply(step, first, second),
-            Rule::Factoring => factoring::apply(step, first, other),
-            Rule::Chaining => chaining::apply(step, first, second),
-            Rule::TermFactoring => term_factoring::apply(step, first, term),
-            Rule::Trichotomy => trichotomy::apply(step, first),
+            GeneratingRule::EqualityResolution => equality_resolution::apply(step, first),
+            GeneratingRule::Superposition => superposition::apply(step, first, second, term),
+            GeneratingRule::EqualityFactoring => equality_factoring::apply(step, first, other, term),
+            GeneratingRule::Resolution => resolution::apply(step, first, second),
+            GeneratingRule::Factoring => factoring::apply(step, first, other),
+            GeneratingRule::Chaining => chaining::apply(step, first, second),
+            GeneratingRule::TermFactoring => term_factoring::apply(step, first, term),
+            GeneratingRule::Trichotomy => trichotomy::apply(step, first),
         }?;
         self.unifier.constraints(bank, literals);
         Some(())
@@ -222,18 +222,18 @@ impl Calculus {
     /// side conditions will fail.
     pub fn inferences(&mut self, bank: &Bank, active: &mut ActiveSet, id: ClauseId) -> Vec<Inference> {
         let mut found = Vec::new();
-        let faces = active.get(id).map_or(Vec::new(), |given| given.faces.clone());
-        for (number, face) in (0..).zip(&faces) {
-            let site = Site { clause: id, face: number };
+        let eligible_terms = active.get(id).map_or(Vec::new(), |given| given.eligible_terms.clone());
+        for (number, at) in (0..).zip(&eligible_terms) {
+            let site = TermSite { clause: id, at: number };
             if let Some(given) = active.get(id) {
-                self.unary_inferences(bank, Used { active: given, face, side: Side::Left }, site, &mut found);
+                self.unary_inferences(bank, UsedPremise { active: given, at, side: Side::Left }, site, &mut found);
             }
-            for (term, own, partners) in self.shelves(bank, face) {
-                let shelf = active.shelf(partners);
-                for stored in shelf.candidates(bank, Relation::Unifiable, term) {
+            for (term, own, partners) in self.partner_indexes(bank, at) {
+                let partner_index = active.partner_index(partners);
+                for stored in partner_index.candidates(bank, Retrieval::Unifiable, term) {
                     if self.unifier.unify(bank, (term, Side::Left), (stored, Side::Right)) {
                         let pair = |&partner| binary_inference(own, (site, term), (partner, stored));
-                        found.extend(shelf.entries(stored).iter().filter_map(pair));
+                        found.extend(partner_index.entries(stored).iter().filter_map(pair));
                     }
                 }
             }
@@ -241,46 +241,46 @@ impl Calculus {
         found
     }
 
-    fn unary_inferences(&self, bank: &Bank, used: Used, site: Site, found: &mut Vec<Inference>) {
-        let (face, atom) = (used.face, used.face.literal.atom());
+    fn unary_inferences(&self, bank: &Bank, used: UsedPremise, site: TermSite, found: &mut Vec<Inference>) {
+        let (at, atom) = (used.at, used.at.literal.atom());
         let mut add = |rule, term, other: usize| {
             found.push(Inference { rule, first: site, second: site, term, other: other as u16 });
         };
         let alike = used.rest().filter(|(_, other)| {
-            other.is_positive() == face.literal.is_positive() && bank.head(other.atom()) == bank.head(atom)
+            other.is_positive() == at.literal.is_positive() && bank.head(other.atom()) == bank.head(atom)
         });
-        let is_first_face = site.face == 0 || used.active.faces[site.face as usize - 1].place != face.place;
-        let is_disequation = !face.literal.is_positive() && bank.as_equation(atom).is_some();
-        if is_disequation && is_first_face {
-            add(Rule::EqualityResolution, atom, 0);
+        let is_first_term = site.at == 0 || used.active.eligible_terms[site.at as usize - 1].place != at.place;
+        let is_disequation = !at.literal.is_positive() && bank.as_equation(atom).is_some();
+        if is_disequation && is_first_term {
+            add(GeneratingRule::EqualityResolution, atom, 0);
         }
-        if face.replacement().is_some() {
+        if at.replacement().is_some() {
             for (place, other) in alike {
-                bank.args(other.atom()).iter().for_each(|&side| add(Rule::EqualityFactoring, side, place));
+                bank.args(other.atom()).iter().for_each(|&side| add(GeneratingRule::EqualityFactoring, side, place));
             }
-        } else if face.role == Role::Atom && face.literal.is_positive() {
-            alike.for_each(|(place, other)| add(Rule::Factoring, other.atom(), place));
+        } else if at.role == TermRole::Atom && at.literal.is_positive() {
+            alike.for_each(|(place, other)| add(GeneratingRule::Factoring, other.atom(), place));
         }
         if self.settings.is_modulo_arithmetic() && as_comparison(bank, atom).is_some() {
-            if is_disequation && is_first_face && self.settings.trichotomy {
-                add(Rule::Trichotomy, atom, 0);
+            if is_disequation && is_first_term && self.settings.trichotomy {
+                add(GeneratingRule::Trichotomy, atom, 0);
             }
-            let is_alike = |&other: &Term| other != face.term && bank.head(other) == bank.head(face.term);
+            let is_alike = |&other: &Term| other != at.term && bank.head(other) == bank.head(at.term);
             let others = summands(bank, bank.args(atom)).into_iter().filter(is_alike);
-            others.for_each(|other| add(Rule::TermFactoring, other, 0));
+            others.for_each(|other| add(GeneratingRule::TermFactoring, other, 0));
         }
     }
 }
 
 /// The inference between the given clause's face on shelf `own` and a partner's, each with its term.
-fn binary_inference(own: Shelf, given: (Site, Term), partner: (Site, Term)) -> Option<Inference> {
+fn binary_inference(own: PartnerIndex, given: (TermSite, Term), partner: (TermSite, Term)) -> Option<Inference> {
     let (rule, given_is_first) = match own {
-        Shelf::Equations => (Rule::Superposition, true),
-        Shelf::Targets => (Rule::Superposition, false),
-        Shelf::PositiveAtoms => (Rule::Resolution, true),
-        Shelf::NegativeAtoms => (Rule::Resolution, false),
-        Shelf::BoundedBelow => (Rule::Chaining, true),
-        Shelf::BoundedAbove => (Rule::Chaining, false),
+        PartnerIndex::Equations => (GeneratingRule::Superposition, true),
+        PartnerIndex::Targets => (GeneratingRule::Superposition, false),
+        PartnerIndex::PositiveAtoms => (GeneratingRule::Resolution, true),
+        PartnerIndex::NegativeAtoms => (GeneratingRule::Resolution, false),
+        PartnerIndex::BoundedBelow => (GeneratingRule::Chaining, true),
+        PartnerIndex::BoundedAbove => (GeneratingRule::Chaining, false),
     };
     // An inference of a clause with itself is found from both ends.
     require(given_is_first || given.0.clause != partner.0.clause)?;

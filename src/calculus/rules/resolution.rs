@@ -11,9 +11,9 @@
 //! 3. the first premise has no selected literal, and `A` is strictly maximal under σ;
 //! 4. `¬B` is selected, or nothing is and it is maximal under σ.
 
-use super::{Step, Used};
+use super::{RuleApplication, UsedPremise};
 
-pub fn apply(step: &mut Step, positive: Used, negative: Used) -> Option<()> {
+pub fn apply(step: &mut RuleApplication, positive: UsedPremise, negative: UsedPremise) -> Option<()> {
     step.unify(positive.placed(), negative.placed())?; // 1, 2
     step.require_strictly_eligible(positive)?; // 3
     step.require_eligible(negative)?; // 4

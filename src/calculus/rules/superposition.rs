@@ -17,13 +17,13 @@
 //! Condition 1 and the first half of 5 hold of whatever the indexes offer. Every occurrence of `u`
 //! in the second premise is replaced at once, which saves the steps that would follow.
 
-use super::{Step, Used, require};
+use super::{RuleApplication, UsedPremise, require};
 use crate::logic::Term;
 
-pub fn apply(step: &mut Step, from: Used, into: Used, u: Term) -> Option<()> {
-    let r = from.face.replacement()?;
+pub fn apply(step: &mut RuleApplication, from: UsedPremise, into: UsedPremise, u: Term) -> Option<()> {
+    let r = from.at.replacement()?;
     // An oriented equation laid on its own left side gives a tautology.
-    require(!(std::ptr::eq(from.face, into.face) && u == from.face.term && step.bank.is_ground(r)))?;
+    require(!(std::ptr::eq(from.at, into.at) && u == from.at.term && step.bank.is_ground(r)))?;
     step.unify(from.placed(), (u, into.side))?; // 2, 3
     step.require_not_smaller(from)?; // 4
     step.require_not_smaller(into)?; // 6

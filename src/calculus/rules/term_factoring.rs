@@ -9,13 +9,13 @@
 //! 1. σ unifies `s` and `t`, where `s` is a maximal summand and no variable;
 //! 2. the literal is eligible under σ.
 
-use super::{Step, Used};
+use super::{RuleApplication, UsedPremise};
 use crate::logic::Term;
 
-pub fn apply(step: &mut Step, premise: Used, t: Term) -> Option<()> {
+pub fn apply(step: &mut RuleApplication, premise: UsedPremise, t: Term) -> Option<()> {
     step.unify(premise.placed(), (t, premise.side))?; // 1
     step.require_eligible(premise)?; // 2
-    let (s, literal) = (step.apply(premise.face.term, premise.side), premise.face.literal);
+    let (s, literal) = (step.apply(premise.at.term, premise.side), premise.at.literal);
     let atom = step.calculus.unifier.apply_replacing(step.bank, literal.atom(), premise.side, t, s);
     step.literals.push(literal.with_atom(atom));
     step.keep_rest(premise);

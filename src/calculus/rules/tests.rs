@@ -1,14 +1,14 @@
 //! For each rule, premises on which it must fire and premises on which a side condition forbids it.
 
 use crate::calculus::testing::{Bench, MODULO, PAPER};
-use crate::calculus::{Chaining, Selection, Settings};
+use crate::calculus::{Chaining, LiteralSelection, CalculusSettings};
 use crate::logic::{Clause, Deferral};
 
-const SELECTING: Settings = Settings { selection: Selection::Heavy, ..PAPER };
+const SELECTING: CalculusSettings = CalculusSettings { selection: LiteralSelection::Heavy, ..PAPER };
 
 /// Asserts that the rule gives exactly these conclusions, using all the premises.
 #[track_caller]
-fn gives(rule: &str, settings: Settings, premises: &[&str], conclusions: &[&str]) {
+fn gives(rule: &str, settings: CalculusSettings, premises: &[&str], conclusions: &[&str]) {
     let mut bench = Bench::new(settings, &[premises, conclusions].concat());
     let Bench { bank, clauses, calculus, active } = &mut bench;
     let mut derived: Vec<Clause> = Vec::new();
@@ -113,7 +113,7 @@ fn resolution_and_factoring() {
 
 #[test]
 fn unification_defers_arithmetic() {
-    let with = |deferral| Settings { deferral, ..MODULO };
+    let with = |deferral| CalculusSettings { deferral, ..MODULO };
     gives("resolution", MODULO, &["pi($sum(I,1))", "~pi(m)"], &["$sum(I,1) != m"]);
     gives("resolution", with(Deferral::None), &["pi($sum(I,1))", "~pi(m)"], &[]);
     gives("resolution", MODULO, &["pi($product(I,m)) | $less(I,0)", "~pi($product(m,n))"], &["$less(n,0)"]);
@@ -139,7 +139,7 @@ fn chaining() {
     gives(MODULO, ["$lesseq(I,u(I))", "$lesseq(n,u(m))"], &[]);
     gives(MODULO, ["$lesseq(0,u(I))", "$lesseq(u(m),v(m))"], &[]);
     gives(MODULO, ["$lesseq(0,u(I)) | pi(v(I))", "$lesseq(u(m),n)"], &[]);
-    let mixed = Settings { chaining: Chaining::Mixed, ..MODULO };
+    let mixed = CalculusSettings { chaining: Chaining::Mixed, ..MODULO };
     gives(mixed, ["$lesseq(0,u(I))", "$lesseq(u(m),v(m))"], &["$lesseq(0,v(m))"]);
     gives(mixed, ["$lesseq(0,u(m))", "$lesseq(u(m),n)"], &[]);
 }
@@ -148,7 +148,7 @@ fn chaining() {
 fn term_factoring_and_trichotomy() {
     gives("term_factoring", MODULO, &["$lesseq(w(X),w(a))"], &["$lesseq(w(a),w(a))"]);
     gives("term_factoring", MODULO, &["$lesseq(w(b),w(a))"], &[]);
-    let opening = Settings { trichotomy: true, ..MODULO };
+    let opening = CalculusSettings { trichotomy: true, ..MODULO };
     gives("trichotomy", opening, &["u(I) != I"], &["$less(u(I),I) | $less(I,u(I))"]);
     gives("trichotomy", opening, &["m != n"], &[]);
     gives("trichotomy", opening, &["u(I) != I | pi(v(I))"], &[]);

@@ -9,12 +9,12 @@
 //! 1. `s ≉ t` is eligible;
 //! 2. it has a foreground symbol: the background solver needs no help with the rest.
 
-use super::{Step, Used, require};
+use super::{RuleApplication, UsedPremise, require};
 use crate::calculus::is_arithmetic;
 use crate::logic::{Literal, Op};
 
-pub fn apply(step: &mut Step, premise: Used) -> Option<()> {
-    let atom = premise.face.literal.atom();
+pub fn apply(step: &mut RuleApplication, premise: UsedPremise) -> Option<()> {
+    let atom = premise.at.literal.atom();
     require(!is_arithmetic(step.bank, atom))?; // 2
     let (s, t) = step.bank.as_equation(atom)?;
     step.calculus.unifier.reset();

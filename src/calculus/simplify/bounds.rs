@@ -7,13 +7,13 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, Draft};
-use crate::calculus::linear::{Constraint, Inequality, Sign, summands};
+use super::{Deleted, ClauseDraft};
+use crate::calculus::linear::{PolynomialLiteral, Inequality, Sign, summands};
 use crate::calculus::{Calculus, is_arithmetic};
 use crate::logic::{Bank, Literal};
 
 impl Calculus {
-    pub(super) fn merge_bounds(&mut self, bank: &mut Bank, draft: &mut Draft) -> Result<(), Deleted> {
+    pub(super) fn merge_bounds(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) -> Result<(), Deleted> {
         let read = |&literal: &Literal| Some((literal, self.settings.inequality(bank, literal)?));
         let mut bounds: SmallVec<[(Literal, Inequality); 4]> =
             draft.literals.iter().filter_map(read).collect();
@@ -59,6 +59,6 @@ fn single_gap(bank: &mut Bank, literal: Literal, a: &Inequality, b: &Inequality)
         return None;
     }
     // The negation's normal form is `q ≥ 0`, and the gap is where `q` is zero.
-    let negation = Constraint::of(bank, !literal)?.to_literal(bank);
-    Some(Constraint { sign: Sign::NotZero, ..Constraint::of(bank, negation)? }.to_literal(bank))
+    let negation = PolynomialLiteral::of(bank, !literal)?.to_literal(bank);
+    Some(PolynomialLiteral { sign: Sign::NotZero, ..PolynomialLiteral::of(bank, negation)? }.to_literal(bank))
 }

@@ -15,10 +15,10 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, Draft, note};
+use super::{Deleted, ClauseDraft, note};
 use crate::calculus::active::Rewrite;
 use crate::calculus::{ActiveSet, Calculus, ClauseId, MAX_CLAUSE_WEIGHT};
-use crate::index::Relation;
+use crate::index::Retrieval;
 use crate::logic::{Bank, Literal, Term};
 
 /// Rewriting one clause stops after this many steps. Modulo arithmetic it need not end by itself.
@@ -28,7 +28,7 @@ struct Rewriter<'a> {
     calculus: &'a mut Calculus,
     bank: &'a mut Bank,
     active: &'a mut ActiveSet,
-    draft: &'a mut Draft,
+    draft: &'a mut ClauseDraft,
     steps: u32,
 }
 
@@ -60,7 +60,7 @@ impl Rewriter<'_> {
 
     #[inline]
     fn is_irreducible(&self, term: Term) -> bool {
-        self.calculus.memory.irreducible_in.get(term.index()) == Some(&self.active.rewrite_epoch)
+        self.calculus.cache.irreducible_in.get(term.index()) == Some(&self.active.rewrite_epoch)
             || self.bank.is_variable(term)
     }
 
@@ -82,7 +82,7 @@ impl Rewriter<'_> {
             return term;
         }
         let is_weighing = self.draft.record.is_none();
-        if is_weighing && let Some(&reduct) = self.calculus.memory.reducts.get(&term) {
+        if is_weighing && let Some(&reduct) = self.calculus.cache.reducts.get(&term) {
             self.steps += 1;
             return reduct;
         }
@@ -94,7 +94,7 @@ impl Rewriter<'_> {
                 Some(reduct) => current = self.arguments(reduct),
                 None if self.steps >= MAX_STEPS => break,
                 None => note(
-                    &mut self.calculus.memory.irreducible_in,
+                    &mut self.calculus.cache.irreducible_in,
                     self.bank,
                     current,
                     self.active.rewrite_epoch,
@@ -102,7 +102,7 @@ impl Rewriter<'_> {
             }
         }
         if is_weighing && current != term && self.draft.conditions.len() == conditions {
-            self.calculus.memory.reducts.insert(term, current);
+            self.calculus.cache.reducts.insert(term, current);
         }
         current
     }
@@ -170,7 +170,7 @@ impl Calculus {
         is_allowed.then_some(reduct)
     }
 
-    pub(super) fn demodulate(&mut self, bank: &mut Bank, active: &mut ActiveSet, draft: &mut Draft) {
+    pub(super) fn demodulate(&mut self, bank: &mut Bank, active: &mut ActiveSet, draft: &mut ClauseDraft) {
         if active.rewrites.is_empty() {
             return;
         }
@@ -187,7 +187,7 @@ impl Calculus {
         &mut self,
         bank: &Bank,
         active: &mut ActiveSet,
-        draft: &mut Draft,
+        draft: &mut ClauseDraft,
     ) -> Result<(), Deleted> {
         if active.unoriented == 0 {
             return Ok(());
@@ -239,7 +239,7 @@ impl Calculus {
             active.get(id).into_iter().flat_map(|unit| unit.rewrites(bank, id)).collect();
         let mut found = Vec::new();
         for rewrite in rewrites.iter().filter(|rewrite| rewrite.is_closed) {
-            for term in active.occurrences.candidates(bank, Relation::Instance, rewrite.left) {
+            for term in active.occurrences.candidates(bank, Retrieval::Instance, rewrite.left) {
                 if self.reduct(bank, rewrite, term, None).is_none() {
                     continue;
                 }

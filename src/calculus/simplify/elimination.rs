@@ -10,8 +10,8 @@
 //! variables that occur in background comparisons alone. The step lists the instances of the clause from
 //! which its result follows.
 
-use super::Draft;
-use crate::calculus::linear::{Constraint, Sign, summands};
+use super::ClauseDraft;
+use crate::calculus::linear::{PolynomialLiteral, Sign, summands};
 use crate::calculus::{Calculus, occurs};
 use crate::logic::{Bank, Literal, Number, Polynomial, Sort, Term, Terms};
 
@@ -36,7 +36,7 @@ struct Cases {
 
 impl Calculus {
     /// Eliminates variables until one of them leaves the clause out of normal form.
-    pub(super) fn eliminate_variable(&mut self, bank: &mut Bank, draft: &mut Draft) {
+    pub(super) fn eliminate_variable(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) {
         for place in 0..draft.literals.len() {
             let literal = draft.literals[place];
             if literal.is_positive() {
@@ -49,7 +49,7 @@ impl Calculus {
                     });
                 if may_go
                     && self.is_unshielded(bank, x, &[literal])
-                    && let Some(value) = Constraint::of(bank, literal).and_then(|it| it.solve_for(bank, x))
+                    && let Some(value) = PolynomialLiteral::of(bank, literal).and_then(|it| it.solve_for(bank, x))
                 {
                     self.work += 100;
                     let value = value.to_term(bank, bank.sort(x));
@@ -96,7 +96,7 @@ impl Cases {
                 cases.rest.push(literal);
                 continue;
             }
-            let constraint = Constraint::of(bank, literal)?;
+            let constraint = PolynomialLiteral::of(bank, literal)?;
             let (value, strict) = (constraint.solve_for(bank, x)?, constraint.sign == Sign::Positive);
             match constraint.sign {
                 Sign::NotZero => return None,
@@ -114,14 +114,14 @@ impl Cases {
         (is_possible && cases.rest.len() < literals.len()).then_some(cases)
     }
 
-    fn eliminate(&self, bank: &mut Bank, x: Term, draft: &mut Draft) {
+    fn eliminate(&self, bank: &mut Bank, x: Term, draft: &mut ClauseDraft) {
         let sort = bank.sort(x);
         draft.literals.clone_from(&self.rest);
         for (a, b) in self.pairs() {
             let mut polynomial = plus(&a.value, i64::from(sort == Sort::INT));
             polynomial.add_scaled(&b.value, &Number::MINUS_ONE);
             let sign = if a.strict && b.strict { Sign::Positive } else { Sign::NotNegative };
-            draft.literals.push(Constraint { polynomial, sign, sort }.to_literal(bank));
+            draft.literals.push(PolynomialLiteral { polynomial, sign, sort }.to_literal(bank));
         }
         draft.commit_instances("variable_elimination", || {
             self.witnesses(sort).iter().map(|value| [(x, value.to_term(bank, sort))].into()).collect()

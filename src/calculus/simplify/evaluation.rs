@@ -11,15 +11,15 @@
 
 use smallvec::SmallVec;
 
-use super::{Draft, note};
-use crate::calculus::linear::{Constraint, Inequality, as_comparison};
-use crate::calculus::{Calculus, Settings, is_arithmetic};
+use super::{ClauseDraft, note};
+use crate::calculus::linear::{PolynomialLiteral, Inequality, as_comparison};
+use crate::calculus::{Calculus, CalculusSettings, is_arithmetic};
 use crate::logic::{Bank, Flags, Literal, Number, Op, Polynomial, Sort, Term};
 
 /// Larger numerals are not computed with, since repeated squaring would never end.
 const MAX_BITS: usize = 1 << 16;
 
-impl Settings {
+impl CalculusSettings {
     /// Whether the atom is a comparison that is kept in normal form.
     #[inline]
     pub(in crate::calculus) fn normalises(&self, bank: &Bank, atom: Term) -> bool {
@@ -36,7 +36,7 @@ impl Settings {
 }
 
 impl Calculus {
-    pub(super) fn evaluate(&mut self, bank: &mut Bank, draft: &mut Draft) {
+    pub(super) fn evaluate(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) {
         let mut changed = false;
         for literal in &mut draft.literals {
             let evaluated = self.evaluate_literal(bank, *literal);
@@ -50,7 +50,7 @@ impl Calculus {
     fn is_evaluated(&self, bank: &Bank, term: Term) -> bool {
         !bank.flags(term).any(Flags::NUMBER)
             || bank.args(term).is_empty()
-            || self.memory.is_evaluated.get(term.index()) == Some(&true)
+            || self.cache.is_evaluated.get(term.index()) == Some(&true)
     }
 
     fn evaluate_literal(&mut self, bank: &mut Bank, literal: Literal) -> Literal {
@@ -65,8 +65,8 @@ impl Calculus {
         let mut sides = bank.args_owned(atom);
         sides.iter_mut().for_each(|side| *side = self.evaluate_factors(bank, *side));
         let literal = literal.with_atom(bank.with_args(atom, &sides));
-        let normal = Constraint::of(bank, literal).map_or(literal, |constraint| constraint.to_literal(bank));
-        note(&mut self.memory.is_evaluated, bank, normal.atom(), true);
+        let normal = PolynomialLiteral::of(bank, literal).map_or(literal, |constraint| constraint.to_literal(bank));
+        note(&mut self.cache.is_evaluated, bank, normal.atom(), true);
         normal
     }
 
@@ -89,7 +89,7 @@ impl Calculus {
         };
         // A comparison that has only now become pure is still to be brought into normal form.
         if !self.settings.normalises(bank, result) {
-            note(&mut self.memory.is_evaluated, bank, result, true);
+            note(&mut self.cache.is_evaluated, bank, result, true);
         }
         result
     }

@@ -1,6 +1,6 @@
 //! Simplification: making a clause smaller, or showing that it is redundant.
 //!
-//! Every technique works on a [`Draft`], which records its steps or, for a clause that is only being
+//! Every technique works on a [`ClauseDraft`], which records its steps or, for a clause that is only being
 //! weighed, does not. Backward simplification merely finds the active clauses that a new one would
 //! simplify; they then go through the same forward steps as any other.
 
@@ -9,7 +9,7 @@ mod cases;
 mod demodulation;
 mod elimination;
 mod evaluation;
-mod laws;
+mod ac_and_injectivity;
 mod subsumption;
 #[cfg(test)]
 mod tests;
@@ -38,7 +38,7 @@ pub enum Subsumers {
 
 /// A clause while it is being simplified.
 #[derive(Default)]
-pub struct Draft {
+pub struct ClauseDraft {
     pub literals: Vec<Literal>,
     /// The assumptions of the clauses that have simplified it.
     pub conditions: Vec<Literal>,
@@ -50,10 +50,10 @@ pub struct Draft {
     cited: Vec<Premise>,
 }
 
-impl Draft {
+impl ClauseDraft {
     /// A draft that records its steps.
-    pub fn of(clause: &Clause) -> Draft {
-        Draft { literals: clause.literals().to_vec(), record: Some(clause.clone()), ..Draft::default() }
+    pub fn of(clause: &Clause) -> ClauseDraft {
+        ClauseDraft { literals: clause.literals().to_vec(), record: Some(clause.clone()), ..ClauseDraft::default() }
     }
 
     /// The simplified clause, if steps were recorded.
@@ -91,17 +91,17 @@ impl Draft {
 
 /// What simplification remembers from clause to clause.
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct SimplificationCache {
     /// By term: the last epoch of the rewrite rules in which it was found irreducible.
     irreducible_in: Vec<u32>,
     /// Results of rewriting that rest on no assumption, until terms are next discarded.
     reducts: FxHashMap<Term, Term>,
     /// By term: whether evaluation leaves it as it is.
     is_evaluated: Vec<bool>,
-    laws: laws::Laws,
+    laws: ac_and_injectivity::Laws,
 }
 
-impl Memory {
+impl SimplificationCache {
     pub(super) fn truncate(&mut self, term_count: usize) {
         self.irreducible_in.truncate(term_count);
         self.is_evaluated.truncate(term_count);
@@ -126,7 +126,7 @@ impl Calculus {
         &mut self,
         bank: &mut Bank,
         active: &mut ActiveSet,
-        draft: &mut Draft,
+        draft: &mut ClauseDraft,
         subsumers: Subsumers,
     ) -> Result<(), Deleted> {
         for round in 1..=MAX_ROUNDS {
@@ -155,7 +155,7 @@ impl Calculus {
     }
 
     /// The steps that need no index.
-    fn simplify_alone(&mut self, bank: &mut Bank, draft: &mut Draft) -> Result<(), Deleted> {
+    fn simplify_alone(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) -> Result<(), Deleted> {
         let has_numbers = draft.flags(bank).any(Flags::NUMBER);
         self.apply_injectivity(bank, draft);
         self.resolve_variables(bank, draft);
@@ -171,7 +171,7 @@ impl Calculus {
         Ok(())
     }
 
-    fn require_light(&mut self, bank: &Bank, draft: &Draft) -> Result<(), Deleted> {
+    fn require_light(&mut self, bank: &Bank, draft: &ClauseDraft) -> Result<(), Deleted> {
         if weight_of(bank, &draft.literals) <= MAX_CLAUSE_WEIGHT {
             return Ok(());
         }
@@ -208,7 +208,7 @@ fn replace(bank: &mut Bank, term: Term, variable: Term, value: Term) -> Term {
     bank.rebuild(term, &args)
 }
 
-impl Draft {
+impl ClauseDraft {
     /// Takes out the disequation at `place`, which says that `variable` is `value`, and substitutes.
     fn solve(&mut self, bank: &mut Bank, place: usize, (variable, value): (Term, Term), rule: &'static str) {
         self.literals.remove(place);

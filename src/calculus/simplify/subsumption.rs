@@ -11,17 +11,17 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, Draft, Subsumers};
+use super::{Deleted, ClauseDraft, Subsumers};
 use crate::calculus::linear::Inequality;
-use crate::calculus::{ActiveSet, Calculus, ClauseId, Settings, each_variable};
-use crate::index::Relation;
+use crate::calculus::{ActiveSet, Calculus, ClauseId, CalculusSettings, each_variable};
+use crate::index::Retrieval;
 use crate::logic::{Bank, Literal, Matcher, Term};
 
 /// The problem is NP-complete; a search that takes more matching steps than this is given up.
 const MAX_WORK: u64 = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum LiteralKind {
     Atom,
     Equation,
     Inequality,
@@ -29,9 +29,9 @@ enum Kind {
 
 /// A literal as matching sees it.
 #[derive(Clone, Copy)]
-struct Shape {
+struct LiteralView {
     literal: Literal,
-    kind: Kind,
+    kind: LiteralKind,
     /// The atom and nothing, or the two sides.
     terms: [Term; 2],
 }
@@ -73,7 +73,7 @@ impl Features {
 
 /// A clause prepared for matching, from either end.
 pub struct Pattern {
-    shapes: SmallVec<[Shape; 4]>,
+    views: SmallVec<[LiteralView; 4]>,
     pub features: Features,
 }
 
@@ -86,41 +86,41 @@ pub fn specificity(bank: &Bank, term: Term) -> (u32, Term) {
 }
 
 impl Pattern {
-    pub fn new(settings: &Settings, bank: &Bank, literals: &[Literal]) -> Pattern {
+    pub fn new(settings: &CalculusSettings, bank: &Bank, literals: &[Literal]) -> Pattern {
         let mut pattern = Pattern::without_features(settings, bank, literals);
         let mut features = Features { length: literals.len() as u32, ..Features::default() };
-        for shape in &pattern.shapes {
-            let atom = shape.literal.atom();
+        for view in &pattern.views {
+            let atom = view.literal.atom();
             features.add_symbols(bank, atom, 0);
-            if shape.kind != Kind::Inequality {
+            if view.kind != LiteralKind::Inequality {
                 let predicate = bank.top_symbol(atom).map_or(0, |symbol| 1 + symbol.index() % 15);
-                features.signs |= 1 << (2 * predicate + usize::from(shape.literal.is_positive()));
+                features.signs |= 1 << (2 * predicate + usize::from(view.literal.is_positive()));
             }
         }
         pattern.features = features;
-        pattern.shapes.sort_by_key(|shape| std::cmp::Reverse(bank.weight(shape.literal.atom())));
+        pattern.views.sort_by_key(|view| std::cmp::Reverse(bank.weight(view.literal.atom())));
         pattern
     }
 
-    fn without_features(settings: &Settings, bank: &Bank, literals: &[Literal]) -> Pattern {
-        let shape = |&literal: &Literal| {
+    fn without_features(settings: &CalculusSettings, bank: &Bank, literals: &[Literal]) -> Pattern {
+        let view = |&literal: &Literal| {
             let atom = literal.atom();
             let (kind, terms) = match (bank.as_equation(atom), settings.inequality(bank, literal)) {
-                (Some((s, t)), _) => (Kind::Equation, [s, t]),
-                (_, Some(inequality)) => (Kind::Inequality, [inequality.left, inequality.right]),
-                _ => (Kind::Atom, [atom, Inequality::NOTHING]),
+                (Some((s, t)), _) => (LiteralKind::Equation, [s, t]),
+                (_, Some(inequality)) => (LiteralKind::Inequality, [inequality.left, inequality.right]),
+                _ => (LiteralKind::Atom, [atom, Inequality::NOTHING]),
             };
-            Shape { literal, kind, terms }
+            LiteralView { literal, kind, terms }
         };
-        Pattern { shapes: literals.iter().map(shape).collect(), features: Features::ALL }
+        Pattern { views: literals.iter().map(view).collect(), features: Features::ALL }
     }
 
     /// Its atoms and sides.
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        let is_present = |shape: &Shape, term| shape.kind == Kind::Equation || term != Inequality::NOTHING;
-        self.shapes
+        let is_present = |view: &LiteralView, term| view.kind == LiteralKind::Equation || term != Inequality::NOTHING;
+        self.views
             .iter()
-            .flat_map(move |shape| shape.terms.into_iter().filter(move |&term| is_present(shape, term)))
+            .flat_map(move |view| view.terms.into_iter().filter(move |&term| is_present(view, term)))
     }
 
     /// The term under which the clause is filed as a subsumer.
@@ -138,20 +138,20 @@ enum Effect {
 
 /// One way to pair a literal of `D` with one of `C`.
 #[derive(Clone, Copy)]
-struct Way {
+struct LiteralMatch {
     target: u16,
     swapped: bool,
     contradicts: bool,
 }
 
 /// The search for σ and the pairing.
-struct Pairing<'a> {
+struct SubsumptionSearch<'a> {
     bank: &'a Bank,
     matcher: &'a mut Matcher,
-    targets: &'a [Shape],
-    ways: SmallVec<[Way; 32]>,
+    targets: &'a [LiteralView],
+    ways: SmallVec<[LiteralMatch; 32]>,
     /// Each literal of `D` with its range in `ways`.
-    choices: SmallVec<[(&'a Shape, usize, usize); 8]>,
+    choices: SmallVec<[(&'a LiteralView, usize, usize); 8]>,
     taken: SmallVec<[u16; 8]>,
     deadline: u64,
 }
@@ -160,16 +160,16 @@ struct Pairing<'a> {
 fn effect(bank: &Bank, matcher: &mut Matcher, d: &Pattern, c: &Pattern) -> Option<Effect> {
     let deadline = matcher.work + MAX_WORK;
     let (ways, choices, taken) = Default::default();
-    let mut pairing = Pairing { bank, matcher, targets: &c.shapes, ways, choices, taken, deadline };
+    let mut pairing = SubsumptionSearch { bank, matcher, targets: &c.views, ways, choices, taken, deadline };
     let mut contradictions_needed = 0;
-    for shape in &d.shapes {
+    for view in &d.views {
         let start = pairing.ways.len();
-        pairing.list_ways(shape);
+        pairing.list_ways(view);
         contradictions_needed += usize::from(pairing.ways[start..].iter().all(|way| way.contradicts));
         if pairing.ways.len() == start || contradictions_needed > 1 || pairing.matcher.work > deadline {
             return None;
         }
-        pairing.choices.push((shape, start, pairing.ways.len()));
+        pairing.choices.push((view, start, pairing.ways.len()));
     }
     pairing.choices.sort_by_key(|&(_, start, end)| end - start);
     pairing.matcher.undo(0);
@@ -177,18 +177,18 @@ fn effect(bank: &Bank, matcher: &mut Matcher, d: &Pattern, c: &Pattern) -> Optio
     subsumption.or_else(|| pairing.ways.iter().any(|way| way.contradicts).then(|| pairing.search(0, true))?)
 }
 
-impl Pairing<'_> {
-    fn list_ways(&mut self, shape: &Shape) {
+impl SubsumptionSearch<'_> {
+    fn list_ways(&mut self, view: &LiteralView) {
         self.matcher.work += 2 + self.targets.len() as u64 / 2;
-        for (target, other) in (0..).zip(self.targets).filter(|(_, other)| other.kind == shape.kind) {
-            for swapped in [false, true].into_iter().take(if shape.kind == Kind::Atom { 1 } else { 2 }) {
-                let contradicts = match shape.kind {
-                    Kind::Inequality => swapped,
-                    _ => shape.literal.is_positive() != other.literal.is_positive(),
+        for (target, other) in (0..).zip(self.targets).filter(|(_, other)| other.kind == view.kind) {
+            for swapped in [false, true].into_iter().take(if view.kind == LiteralKind::Atom { 1 } else { 2 }) {
+                let contradicts = match view.kind {
+                    LiteralKind::Inequality => swapped,
+                    _ => view.literal.is_positive() != other.literal.is_positive(),
                 };
-                let way = Way { target, swapped, contradicts };
+                let way = LiteralMatch { target, swapped, contradicts };
                 self.matcher.undo(0);
-                if self.extend(shape, way) && (shape.kind != Kind::Inequality || self.bounds_fit(shape, way))
+                if self.extend(view, way) && (view.kind != LiteralKind::Inequality || self.bounds_fit(view, way))
                 {
                     self.ways.push(way);
                 }
@@ -196,24 +196,24 @@ impl Pairing<'_> {
         }
     }
 
-    fn bounds_fit(&self, shape: &Shape, way: Way) -> bool {
-        let read = |shape: &Shape| Inequality::of(self.bank, shape.literal);
-        read(shape).zip(read(&self.targets[usize::from(way.target)])).is_some_and(|(own, other)| {
+    fn bounds_fit(&self, view: &LiteralView, way: LiteralMatch) -> bool {
+        let read = |view: &LiteralView| Inequality::of(self.bank, view.literal);
+        read(view).zip(read(&self.targets[usize::from(way.target)])).is_some_and(|(own, other)| {
             own.is_as_tight_as(&if way.contradicts { other.negated() } else { other })
         })
     }
 
     #[inline]
-    fn extend(&mut self, shape: &Shape, way: Way) -> bool {
+    fn extend(&mut self, view: &LiteralView, way: LiteralMatch) -> bool {
         let target = self.targets[usize::from(way.target)].terms;
-        self.matcher.extend(self.bank, shape.terms[0], target[usize::from(way.swapped)])
-            && (shape.kind == Kind::Atom
-                || self.matcher.extend(self.bank, shape.terms[1], target[usize::from(!way.swapped)]))
+        self.matcher.extend(self.bank, view.terms[0], target[usize::from(way.swapped)])
+            && (view.kind == LiteralKind::Atom
+                || self.matcher.extend(self.bank, view.terms[1], target[usize::from(!way.swapped)]))
     }
 
     /// Pairs the literals from number `level` on.
     fn search(&mut self, level: usize, may_contradict: bool) -> Option<Effect> {
-        let Some(&(shape, start, end)) = self.choices.get(level) else { return Some(Effect::Subsumes) };
+        let Some(&(view, start, end)) = self.choices.get(level) else { return Some(Effect::Subsumes) };
         let mark = self.matcher.mark();
         for place in start..end {
             let way = self.ways[place];
@@ -221,7 +221,7 @@ impl Pairing<'_> {
             if way.contradicts && !may_contradict || self.taken.contains(&way.target) {
                 continue;
             }
-            if self.matcher.work < self.deadline && self.extend(shape, way) {
+            if self.matcher.work < self.deadline && self.extend(view, way) {
                 self.taken.push(way.target);
                 match self.search(level + 1, may_contradict && !way.contradicts) {
                     Some(_) if way.contradicts => {
@@ -242,7 +242,7 @@ impl Calculus {
         &mut self,
         bank: &Bank,
         active: &mut ActiveSet,
-        draft: &mut Draft,
+        draft: &mut ClauseDraft,
         subsumers: Subsumers,
     ) -> Result<(), Deleted> {
         let units_only = subsumers == Subsumers::Units || draft.literals.len() == 1;
@@ -266,7 +266,7 @@ impl Calculus {
                 draft.cite(&other.clause, &self.matcher);
                 let Effect::Removes(literal) = effect else { return Err(Deleted("subsumption")) };
                 draft.literals.retain(|&kept| kept != literal);
-                target.shapes.retain(|shape| shape.literal != literal);
+                target.views.retain(|view| view.literal != literal);
                 draft.commit("subsumption_resolution");
             }
         }
@@ -283,7 +283,7 @@ impl Calculus {
             return Vec::new();
         };
         let mut candidates = Vec::new();
-        for term in active.occurrences.candidates(bank, Relation::Instance, probe) {
+        for term in active.occurrences.candidates(bank, Retrieval::Instance, probe) {
             if self.matcher.matches(bank, probe, term) {
                 candidates.extend_from_slice(active.occurrences.entries(term));
             }

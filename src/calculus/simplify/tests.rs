@@ -1,16 +1,16 @@
 //! Each simplification where it must apply and where it must not, abstraction and Define.
 
-use super::{Draft, Subsumers};
+use super::{ClauseDraft, Subsumers};
 use crate::calculus::testing::{Bench, MODULO, PAPER};
-use crate::calculus::{Abstraction, Definitions, Settings};
+use crate::calculus::{Abstraction, Definitions, CalculusSettings};
 use crate::logic::{Bank, Clause, Literal, Number, Op, Rule, Sort, Term};
 
 const DELETED: &str = "$true";
-const AGGRESSIVE: Settings = Settings { aggressive: true, ..PAPER };
+const AGGRESSIVE: CalculusSettings = CalculusSettings { aggressive: true, ..PAPER };
 
 /// Asserts what the active clauses make of a clause, and that backward simplification agrees.
 #[track_caller]
-fn becomes(settings: Settings, others: &[&str], clause: &str, expected: &str) {
+fn becomes(settings: CalculusSettings, others: &[&str], clause: &str, expected: &str) {
     let mut bench = Bench::new(settings, &[others, &[clause, expected]].concat());
     let Bench { bank, clauses, calculus, active } = &mut bench;
     let victim = active.insert(calculus, bank, clauses[others.len()].clone());
@@ -19,7 +19,7 @@ fn becomes(settings: Settings, others: &[&str], clause: &str, expected: &str) {
         let id = active.insert(calculus, bank, other.clone());
         is_found |= calculus.simplifiable_by(bank, active, id).contains(&victim);
     }
-    let mut draft = Draft::of(&active.remove(bank, victim).expect("it was inserted"));
+    let mut draft = ClauseDraft::of(&active.remove(bank, victim).expect("it was inserted"));
     let outcome = calculus.simplify(bank, active, &mut draft, Subsumers::All);
     let is_indexed = |rule: &&str| ["demodulation", "subsumption", "subsumption_resolution"].contains(rule);
     let used_index =
@@ -30,7 +30,7 @@ fn becomes(settings: Settings, others: &[&str], clause: &str, expected: &str) {
 }
 
 #[track_caller]
-fn stays(settings: Settings, others: &[&str], clause: &str) {
+fn stays(settings: CalculusSettings, others: &[&str], clause: &str) {
     becomes(settings, others, clause, clause);
 }
 
@@ -122,7 +122,7 @@ fn abstraction() {
     becomes(PAPER, &[], "pi($sum(u(1),$sum(m,1)))", "pi($sum(u(1),A)) | A != $sum(m,1)");
     becomes(PAPER, &[], "u($sum(I,m)) = 1", "u(J) = 1 | A != m | J != $sum(I,A)");
     stays(PAPER, &[], "u($sum(u(1),1)) = m");
-    let full = Settings { abstraction: Abstraction::Full, ..PAPER };
+    let full = CalculusSettings { abstraction: Abstraction::Full, ..PAPER };
     becomes(full, &[], "u(1) = m", "u(A) = B | A != 1 | B != m");
     becomes(full, &[], "$less(w(a),m)", "$less(A,m) | A != w(a)");
 }
@@ -210,7 +210,7 @@ fn arithmetic_simplification_keeps_the_value() {
                     random.bool(),
                 )
             });
-            let mut draft = Draft::of(&Clause::new(literals, Rule::Input(0), []));
+            let mut draft = ClauseDraft::of(&Clause::new(literals, Rule::Input(0), []));
             let is_deleted = calculus.simplify(&mut bank, &mut active, &mut draft, Subsumers::All).is_err();
             for _ in 0..8 {
                 let unit = if bank.sort(constants[0]) == Sort::INT { Number::ONE } else { Number::HALF };

@@ -7,12 +7,12 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, Draft};
+use super::{Deleted, ClauseDraft};
 use crate::calculus::{Abstraction, Calculus, MAX_CLAUSE_WEIGHT, is_arithmetic, occurs, weight_of};
 use crate::logic::{Bank, Head, Literal, Term, VariableKind};
 
 impl Calculus {
-    pub(super) fn remove_trivial_literals(&mut self, bank: &Bank, draft: &mut Draft) -> Result<(), Deleted> {
+    pub(super) fn remove_trivial_literals(&mut self, bank: &Bank, draft: &mut ClauseDraft) -> Result<(), Deleted> {
         let length = draft.literals.len();
         self.work += 2 * length as u64;
         if draft.literals.iter().any(|&literal| truth(bank, literal) == Some(true)) {
@@ -33,7 +33,7 @@ impl Calculus {
         Ok(())
     }
 
-    pub(super) fn resolve_variables(&mut self, bank: &mut Bank, draft: &mut Draft) {
+    pub(super) fn resolve_variables(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) {
         while let Some((place, solution)) = draft.literals.iter().enumerate().find_map(|(place, literal)| {
             let (s, t) = bank.as_equation(literal.atom()).filter(|_| !literal.is_positive())?;
             [(s, t), (t, s)].into_iter().find(|&(x, t)| self.may_bind(bank, x, t)).map(|pair| (place, pair))

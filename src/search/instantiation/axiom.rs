@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::graph::{Classes, Graph, Values};
-use super::matcher::fill;
-use super::normal_form::{Normalizer, solve};
-use super::options::Options;
+use super::egraph::{Classes, ModelEGraph, ValueClasses};
+use super::ematching::fill;
+use super::normal_form::{InstanceNormalizer, solve};
+use super::options::InstantiationOptions;
 use super::program::{Program, compile};
 use super::triggers::{self, Trigger};
 use crate::logic::{
@@ -17,7 +17,7 @@ pub struct Axiom {
     /// By number.
     pub variables: Terms,
     /// Cheapest first.
-    pub programs: Vec<(Program, Account)>,
+    pub programs: Vec<(Program, JoinAccount)>,
     /// What each of its instances costs, for its distance from the goal.
     pub cost: u32,
     /// The program of the empty trigger. Compiled when enumeration first needs it.
@@ -27,7 +27,7 @@ pub struct Axiom {
 
 /// What a program has cost. Joins can take any time, so they take turns by this.
 #[derive(Clone, Copy, Default)]
-pub struct Account {
+pub struct JoinAccount {
     /// The steps of all its runs, less a reward for what they found.
     pub debt: u64,
     pub last_steps: u64,
@@ -37,7 +37,7 @@ pub struct Account {
 
 impl Axiom {
     /// The clause is one that [`prepare`] gave.
-    pub fn new(bank: &mut Bank, clause: Clause, cost: u32, given: &[Vec<Term>], options: &Options) -> Axiom {
+    pub fn new(bank: &mut Bank, clause: Clause, cost: u32, given: &[Vec<Term>], options: &InstantiationOptions) -> Axiom {
         let variables = variables_by_number(bank, &clause);
         let mut triggers = triggers::infer(bank, &clause, given, options);
         if triggers.is_empty() {
@@ -45,7 +45,7 @@ impl Axiom {
         }
         let programs = triggers
             .iter()
-            .map(|trigger| (compile(bank, &clause, &variables, trigger), Account::default()))
+            .map(|trigger| (compile(bank, &clause, &variables, trigger), JoinAccount::default()))
             .collect();
         Axiom { clause, variables, programs, cost, enumeration: None, made: Vec::new() }
     }
@@ -63,8 +63,8 @@ impl Axiom {
     pub fn collect_made(
         &self,
         bank: &Bank,
-        graph: &Graph,
-        values: &mut Values,
+        graph: &ModelEGraph,
+        values: &mut ValueClasses,
         seen: &mut FxHashSet<Classes>,
     ) {
         for terms in &self.made {
@@ -84,7 +84,7 @@ impl Axiom {
     pub fn instantiate(
         &mut self,
         bank: &mut Bank,
-        normalizer: &mut Normalizer,
+        normalizer: &mut InstanceNormalizer,
         terms: &[Term],
     ) -> Option<Clause> {
         let terms: Terms = terms.iter().map(|&term| normalizer.term(bank, term)).collect();
@@ -105,7 +105,7 @@ fn variables_by_number(bank: &Bank, clause: &Clause) -> Terms {
 
 fn instance(
     bank: &mut Bank,
-    normalizer: &mut Normalizer,
+    normalizer: &mut InstanceNormalizer,
     clause: &Clause,
     bindings: Bindings,
     rule: &'static str,
@@ -122,7 +122,7 @@ fn instance(
 
 /// The clause in normal form, without variables that a disequation defines, and with ordinary
 /// variables numbered from 0. `None` if it is plainly true.
-pub fn prepare(bank: &mut Bank, normalizer: &mut Normalizer, clause: &Clause) -> Option<Clause> {
+pub fn prepare(bank: &mut Bank, normalizer: &mut InstanceNormalizer, clause: &Clause) -> Option<Clause> {
     let mut clause = instance(bank, normalizer, clause, Bindings::default(), "normalize")?;
     while let Some(binding) = clause.literals().iter().find_map(|&literal| defined_variable(bank, literal)) {
         clause = instance(bank, normalizer, &clause, [binding].into(), "equality_resolution")?;

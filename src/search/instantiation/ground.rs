@@ -10,7 +10,7 @@ const FIRST_LIMIT: u64 = 20_000;
 const CORE_LIMIT: u64 = 2_000_000;
 
 /// What the solver makes of the ground clauses.
-pub enum Branch {
+pub enum GroundVerdict {
     Closed(Clause),
     /// A model or, beyond linear arithmetic, a guess at one.
     Open(Assignment),
@@ -74,23 +74,23 @@ impl GroundSet {
         }
     }
 
-    pub fn solve(&mut self, context: &mut Context) -> Result<Branch, Stop> {
+    pub fn solve(&mut self, context: &mut Context) -> Result<GroundVerdict, Stop> {
         let mut limit = FIRST_LIMIT;
         loop {
             let Reply { verdict, effort, values, .. } = self.background.check(&context.bank, &[], limit)?;
             context.statistics.add("instantiation", "solver effort", effort);
             if verdict == Verdict::Unsat {
-                return self.close(context).map(Branch::Closed);
+                return self.close(context).map(GroundVerdict::Closed);
             }
             context.spend(effort + 20)?;
             match (verdict, values) {
                 (Verdict::Unknown(Undecided::OutOfEffort), _) => limit += limit / 2,
                 (Verdict::Unknown(Undecided::Interrupted), _) => return Err(Stop::Interrupted),
-                (_, Some(values)) => return Ok(Branch::Open(values)),
+                (_, Some(values)) => return Ok(GroundVerdict::Open(values)),
                 (Verdict::Unknown(Undecided::Incomplete(reason)), None) => {
-                    return Ok(Branch::Unknown(reason));
+                    return Ok(GroundVerdict::Unknown(reason));
                 }
-                (_, None) => return Ok(Branch::Unknown("the background solver gave no model")),
+                (_, None) => return Ok(GroundVerdict::Unknown("the background solver gave no model")),
             }
         }
     }

@@ -8,9 +8,9 @@
 //! and pure arithmetic.
 
 mod axiom;
-mod graph;
+mod egraph;
 mod ground;
-mod matcher;
+mod ematching;
 mod normal_form;
 mod options;
 mod program;
@@ -19,18 +19,18 @@ mod round;
 mod tests;
 mod triggers;
 
-pub use options::Options;
+pub use options::InstantiationOptions;
 
 use axiom::Axiom;
-use graph::{Graph, Values};
-use ground::{Branch, GroundSet};
-use normal_form::Normalizer;
+use egraph::{ModelEGraph, ValueClasses};
+use ground::{GroundVerdict, GroundSet};
+use normal_form::InstanceNormalizer;
 use options::Seeds;
-use round::{Candidate, Round};
+use round::{InstanceCandidate, Round};
 
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
-use crate::clausify::{Clausified, Selection};
+use crate::clausify::{Clausified, Sine};
 use crate::logic::{Bank, Clause, Flags, Number, Origin, Sort};
 
 /// Triggers are inferred and run by recursion over the clause, so heavier clauses are left out.
@@ -40,7 +40,7 @@ const MAX_WIDENINGS: u32 = 20;
 /// Clauses farther from the goal than this, or out of its reach, count as this far.
 const MAX_DISTANCE: u32 = 4;
 
-pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) -> Result<Finding, Stop> {
+pub fn run(context: &mut Context, clausified: &Clausified, options: &InstantiationOptions) -> Result<Finding, Stop> {
     let mut engine = Instantiation::new(context, clausified, options)?;
     loop {
         if let Some(finding) = engine.round(context)? {
@@ -50,10 +50,10 @@ pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) ->
 }
 
 pub struct Instantiation {
-    options: Options,
+    options: InstantiationOptions,
     ground: GroundSet,
     axioms: Vec<Axiom>,
-    normalizer: Normalizer,
+    normalizer: InstanceNormalizer,
     rounds: u64,
     /// By sort: whether it has a term to enumerate on every branch.
     is_inhabited: Vec<bool>,
@@ -63,13 +63,13 @@ impl Instantiation {
     pub fn new(
         context: &mut Context,
         clausified: &Clausified,
-        options: &Options,
+        options: &InstantiationOptions,
     ) -> Result<Instantiation, Stop> {
         let mut engine = Instantiation {
             options: options.clone(),
             ground: GroundSet::new(context.background()),
             axioms: Vec::new(),
-            normalizer: Normalizer::default(),
+            normalizer: InstanceNormalizer::default(),
             rounds: 0,
             is_inhabited: vec![false; context.bank.signature.sorts().len()],
         };
@@ -79,7 +79,7 @@ impl Instantiation {
         let has_goal = clausified.clauses.iter().any(Clause::is_from_goal);
         let goals =
             (0..clausified.clauses.len()).filter(|&place| clausified.clauses[place].is_from_goal()).collect();
-        let distances = Selection::default().distances(&context.bank, &clausified.clauses, goals);
+        let distances = Sine::default().distances(&context.bank, &clausified.clauses, goals);
         let mut clauses: Vec<(u32, &Clause)> = distances.into_iter().zip(&clausified.clauses).collect();
         clauses.sort_by_key(|&(distance, _)| distance);
         for (distance, clause) in clauses {
@@ -136,15 +136,15 @@ impl Instantiation {
     /// Asks for a branch and adds instances against it.
     pub fn round(&mut self, context: &mut Context) -> Result<Option<Finding>, Stop> {
         let assignment = match self.ground.solve(context)? {
-            Branch::Closed(empty) => return Ok(Some(Finding::Refuted(empty))),
-            Branch::Unknown(reason) => return Ok(Some(Finding::GaveUp(Obstacle::new(reason)))),
-            Branch::Open(assignment) => assignment,
+            GroundVerdict::Closed(empty) => return Ok(Some(Finding::Refuted(empty))),
+            GroundVerdict::Unknown(reason) => return Ok(Some(Finding::GaveUp(Obstacle::new(reason)))),
+            GroundVerdict::Open(assignment) => assignment,
         };
         self.rounds += 1;
         context.statistics.add("instantiation", "rounds", 1);
         let terms = self.ground.terms_of_branch(&context.bank, &assignment, self.options.relevance);
-        let mut values = Values::default();
-        let graph = Graph::new(&context.bank, &self.ground, &terms, assignment, &mut values);
+        let mut values = ValueClasses::default();
+        let graph = ModelEGraph::new(&context.bank, &self.ground, &terms, assignment, &mut values);
         context.spend(
             (terms.len() / 5 + self.ground.clauses().len() / 20 + context.bank.term_count() / 500) as Effort,
         )?;
@@ -172,7 +172,7 @@ impl Instantiation {
         }
         // Asked again with nothing changed, the solver tries in earnest what it only guessed at before.
         Ok(Some(match self.ground.solve(context)? {
-            Branch::Closed(empty) => Finding::Refuted(empty),
+            GroundVerdict::Closed(empty) => Finding::Refuted(empty),
             _ => Finding::GaveUp(Obstacle::new("no instance over the known terms contradicts the branch")),
         }))
     }
@@ -180,7 +180,7 @@ impl Instantiation {
     fn add_instances(
         &mut self,
         context: &mut Context,
-        candidates: Vec<Candidate>,
+        candidates: Vec<InstanceCandidate>,
         kind: &'static str,
     ) -> Result<u64, Stop> {
         let mut added = 0;
@@ -199,7 +199,7 @@ impl Instantiation {
     }
 
     /// Gives the numbers 0 and 1, and a term to each sort of a variable that has none. Says whether it did.
-    fn inhabit_sorts(&mut self, bank: &mut Bank, graph: &Graph) -> bool {
+    fn inhabit_sorts(&mut self, bank: &mut Bank, graph: &ModelEGraph) -> bool {
         let before = self.ground.clauses().len();
         let sorts: Vec<Sort> =
             self.axioms.iter().flat_map(|axiom| &axiom.variables).map(|&v| bank.sort(v)).collect();

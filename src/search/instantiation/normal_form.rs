@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Bank, Flags, Literal, Number, Op, Polynomial, Sort, Term};
 
 #[derive(Default)]
-pub struct Normalizer(FxHashMap<Term, Term>);
+pub struct InstanceNormalizer(FxHashMap<Term, Term>);
 
-impl Normalizer {
+impl InstanceNormalizer {
     /// The literals without false and repeated ones, or `None` if the clause is plainly true.
     pub fn clause(&mut self, bank: &mut Bank, literals: &[Literal]) -> Option<Vec<Literal>> {
         let mut result = Vec::with_capacity(literals.len());

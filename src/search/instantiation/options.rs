@@ -21,12 +21,12 @@ pub enum Seeds {
 }
 
 #[derive(Clone, Debug)]
-pub struct Options {
+pub struct InstantiationOptions {
     pub triggers: TriggerChoice,
     /// How many sets of several terms a clause gets where no single term will do.
-    pub covers: usize,
+    pub multi_patterns: usize,
     /// Whether clauses that have a single trigger get such sets too.
-    pub always_cover: bool,
+    pub always_multi_patterns: bool,
     /// Whether only the terms of one true literal of each ground clause are matched.
     pub relevance: bool,
     pub seeds: Seeds,
@@ -41,9 +41,9 @@ pub struct Options {
     /// How much dearer than the cheapest the instances of a round may be. A generation costs 4.
     pub spread: u32,
     /// The cost of each doubling of a clause's number of instances.
-    pub fatigue: u32,
+    pub repeat_cost: u32,
     /// The cost of each literal that the model says nothing about.
-    pub novelty: u32,
+    pub open_literal_cost: u32,
     /// The cost of each step of axiom selection between the goal and the clause.
     pub distance: u32,
     /// The cost of a trigger with a sum to solve. It matches every number, and so may never end.
@@ -58,12 +58,12 @@ pub struct Options {
     pub enumerate: u64,
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        Options {
+impl Default for InstantiationOptions {
+    fn default() -> InstantiationOptions {
+        InstantiationOptions {
             triggers: TriggerChoice::Minimal,
-            covers: 3,
-            always_cover: false,
+            multi_patterns: 3,
+            always_multi_patterns: false,
             relevance: true,
             seeds: Seeds::Goal,
             lazy: true,
@@ -71,8 +71,8 @@ impl Default for Options {
             batch: 200,
             quota: 30,
             spread: 8,
-            fatigue: 1,
-            novelty: 1,
+            repeat_cost: 1,
+            open_literal_cost: 1,
             distance: 1,
             sums: 2,
             backward: 0,
@@ -83,15 +83,15 @@ impl Default for Options {
     }
 }
 
-impl Options {
+impl InstantiationOptions {
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         use TriggerChoice::{Graded, Maximal, Minimal};
         match key {
             "triggers" => {
                 self.triggers = choice(value, &[("min", Minimal), ("max", Maximal), ("graded", Graded)])?
             }
-            "covers" => self.covers = number(value)?,
-            "always-cover" => self.always_cover = switch(value)?,
+            "covers" => self.multi_patterns = number(value)?,
+            "always-cover" => self.always_multi_patterns = switch(value)?,
             "relevance" => self.relevance = switch(value)?,
             "seeds" => self.seeds = choice(value, &[("goal", Seeds::Goal), ("all", Seeds::All)])?,
             "lazy" => self.lazy = switch(value)?,
@@ -99,8 +99,8 @@ impl Options {
             "batch" => self.batch = number::<u16>(value)?.max(1).into(),
             "quota" => self.quota = number::<u16>(value)?.max(1).into(),
             "spread" => self.spread = number::<u16>(value)?.into(),
-            "fatigue" => self.fatigue = number::<u8>(value)?.into(),
-            "novelty" => self.novelty = number::<u8>(value)?.into(),
+            "fatigue" => self.repeat_cost = number::<u8>(value)?.into(),
+            "novelty" => self.open_literal_cost = number::<u8>(value)?.into(),
             "distance" => self.distance = number::<u8>(value)?.into(),
             "sums" => self.sums = number::<u8>(value)?.into(),
             "backward" => self.backward = number::<u8>(value)?.into(),

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::graph::{Graph, TableId};
+use super::egraph::{ModelEGraph, TableId};
 use super::normal_form::solve;
 use super::triggers::{GENERATION_COST, Trigger};
 use crate::logic::{Bank, Clause, Head, Literal, Number, Op, Polynomial, Sort, Term, Terms, VariableKind};
@@ -24,7 +24,7 @@ pub enum Column {
 }
 
 #[derive(Clone, Debug)]
-pub enum Step {
+pub enum Instruction {
     /// Goes through the rows that agree with the columns: the arguments, then the result.
     Scan {
         table: TableId,
@@ -50,7 +50,7 @@ pub enum Step {
 }
 
 pub struct Program {
-    pub steps: Vec<Step>,
+    pub instructions: Vec<Instruction>,
     pub registers: usize,
     pub cost: u32,
     /// Whether it can yield more instances than there are terms.
@@ -61,16 +61,16 @@ pub struct Program {
 
 impl Program {
     /// Whether the branch has a row in each table that the program scans.
-    pub fn can_match(&self, graph: &Graph) -> bool {
-        self.steps
+    pub fn can_match(&self, graph: &ModelEGraph) -> bool {
+        self.instructions
             .iter()
-            .all(|step| !matches!(step, Step::Scan { table, .. } if graph.rows(*table).is_empty()))
+            .all(|step| !matches!(step, Instruction::Scan { table, .. } if graph.rows(*table).is_empty()))
     }
 }
 
 /// A pattern that waits to be matched, against a register's class or against anything.
 #[derive(Clone, Copy)]
-struct Goal {
+struct PendingPattern {
     pattern: Term,
     target: Option<Register>,
 }
@@ -79,9 +79,9 @@ struct Compiler<'a> {
     bank: &'a mut Bank,
     clause: &'a Clause,
     is_bound: Vec<bool>,
-    goals: Vec<Goal>,
+    goals: Vec<PendingPattern>,
     untested: Vec<Literal>,
-    steps: Vec<Step>,
+    instructions: Vec<Instruction>,
 }
 
 /// `variables` are the clause's, by number.
@@ -90,9 +90,9 @@ pub fn compile(bank: &mut Bank, clause: &Clause, variables: &[Term], trigger: &T
         bank,
         clause,
         is_bound: vec![false; variables.len()],
-        goals: trigger.terms.iter().map(|&pattern| Goal { pattern, target: None }).collect(),
+        goals: trigger.terms.iter().map(|&pattern| PendingPattern { pattern, target: None }).collect(),
         untested: clause.literals().to_vec(),
-        steps: Vec::new(),
+        instructions: Vec::new(),
     };
     let mut chosen = 0;
     let mut enumerates = false;
@@ -109,11 +109,11 @@ pub fn compile(bank: &mut Bank, clause: &Clause, variables: &[Term], trigger: &T
         };
         (chosen, enumerates) = (chosen + 1, enumerates || bounds.is_empty());
         let register = compiler.bind(variable);
-        compiler.steps.push(Step::Choose { register, sort: compiler.bank.sort(variable), bounds });
+        compiler.instructions.push(Instruction::Choose { register, sort: compiler.bank.sort(variable), bounds });
     }
     Program {
         registers: compiler.is_bound.len(),
-        steps: compiler.steps,
+        instructions: compiler.instructions,
         cost: trigger.cost + chosen * GENERATION_COST / 2,
         is_join: trigger.terms.len() > 1 || chosen > 0,
         enumerates,
@@ -150,14 +150,14 @@ impl Compiler<'_> {
         let (ready, waiting): (Vec<Literal>, _) =
             self.untested.iter().partition(|literal| self.is_closed(literal.atom()));
         self.untested = waiting;
-        self.steps.extend(ready.into_iter().map(Step::Test));
+        self.instructions.extend(ready.into_iter().map(Instruction::Test));
     }
 
     /// Compiles the goal that narrows the search most, if any can be compiled yet.
     fn advance(&mut self) -> bool {
         let mut order: Vec<usize> = (0..self.goals.len()).collect();
         order.sort_by_cached_key(|&place| {
-            let Goal { pattern, target } = self.goals[place];
+            let PendingPattern { pattern, target } = self.goals[place];
             let keys = self.bank.args(pattern).iter().filter(|&&arg| self.is_closed(arg)).count();
             let is_sum = TableId::of(self.bank, pattern).is_none();
             (
@@ -177,10 +177,10 @@ impl Compiler<'_> {
         })
     }
 
-    fn compile_goal(&mut self, Goal { pattern, target }: Goal) -> bool {
+    fn compile_goal(&mut self, PendingPattern { pattern, target }: PendingPattern) -> bool {
         match (target, TableId::of(self.bank, pattern)) {
             (Some(register), _) if self.is_closed(pattern) => {
-                self.steps.push(Step::Compare { register, term: pattern })
+                self.instructions.push(Instruction::Compare { register, term: pattern })
             }
             (_, Some(table)) => match (self.bank.top_op(pattern), self.bank.args(pattern)) {
                 (Some(Op::Mul), &[root, other])
@@ -208,7 +208,7 @@ impl Compiler<'_> {
                 None if known => Column::Key(self.load(arg)),
                 None => {
                     let register = self.new_register();
-                    self.goals.push(Goal { pattern: arg, target: Some(register) });
+                    self.goals.push(PendingPattern { pattern: arg, target: Some(register) });
                     Column::Bind(register)
                 }
             });
@@ -217,23 +217,23 @@ impl Compiler<'_> {
         let literal = self.clause.literals().iter().find(|literal| literal.atom() == pattern);
         let result = target.or_else(|| literal.map(|literal| self.load(Term::truth(!literal.is_positive()))));
         columns.push(result.map_or(Column::Any, Column::Key));
-        self.steps.push(Step::Scan { table, sort: self.bank.sort(args[0]), columns });
+        self.instructions.push(Instruction::Scan { table, sort: self.bank.sort(args[0]), columns });
     }
 
     /// `X * X` matches `t * t` with `X = t`, and with `X = -t`.
     fn scan_squares(&mut self, table: TableId, variable: Term, target: Option<Register>) {
         let (sort, factor) = (self.bank.sort(variable), self.new_register());
         let columns = [Column::Bind(factor), Column::Same(factor), target.map_or(Column::Any, Column::Key)];
-        self.steps.push(Step::Scan { table, sort, columns: columns.into_iter().collect() });
+        self.instructions.push(Instruction::Scan { table, sort, columns: columns.into_iter().collect() });
         let root = self.bank.variable(factor as u32, VariableKind::Ordinary, sort);
         let opposite = Polynomial::atom(root).scaled(&Number::MINUS_ONE).to_term(self.bank, sort);
         let register = self.bind(variable);
-        self.steps.push(Step::Choose { register, sort, bounds: Terms::from_slice(&[root, opposite]) });
+        self.instructions.push(Instruction::Choose { register, sort, bounds: Terms::from_slice(&[root, opposite]) });
     }
 
     fn load(&mut self, term: Term) -> Register {
         let register = self.new_register();
-        self.steps.push(Step::Let { register, term });
+        self.instructions.push(Instruction::Let { register, term });
         register
     }
 
@@ -253,12 +253,12 @@ impl Compiler<'_> {
         };
         if self.bank.is_variable(unknown) {
             let register = self.bind(unknown);
-            self.steps.push(Step::Let { register, term });
+            self.instructions.push(Instruction::Let { register, term });
         } else {
             let register = self.load(term);
-            self.goals.push(Goal { pattern: unknown, target: Some(register) });
+            self.goals.push(PendingPattern { pattern: unknown, target: Some(register) });
         }
-        self.goals.push(Goal { pattern, target: Some(target) });
+        self.goals.push(PendingPattern { pattern, target: Some(target) });
         true
     }
 

@@ -6,9 +6,9 @@
 use rustc_hash::FxHashSet;
 
 use super::axiom::Axiom;
-use super::graph::{Classes, Graph, Values};
-use super::matcher::{Match, Matcher, Reach};
-use super::options::Options;
+use super::egraph::{Classes, ModelEGraph, ValueClasses};
+use super::ematching::{Match, EMatcher, MatchLimits};
+use super::options::InstantiationOptions;
 use super::triggers::GENERATION_COST;
 use crate::logic::Terms;
 use crate::search::{Context, Stop};
@@ -20,7 +20,7 @@ const JOIN_STEPS: u64 = 3_000;
 /// The steps that one match is worth.
 const REWARD_STEPS: u64 = 100;
 
-pub struct Candidate {
+pub struct InstanceCandidate {
     pub axiom: usize,
     pub terms: Terms,
     /// That of the instance's new terms.
@@ -30,9 +30,9 @@ pub struct Candidate {
 }
 
 pub struct Round<'a> {
-    graph: &'a Graph,
-    values: &'a mut Values,
-    options: &'a Options,
+    graph: &'a ModelEGraph,
+    values: &'a mut ValueClasses,
+    options: &'a InstantiationOptions,
     /// How often this branch has been searched in vain.
     widening: u32,
     seen: FxHashSet<Classes>,
@@ -40,7 +40,7 @@ pub struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    pub fn new(graph: &'a Graph, values: &'a mut Values, options: &'a Options, widening: u32) -> Round<'a> {
+    pub fn new(graph: &'a ModelEGraph, values: &'a mut ValueClasses, options: &'a InstantiationOptions, widening: u32) -> Round<'a> {
         Round { graph, values, options, widening, seen: FxHashSet::default(), was_exhaustive: true }
     }
 
@@ -54,7 +54,7 @@ impl<'a> Round<'a> {
         context: &mut Context,
         axioms: &mut [Axiom],
         batch: usize,
-    ) -> Result<Vec<Candidate>, Stop> {
+    ) -> Result<Vec<InstanceCandidate>, Stop> {
         let debt_limit = self.debt_limit(axioms, batch);
         let mut candidates = Vec::new();
         // No instance above this cost can be chosen, given those found so far.
@@ -75,7 +75,7 @@ impl<'a> Round<'a> {
                 if !std::mem::replace(&mut is_prepared, true) {
                     self.begin_axiom(context, axiom)?;
                 }
-                let reach = Reach {
+                let limits = MatchLimits {
                     matches: self.options.quota * 2,
                     steps: if program.is_join {
                         JOIN_STEPS << account.doublings
@@ -87,10 +87,10 @@ impl<'a> Round<'a> {
                     lazy: self.options.lazy,
                 };
                 let (found, steps) =
-                    self.run(context, axiom.variables.len(), |matcher| matcher.run(program, reach))?;
+                    self.run(context, axiom.variables.len(), |matcher| matcher.run(program, limits))?;
                 account.debt += steps.saturating_sub(found.len() as u64 * REWARD_STEPS);
                 account.last_steps = steps;
-                account.doublings += u32::from(steps > reach.steps && found.is_empty());
+                account.doublings += u32::from(steps > limits.steps && found.is_empty());
                 for found in found {
                     let candidate = self.price(place, axiom, program.cost, found);
                     ceiling = ceiling.min(candidate.cost + self.options.spread + GENERATION_COST);
@@ -98,7 +98,7 @@ impl<'a> Round<'a> {
                 }
                 axiom.programs[index].1 = account;
             }
-            candidates[first..].sort_by_key(|candidate: &Candidate| (!candidate.is_conflict, candidate.cost));
+            candidates[first..].sort_by_key(|candidate: &InstanceCandidate| (!candidate.is_conflict, candidate.cost));
             candidates.truncate(first + self.options.quota);
         }
         Ok(self.cheapest(candidates, batch))
@@ -120,7 +120,7 @@ impl<'a> Round<'a> {
     }
 
     fn base_cost(&self, axiom: &Axiom) -> u32 {
-        axiom.cost + (axiom.instance_count() + 1).ilog2() * self.options.fatigue
+        axiom.cost + (axiom.instance_count() + 1).ilog2() * self.options.repeat_cost
     }
 
     /// For each clause, the first few instances over the oldest terms that the model does not satisfy.
@@ -129,7 +129,7 @@ impl<'a> Round<'a> {
         context: &mut Context,
         axioms: &mut [Axiom],
         batch: usize,
-    ) -> Result<Vec<Candidate>, Stop> {
+    ) -> Result<Vec<InstanceCandidate>, Stop> {
         let mut candidates = Vec::new();
         for (place, axiom) in axioms.iter_mut().enumerate() {
             self.begin_axiom(context, axiom)?;
@@ -141,7 +141,7 @@ impl<'a> Round<'a> {
                     matcher.was_cut = false;
                     matcher.run(
                         program,
-                        Reach { matches: 2, steps: limit, generation: u32::MAX, width, lazy: true },
+                        MatchLimits { matches: 2, steps: limit, generation: u32::MAX, width, lazy: true },
                     );
                     if !matcher.was_cut || !matcher.found.is_empty() || matcher.steps > limit {
                         break;
@@ -165,33 +165,33 @@ impl<'a> Round<'a> {
         &mut self,
         context: &mut Context,
         variables: usize,
-        search: impl FnOnce(&mut Matcher<'_>),
+        search: impl FnOnce(&mut EMatcher<'_>),
     ) -> Result<(Vec<Match>, u64), Stop> {
         let (bank, graph, values, seen) = (&mut context.bank, self.graph, &mut *self.values, &mut self.seen);
         let mut matcher =
-            Matcher { bank, graph, values, seen, variables, found: Vec::new(), steps: 0, was_cut: false };
+            EMatcher { bank, graph, values, seen, variables, found: Vec::new(), steps: 0, was_cut: false };
         search(&mut matcher);
-        let Matcher { found, steps, was_cut, .. } = matcher;
+        let EMatcher { found, steps, was_cut, .. } = matcher;
         self.was_exhaustive &= !was_cut && found.is_empty();
         context.statistics.add("instantiation", "matching steps", steps);
         context.spend(steps.div_ceil(STEPS_PER_EFFORT))?;
         Ok((found, steps))
     }
 
-    fn price(&self, place: usize, axiom: &Axiom, trigger_cost: u32, found: Match) -> Candidate {
-        Candidate {
+    fn price(&self, place: usize, axiom: &Axiom, trigger_cost: u32, found: Match) -> InstanceCandidate {
+        InstanceCandidate {
             axiom: place,
             terms: found.terms,
             generation: found.generation + 1 + trigger_cost / GENERATION_COST,
             cost: found.generation * GENERATION_COST
                 + trigger_cost
                 + self.base_cost(axiom)
-                + found.open_literals * self.options.novelty,
+                + found.open_literals * self.options.open_literal_cost,
             is_conflict: found.open_literals == 0,
         }
     }
 
-    fn cheapest(&self, mut candidates: Vec<Candidate>, batch: usize) -> Vec<Candidate> {
+    fn cheapest(&self, mut candidates: Vec<InstanceCandidate>, batch: usize) -> Vec<InstanceCandidate> {
         if self.options.conflicts_first && candidates.iter().any(|candidate| candidate.is_conflict) {
             candidates.retain(|candidate| candidate.is_conflict);
         }

@@ -6,10 +6,10 @@ const DECLARATIONS: &str = "tff(f, type, f: $int > $int). tff(p, type, p: $int >
     tff(m, type, m: $int). tff(w, type, w: $real > $o). tff(at, type, at: ($i * $int) > $int).";
 
 /// Whether the problem is refuted, and how many instances enumeration made.
-fn attempt(text: &str, options: &Options) -> (bool, u64) {
+fn attempt(text: &str, options: &InstantiationOptions) -> (bool, u64) {
     let mut context = Context::for_test(problem(&format!("{DECLARATIONS} {text}")), 100_000);
     let formulas = clausify::inputs(&context.problem, &mut context.bank);
-    let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::Options::default());
+    let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::ClausifyOptions::default());
     let refuted = matches!(run(&mut context, &clausified, options), Ok(Finding::Refuted(_)));
     (refuted, context.statistics.sorted().get(&("instances", "by enumeration")).copied().unwrap_or(0))
 }
@@ -41,7 +41,7 @@ fn matching_alone_finds_these_instances() {
         ),
     ] {
         for lazy in [true, false] {
-            let (refuted, enumerated) = attempt(text, &Options { lazy, ..Options::default() });
+            let (refuted, enumerated) = attempt(text, &InstantiationOptions { lazy, ..InstantiationOptions::default() });
             assert!(refuted, "{why}");
             assert_eq!(enumerated, 0, "{why}");
         }
@@ -52,7 +52,7 @@ fn matching_alone_finds_these_instances() {
 fn enumeration_starts_where_no_term_matches() {
     let text =
         "tff(a, axiom, ![X]: (q(X) => r(g(X)))). tff(b, axiom, ![X]: q(X)). tff(c, axiom, ![X]: ~r(X)).";
-    let (refuted, enumerated) = attempt(text, &Options::default());
+    let (refuted, enumerated) = attempt(text, &InstantiationOptions::default());
     assert!(refuted && enumerated > 0);
 }
 
@@ -63,7 +63,7 @@ fn satisfiable_problems_are_not_refuted() {
         "tff(a, axiom, ![X: $int]: ($product(2,X) = n => p(X))). tff(c, conjecture, p($quotient_e(n,2))).",
         "tff(a, axiom, ![X]: g(h(X)) = X). tff(c, conjecture, h(g(a)) = a).",
     ] {
-        assert!(!attempt(text, &Options::default()).0, "{text}");
+        assert!(!attempt(text, &InstantiationOptions::default()).0, "{text}");
     }
 }
 
@@ -73,6 +73,6 @@ fn a_clause_s_bounds_suggest_terms_that_the_problem_lacks() {
         "tff(a, axiom, ![X: $int]: p(X)). tff(c, conjecture, ?[X: $int]: (p(X) & $less($sum(n,40),$product(3,X)))).",
         "tff(a, axiom, ![X: $real]: w(X)). tff(c, conjecture, ?[X: $real]: (w(X) & $less(0.25,X) & $less(X,0.5))).",
     ] {
-        assert!(attempt(text, &Options::default()).0, "{text}");
+        assert!(attempt(text, &InstantiationOptions::default()).0, "{text}");
     }
 }

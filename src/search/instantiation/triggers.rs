@@ -5,8 +5,8 @@
 
 use std::cmp::Reverse;
 
-use super::graph::TableId;
-use super::options::{Options, TriggerChoice};
+use super::egraph::TableId;
+use super::options::{InstantiationOptions, TriggerChoice};
 use crate::logic::{Bank, Clause, Flags, Head, Op, Origin, Term, Terms};
 
 /// The cost of one generation, on the scale of all costs.
@@ -24,9 +24,9 @@ pub struct Trigger {
 }
 
 /// A set of a clause's variables. Those beyond the 64th share a bit, which only blurs the choice.
-type Variables = u64;
+type VariableSet = u64;
 
-pub fn variables_of(bank: &Bank, term: Term) -> Variables {
+pub fn variables_of(bank: &Bank, term: Term) -> VariableSet {
     match bank.head(term) {
         Head::Variable(index, _) => 1 << index.min(63),
         _ if bank.is_ground(term) => 0,
@@ -35,9 +35,9 @@ pub fn variables_of(bank: &Bank, term: Term) -> Variables {
 }
 
 #[derive(Clone, Copy)]
-struct Candidate {
+struct TriggerCandidate {
     term: Term,
-    variables: Variables,
+    variables: VariableSet,
     /// Has a Skolem function or a name over variables. Such a term appears only once some instance
     /// has brought it in, so it cannot be the only way to start.
     is_introduced: bool,
@@ -45,7 +45,7 @@ struct Candidate {
     is_condition: bool,
 }
 
-pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Options) -> Vec<Trigger> {
+pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &InstantiationOptions) -> Vec<Trigger> {
     let mut candidates = collect_candidates(bank, clause, |term| bank.top_symbol(term).is_some());
     let mut base_cost = 0;
     if candidates.is_empty() {
@@ -53,21 +53,21 @@ pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Option
         base_cost = 2 * GENERATION_COST;
     }
     let wanted = candidates.iter().fold(0, |all, candidate| all | candidate.variables);
-    let from_input: Vec<Candidate> =
+    let from_input: Vec<TriggerCandidate> =
         candidates.iter().copied().filter(|candidate| !candidate.is_introduced).collect();
 
-    let mut triggers = singles(bank, &from_input, wanted, options.triggers);
-    if triggers.is_empty() || options.always_cover {
+    let mut triggers = single_patterns(bank, &from_input, wanted, options.triggers);
+    if triggers.is_empty() || options.always_multi_patterns {
         let extra = if triggers.is_empty() { 0 } else { GENERATION_COST };
-        triggers.extend(covers(bank, &from_input, wanted, options.covers, extra));
+        triggers.extend(multi_patterns(bank, &from_input, wanted, options.multi_patterns, extra));
     }
-    let introduced = singles(bank, &candidates, wanted, TriggerChoice::Minimal);
+    let introduced = single_patterns(bank, &candidates, wanted, TriggerChoice::Minimal);
     if introduced.is_empty() {
-        triggers.extend(covers(
+        triggers.extend(multi_patterns(
             bank,
             &candidates,
             wanted,
-            if triggers.is_empty() { options.covers } else { 1 },
+            if triggers.is_empty() { options.multi_patterns } else { 1 },
             0,
         ));
     }
@@ -97,12 +97,12 @@ pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Option
     triggers
 }
 
-fn collect_candidates(bank: &Bank, clause: &Clause, is_wanted: impl Fn(Term) -> bool) -> Vec<Candidate> {
+fn collect_candidates(bank: &Bank, clause: &Clause, is_wanted: impl Fn(Term) -> bool) -> Vec<TriggerCandidate> {
     let mut candidates = Vec::new();
     bank.walk(clause.atoms(), |term| {
         let is_matchable = bank.weight(term) <= MAX_TRIGGER_WEIGHT && TableId::of(bank, term).is_some();
         if !bank.is_ground(term) && is_matchable && is_wanted(term) {
-            candidates.push(Candidate {
+            candidates.push(TriggerCandidate {
                 term,
                 variables: variables_of(bank, term),
                 is_introduced: has_introduced_function(bank, term),
@@ -124,7 +124,7 @@ fn has_introduced_function(bank: &Bank, term: Term) -> bool {
             || bank.args(term).iter().any(|&arg| has_introduced_function(bank, arg)))
 }
 
-fn singles(bank: &Bank, candidates: &[Candidate], wanted: Variables, choice: TriggerChoice) -> Vec<Trigger> {
+fn single_patterns(bank: &Bank, candidates: &[TriggerCandidate], wanted: VariableSet, choice: TriggerChoice) -> Vec<Trigger> {
     let covering: Vec<Term> = candidates.iter().filter(|c| c.variables == wanted).map(|c| c.term).collect();
     let trigger = |&term: &Term| {
         let is_minimal = !covering.iter().any(|&other| other != term && bank.contains(term, other));
@@ -148,8 +148,8 @@ fn has_open_arithmetic(bank: &Bank, term: Term) -> bool {
 
 /// Up to `count` sets of terms that hold the wanted variables together, each grown greedily from
 /// another first term.
-fn covers(bank: &Bank, candidates: &[Candidate], wanted: Variables, count: usize, cost: u32) -> Vec<Trigger> {
-    let mut parts: Vec<Candidate> = candidates.iter().copied().filter(|c| c.variables != wanted).collect();
+fn multi_patterns(bank: &Bank, candidates: &[TriggerCandidate], wanted: VariableSet, count: usize, cost: u32) -> Vec<Trigger> {
+    let mut parts: Vec<TriggerCandidate> = candidates.iter().copied().filter(|c| c.variables != wanted).collect();
     parts.sort_by_key(|c| (Reverse(c.variables.count_ones()), !c.is_condition, bank.weight(c.term)));
     let mut result: Vec<Trigger> = Vec::new();
     for first in &parts {
@@ -172,7 +172,7 @@ fn covers(bank: &Bank, candidates: &[Candidate], wanted: Variables, count: usize
 }
 
 /// A clause that concludes `X = Y`, as extensionality does, is called for by a disequation.
-fn disequation_triggers(bank: &Bank, clause: &Clause, wanted: Variables) -> impl Iterator<Item = Trigger> {
+fn disequation_triggers(bank: &Bank, clause: &Clause, wanted: VariableSet) -> impl Iterator<Item = Trigger> {
     let joins_variables = move |&atom: &Term| {
         bank.as_equation(atom).is_some_and(|(left, right)| {
             bank.sort(left).is_free() && bank.is_variable(left) && bank.is_variable(right)
@@ -196,10 +196,10 @@ fn has_shape(bank: &Bank, pattern: Term, term: Term) -> bool {
 }
 
 /// The clause's terms that a pattern of the input stands for. Its variables have other names by now.
-fn find_given(bank: &Bank, pattern: &[Term], candidates: &[Candidate], wanted: Variables) -> Option<Terms> {
+fn find_given(bank: &Bank, pattern: &[Term], candidates: &[TriggerCandidate], wanted: VariableSet) -> Option<Terms> {
     let (mut terms, mut covered) = (Terms::new(), 0);
     for &part in pattern {
-        let is_variant = |c: &&Candidate| {
+        let is_variant = |c: &&TriggerCandidate| {
             has_shape(bank, part, c.term) && has_shape(bank, c.term, part) && !terms.contains(&c.term)
         };
         let found = candidates

@@ -45,7 +45,7 @@ impl From<WorkerError> for Halt {
 pub type Evaluated<T> = Result<T, Halt>;
 
 /// A chain `if X = v1 then t1 else if X = v2 ...`, indexed so that a large table costs one look-up.
-struct Switch {
+struct CaseTable {
     cases: FxHashMap<Term, Term>,
     otherwise: Term,
 }
@@ -66,7 +66,7 @@ pub struct Evaluator<'a> {
     applications: FxHashMap<(Symbol, Terms), Term>,
     quantifiers: FxHashMap<(Term, Terms), Term>,
     equations: FxHashMap<(Term, Term), Term>,
-    switches: FxHashMap<Term, Switch>,
+    switches: FxHashMap<Term, CaseTable>,
     pub(super) free: FreeVariables,
     pub(super) cuts: FxHashMap<(Symbol, usize), Option<Vec<Term>>>,
     pub(super) steps: u64,
@@ -247,7 +247,7 @@ impl<'a> Evaluator<'a> {
         let (variable, _) = test(chain)?;
         let key = self.environment.get(&variable).filter(|&&value| is_value(bank, value))?;
         let switch = self.switches.entry(chain).or_insert_with(|| {
-            let mut switch = Switch { cases: FxHashMap::default(), otherwise: chain };
+            let mut switch = CaseTable { cases: FxHashMap::default(), otherwise: chain };
             while let Some((_, value)) = test(switch.otherwise).filter(|test| test.0 == variable) {
                 let args = bank.args(switch.otherwise);
                 switch.cases.entry(value).or_insert(args[1]);

@@ -14,7 +14,7 @@ use super::tables::Tables;
 use crate::logic::{Bank, Clause, Literal, Number, Op, Polynomial, Premise, Rule, Sort, Symbol, Term, Terms};
 
 /// A place where `coefficient * variable + rest` stands.
-struct Slot {
+struct LinearOccurrence {
     variable: Term,
     coefficient: Number,
     rest: Term,
@@ -30,20 +30,20 @@ pub struct Quantified {
     /// What a counterexample makes true.
     pub negation: Vec<Literal>,
     /// Read when first needed; most clauses never have an instance.
-    slots: Option<Vec<Slot>>,
+    slots: Option<Vec<LinearOccurrence>>,
 }
 
 /// The ground terms at hand in one candidate model, by value.
 #[derive(Default)]
-pub struct Vocabulary {
+pub struct GroundTerms {
     /// The lightest term for each value.
     by_value: FxHashMap<Term, Term>,
     arguments: FxHashMap<(Symbol, usize), BTreeMap<Number, Term>>,
 }
 
-impl Vocabulary {
-    pub fn new(bank: &Bank, terms: &[Term], tables: &Tables) -> Vocabulary {
-        let mut vocabulary = Vocabulary::default();
+impl GroundTerms {
+    pub fn new(bank: &Bank, terms: &[Term], tables: &Tables) -> GroundTerms {
+        let mut ground_terms = GroundTerms::default();
         // A numeral stays behind when the model moves.
         let cost = |term: Term| (bank.value(term).is_some(), bank.weight(term));
         let improve =
@@ -51,17 +51,17 @@ impl Vocabulary {
         for &term in terms {
             let Some(&value) = tables.values.get(&term) else { continue };
             if bank.sort(term) != Sort::BOOL {
-                improve(vocabulary.by_value.entry(value).or_insert(term), term);
+                improve(ground_terms.by_value.entry(value).or_insert(term), term);
             }
             let Some(symbol) = bank.top_symbol(term) else { continue };
             for (position, &arg) in bank.args(term).iter().enumerate() {
                 if let Some(number) = tables.values.get(&arg).and_then(|&value| bank.value(value)) {
-                    let arguments = vocabulary.arguments.entry((symbol, position)).or_default();
+                    let arguments = ground_terms.arguments.entry((symbol, position)).or_default();
                     improve(arguments.entry(number.clone()).or_insert(arg), arg);
                 }
             }
         }
-        vocabulary
+        ground_terms
     }
 
     pub fn term_for(&self, value: Term) -> Option<Term> {
@@ -77,7 +77,7 @@ impl Quantified {
         Quantified { clause: clause.clone(), variables, negation, slots: None }
     }
 
-    fn slots(&mut self, bank: &mut Bank) -> &[Slot] {
+    fn slots(&mut self, bank: &mut Bank) -> &[LinearOccurrence] {
         self.slots.get_or_insert_with(|| read_slots(bank, &self.clause))
     }
 
@@ -85,7 +85,7 @@ impl Quantified {
     pub fn relevant_values(
         &mut self,
         evaluator: &mut Evaluator<'_>,
-        vocabulary: &Vocabulary,
+        ground_terms: &GroundTerms,
         variable: Term,
     ) -> Evaluated<Vec<Term>> {
         let mut numbers = Vec::new();
@@ -95,7 +95,7 @@ impl Quantified {
                 match slot.position {
                     Some(position) => {
                         let targets =
-                            vocabulary.arguments.get(&position).into_iter().flat_map(BTreeMap::keys);
+                            ground_terms.arguments.get(&position).into_iter().flat_map(BTreeMap::keys);
                         numbers.extend(targets.map(|target| (target - &rest) / &slot.coefficient));
                     }
                     None => numbers.push(-rest / &slot.coefficient),
@@ -116,7 +116,7 @@ impl Quantified {
     pub fn instance(
         &mut self,
         evaluator: &mut Evaluator<'_>,
-        vocabulary: &Vocabulary,
+        ground_terms: &GroundTerms,
         values: &[Term],
         by_numerals: bool,
     ) -> Evaluated<Clause> {
@@ -124,10 +124,10 @@ impl Quantified {
         for (variable, &value) in self.variables.clone().into_iter().zip(values) {
             let term = match evaluator.context.bank.value(value).cloned() {
                 Some(_) if by_numerals => Some(value),
-                Some(number) => self.name_number(evaluator, vocabulary, variable, &number, &bindings)?,
+                Some(number) => self.name_number(evaluator, ground_terms, variable, &number, &bindings)?,
                 None => None,
             };
-            bindings.push((variable, term.or(vocabulary.term_for(value)).unwrap_or(value)));
+            bindings.push((variable, term.or(ground_terms.term_for(value)).unwrap_or(value)));
         }
         evaluator.count(4 * self.clause.weight(&evaluator.context.bank).min(1 << 16) as usize)?;
         let bank = &mut evaluator.context.bank;
@@ -141,7 +141,7 @@ impl Quantified {
     fn name_number(
         &mut self,
         evaluator: &mut Evaluator<'_>,
-        vocabulary: &Vocabulary,
+        ground_terms: &GroundTerms,
         variable: Term,
         wanted: &Number,
         bindings: &[(Term, Term)],
@@ -157,7 +157,7 @@ impl Quantified {
             }
             let here = wanted * &slot.coefficient + number(evaluator, rest)?;
             let bank = &evaluator.context.bank;
-            let targets: Vec<(Number, Polynomial)> = match slot.position.map(|p| vocabulary.arguments.get(&p))
+            let targets: Vec<(Number, Polynomial)> = match slot.position.map(|p| ground_terms.arguments.get(&p))
             {
                 None => vec![(Number::ZERO, Polynomial::default())],
                 Some(None) => continue,
@@ -200,7 +200,7 @@ fn number(evaluator: &mut Evaluator<'_>, ground: Term) -> Evaluated<Number> {
 }
 
 /// The places that can be solved for a variable, arguments before comparisons.
-fn read_slots(bank: &mut Bank, clause: &Clause) -> Vec<Slot> {
+fn read_slots(bank: &mut Bank, clause: &Clause) -> Vec<LinearOccurrence> {
     let mut places = Vec::new();
     bank.walk(clause.atoms(), |term| {
         let args = bank.args(term);
@@ -226,7 +226,7 @@ fn read_slots(bank: &mut Bank, clause: &Clause) -> Vec<Slot> {
                 let mut rest = sum.clone();
                 rest.remove(variable);
                 let rest = rest.to_term(bank, bank.sort(variable));
-                slots.push(Slot { variable, coefficient: coefficient.clone(), rest, position });
+                slots.push(LinearOccurrence { variable, coefficient: coefficient.clone(), rest, position });
             }
         }
     }

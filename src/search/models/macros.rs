@@ -6,8 +6,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::Definitions;
-use super::tables::Names;
+use super::quasi_macros::QuasiMacros;
+use super::tables::ModelNames;
 use super::witness::conjuncts;
 use crate::background::Effort;
 use crate::clausify::{self, Clausified};
@@ -17,14 +17,14 @@ use crate::search::{Context, Stop};
 /// Unfolding can be exponential, so it may make only this many terms more than the problem has.
 const MAX_NEW_TERMS: usize = 100_000;
 
-struct Unfolder {
+struct MacroExpander {
     macros: FxHashMap<Symbol, Definition>,
     results: FxHashMap<Term, Term>,
     /// The number of terms in the bank at which to stop.
     limit: usize,
 }
 
-impl Unfolder {
+impl MacroExpander {
     fn unfold(&mut self, bank: &mut Bank, term: Term) -> Term {
         if bank.term_count() > self.limit {
             return term;
@@ -45,15 +45,15 @@ impl Unfolder {
 
 /// Clauses without the defined symbols, if there are such. They record no derivation.
 pub fn unfold(context: &mut Context) -> Result<Option<Clausified>, Stop> {
-    let mut names = Names::default();
-    let definitions = Definitions::read(context, &mut names, &[])?;
+    let mut names = ModelNames::default();
+    let definitions = QuasiMacros::read(context, &mut names, &[])?;
     if definitions.whole.is_empty() {
         return Ok(None);
     }
     let bank = &mut context.bank;
     let before = bank.term_count();
     let limit = 2 * before + MAX_NEW_TERMS;
-    let mut unfolder = Unfolder { macros: FxHashMap::default(), results: FxHashMap::default(), limit };
+    let mut unfolder = MacroExpander { macros: FxHashMap::default(), results: FxHashMap::default(), limit };
     for symbol in definitions.in_order(definitions.whole.keys().copied()) {
         if definitions.whole.contains_key(&symbol)
             && let Some(body) = definitions.body(bank, symbol, Term::FALSE)
@@ -71,7 +71,7 @@ pub fn unfold(context: &mut Context) -> Result<Option<Clausified>, Stop> {
         formulas.push(Clause::new([unfolded], Rule::Inference("unfold"), []));
     }
     let fits = bank.term_count() <= limit;
-    let clauses = fits.then(|| clausify::clausify(bank, &formulas, &clausify::Options::default()));
+    let clauses = fits.then(|| clausify::clausify(bank, &formulas, &clausify::ClausifyOptions::default()));
     let made = bank.term_count() - before;
     context.spend(made as Effort)?;
     Ok(clauses)

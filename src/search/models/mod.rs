@@ -3,25 +3,25 @@
 //! `refine` extends the ground solver's model and repairs it by instances; `finite` tries ever larger
 //! finite domains. Whatever finds a model, `verify` has the last word.
 
-mod definitions;
+mod quasi_macros;
 mod evaluate;
 pub(super) mod finite;
 mod ground;
 mod instances;
 mod macros;
-mod points;
-mod refine;
-mod roots;
-mod shapes;
+mod test_points;
+mod mbqi;
+mod rational_roots;
+mod templates;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod verify;
-mod wishes;
+mod soft_constraints;
 mod witness;
 
 pub(super) use ground::Ground;
-pub(super) use tables::{Names, Tables};
+pub(super) use tables::{ModelNames, Tables};
 pub(super) use verify::{Judgement, verify_fully};
 pub(super) use witness::conjuncts;
 
@@ -30,16 +30,16 @@ use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
 use crate::clausify::Clausified;
 use crate::logic::{Clause, Sort};
-use refine::Refinement;
-use shapes::Shape;
+use mbqi::Mbqi;
+use templates::TemplateKind;
 
 /// Each shape with its name and with how many times less effort it gets than the first.
-const SHAPES: [(&str, Shape, Effort); 5] = [
-    ("constant", Shape::Constant, 1),
-    ("nearest", Shape::Nearest, 3),
-    ("linear", Shape::Linear, 6),
-    ("periodic", Shape::Periodic(2), 12),
-    ("periodic", Shape::Periodic(6), 12),
+const TEMPLATE_KINDS: [(&str, TemplateKind, Effort); 5] = [
+    ("constant", TemplateKind::Constant, 1),
+    ("nearest", TemplateKind::Nearest, 3),
+    ("linear", TemplateKind::Linear, 6),
+    ("periodic", TemplateKind::Periodic(2), 12),
+    ("periodic", TemplateKind::Periodic(6), 12),
 ];
 
 /// A shape counts as having spent this much on each clause before it starts, so that the likelier
@@ -48,26 +48,26 @@ const HEAD_START: Effort = 250;
 
 /// How to search.
 #[derive(Clone, Debug)]
-pub struct Options {
+pub struct MbqiOptions {
     /// The name of the one shape to try.
-    shape: Option<&'static str>,
+    template_kind: Option<&'static str>,
     definitions: bool,
     small_domains: bool,
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        Options { shape: None, definitions: true, small_domains: true }
+impl Default for MbqiOptions {
+    fn default() -> MbqiOptions {
+        MbqiOptions { template_kind: None, definitions: true, small_domains: true }
     }
 }
 
-impl Options {
+impl MbqiOptions {
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         match key {
-            "shape" if value == "all" => self.shape = None,
+            "shape" if value == "all" => self.template_kind = None,
             "shape" => {
-                let name = SHAPES.iter().map(|shape| shape.0).find(|&name| name == value);
-                self.shape = Some(name.ok_or("expected all, constant, nearest, linear or periodic")?);
+                let name = TEMPLATE_KINDS.iter().map(|template_kind| template_kind.0).find(|&name| name == value);
+                self.template_kind = Some(name.ok_or("expected all, constant, nearest, linear or periodic")?);
             }
             "definitions" => self.definitions = switch(value)?,
             "small-domains" => self.small_domains = switch(value)?,
@@ -79,45 +79,45 @@ impl Options {
 
 /// One shape's search, begun at its first turn.
 struct Attempt {
-    shape: Shape,
+    template_kind: TemplateKind,
     weight: Effort,
     spent: Effort,
     /// Whether it works on clauses with the definitions unfolded, which have no derivation.
     is_unfolded: bool,
-    search: Option<Refinement>,
+    search: Option<Mbqi>,
 }
 
 /// Searches for a model, or for instances that have none.
-pub fn run(context: &mut Context, input: &Clausified, options: &Options) -> Result<Finding, Stop> {
+pub fn run(context: &mut Context, input: &Clausified, options: &MbqiOptions) -> Result<Finding, Stop> {
     let mut arithmetic = context.background();
     let mut attempts = attempts(context, input, options);
     let unfolded = if options.definitions { macros::unfold(context)? } else { None };
-    if let (Some(_), Some(&Attempt { shape, weight, .. })) = (&unfolded, attempts.first()) {
-        attempts.insert(0, Attempt { shape, weight, spent: 0, is_unfolded: true, search: None });
+    if let (Some(_), Some(&Attempt { template_kind, weight, .. })) = (&unfolded, attempts.first()) {
+        attempts.insert(0, Attempt { template_kind, weight, spent: 0, is_unfolded: true, search: None });
     }
-    let mut excuse = Obstacle::new("no shape of model suits the problem");
+    let mut last_obstacle = Obstacle::new("no shape of model suits the problem");
     while let Some(place) = (0..attempts.len()).min_by_key(|&i| attempts[i].spent * attempts[i].weight) {
         let (attempt, start) = (&mut attempts[place], context.spent());
         let input = unfolded.as_ref().filter(|_| attempt.is_unfolded).unwrap_or(input);
         let search = match &mut attempt.search {
             Some(search) => search,
-            empty => empty.insert(Refinement::new(context, input, attempt.shape, options)?),
+            empty => empty.insert(Mbqi::new(context, input, attempt.template_kind, options)?),
         };
         match search.round(context, &mut arithmetic)? {
             None => attempt.spent += context.spent() - start,
             Some(Finding::GaveUp(obstacle)) => {
-                excuse = obstacle;
+                last_obstacle = obstacle;
                 attempts.remove(place);
             }
             Some(Finding::Refuted(_)) if attempt.is_unfolded => _ = attempts.remove(place),
             Some(finding) => return Ok(finding),
         }
     }
-    Ok(Finding::GaveUp(excuse))
+    Ok(Finding::GaveUp(last_obstacle))
 }
 
 /// The shapes that were asked for, or else all that differ on these clauses.
-fn attempts(context: &Context, input: &Clausified, options: &Options) -> Vec<Attempt> {
+fn attempts(context: &Context, input: &Clausified, options: &MbqiOptions) -> Vec<Attempt> {
     let bank = &context.bank;
     let (mut numbers, mut integers) = (false, false);
     bank.walk(input.clauses.iter().flat_map(Clause::atoms), |term| {
@@ -129,13 +129,13 @@ fn attempts(context: &Context, input: &Clausified, options: &Options) -> Vec<Att
         }
         !bank.is_ground(term)
     });
-    let suits = |&(name, shape, _): &(&str, Shape, Effort)| match (options.shape, shape) {
+    let suits = |&(name, template_kind, _): &(&str, TemplateKind, Effort)| match (options.template_kind, template_kind) {
         (Some(chosen), _) => name == chosen,
-        (None, Shape::Constant) => true,
-        (None, Shape::Periodic(_)) => integers,
-        (None, Shape::Nearest | Shape::Linear) => numbers,
+        (None, TemplateKind::Constant) => true,
+        (None, TemplateKind::Periodic(_)) => integers,
+        (None, TemplateKind::Nearest | TemplateKind::Linear) => numbers,
     };
     let spent = HEAD_START * (1 + input.clauses.len() as Effort);
-    let attempt = |(_, shape, weight)| Attempt { shape, weight, spent, is_unfolded: false, search: None };
-    SHAPES.into_iter().filter(suits).map(attempt).collect()
+    let attempt = |(_, template_kind, weight)| Attempt { template_kind, weight, spent, is_unfolded: false, search: None };
+    TEMPLATE_KINDS.into_iter().filter(suits).map(attempt).collect()
 }

@@ -23,12 +23,12 @@ pub fn elements_of(model: &Model, sort: Sort) -> &[Term] {
 
 /// The names of domain elements and of parameters, which one candidate hands on to the next.
 #[derive(Default)]
-pub struct Names {
+pub struct ModelNames {
     elements: FxHashMap<Sort, Vec<Term>>,
     parameters: FxHashMap<(usize, Sort), Term>,
 }
 
-impl Names {
+impl ModelNames {
     pub fn element(&mut self, bank: &mut Bank, sort: Sort, index: usize) -> Term {
         let elements = self.elements.entry(sort).or_default();
         while elements.len() <= index {
@@ -66,7 +66,7 @@ impl Tables {
     /// value is irrational.
     pub fn read(
         bank: &mut Bank,
-        names: &mut Names,
+        names: &mut ModelNames,
         terms: &[Term],
         assignment: &Assignment,
     ) -> Option<Tables> {
@@ -112,7 +112,7 @@ impl Tables {
     }
 
     /// Gives an element to each free sort that has none.
-    pub fn fill_domains(&mut self, bank: &mut Bank, names: &mut Names) {
+    pub fn fill_domains(&mut self, bank: &mut Bank, names: &mut ModelNames) {
         for sort in bank.signature.sorts().filter(|sort| sort.is_free()) {
             self.domains.entry(sort).or_insert_with(|| vec![names.element(bank, sort, 0)]);
         }
@@ -137,7 +137,7 @@ impl Tables {
     pub fn define(
         &self,
         bank: &mut Bank,
-        names: &mut Names,
+        names: &mut ModelNames,
         symbol: Symbol,
         otherwise: Option<Term>,
     ) -> Definition {
@@ -150,7 +150,7 @@ impl Tables {
     }
 
     /// The domains and divisions by zero, with no symbol defined yet.
-    pub fn frame(&self, bank: &mut Bank, names: &mut Names) -> Model {
+    pub fn frame(&self, bank: &mut Bank, names: &mut ModelNames) -> Model {
         let mut model = Model { domains: self.domains.clone(), ..Model::default() };
         for (&(op, sort), table) in self.zero_divisions.iter().filter(|(_, table)| !table.is_empty()) {
             let parameters = names.parameters(bank, &[sort]);
@@ -162,7 +162,7 @@ impl Tables {
     }
 
     /// Defines each of the input's symbols that the model lacks, by its table and usual value.
-    pub fn complete(&self, bank: &mut Bank, names: &mut Names, model: &mut Model) {
+    pub fn complete(&self, bank: &mut Bank, names: &mut ModelNames, model: &mut Model) {
         for symbol in bank.signature.symbols() {
             let from_input = matches!(bank.signature[symbol].origin, Origin::Input | Origin::DistinctObject);
             if from_input && !model.definitions.contains_key(&symbol) {
@@ -173,7 +173,7 @@ impl Tables {
     }
 
     /// The plainest model that agrees with the tables.
-    pub fn to_model(&self, bank: &mut Bank, names: &mut Names) -> Model {
+    pub fn to_model(&self, bank: &mut Bank, names: &mut ModelNames) -> Model {
         let mut model = self.frame(bank, names);
         self.complete(bank, names, &mut model);
         model

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::evaluate::Evaluator;
-use super::{Judgement, Names, Tables, verify_fully};
+use super::{Judgement, ModelNames, Tables, verify_fully};
 use crate::background::Verdict;
 use crate::logic::{Bank, Definition, Model, Op, Problem, Rule, Sort, Term};
-use crate::search::{Context, Finding, Outcome, Plan, Settings, solve};
+use crate::search::{Context, Finding, SearchOutcome, Plan, Settings, solve};
 use crate::syntax::tptp::{problem, show};
 
 const TYPES: &str = "tff(t, type, thing: $tType). tff(t, type, a: $int). tff(t, type, b: $int).
@@ -27,8 +27,8 @@ fn search(strategy: &str, formulas: &str) -> Option<(Finding, Box<Bank>)> {
     let plan = Plan::new(strategy, &[]).unwrap();
     let settings = Settings { plan, proof: true, effort_limit: Some(400_000), ..Settings::default() };
     match solve(Arc::new(read(formulas)), settings).outcome {
-        Outcome::Found { finding, bank, .. } => Some((finding, bank)),
-        Outcome::Fault(message) => panic!("{formulas}: {message}"),
+        SearchOutcome::Found { finding, bank, .. } => Some((finding, bank)),
+        SearchOutcome::Fault(message) => panic!("{formulas}: {message}"),
         _ => None,
     }
 }
@@ -167,7 +167,7 @@ fn an_endless_descent_has_no_model() {
 
 /// The model in which all numbers are 0, all predicates false and all domains of one element.
 fn blank_model(bank: &mut Bank) -> Model {
-    let (mut tables, mut names) = (Tables::default(), Names::default());
+    let (mut tables, mut names) = (Tables::default(), ModelNames::default());
     tables.fill_domains(bank, &mut names);
     tables.to_model(bank, &mut names)
 }

@@ -8,7 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Evaluated, Evaluator, Halt};
-use super::roots::limit_to_roots;
+use super::rational_roots::limit_to_roots;
 use super::tables::elements_of;
 use crate::background::{Undecided, Value, Verdict};
 use crate::logic::{Bank, Literal, Number, Op, Origin, Sort, Term, Terms, deep};
@@ -27,14 +27,14 @@ fn level_bit(level: usize) -> Levels {
 /// A variable with the values to try, or with none if the solver is to choose.
 pub type Range = (Term, Option<Vec<Term>>);
 
-struct Level {
+struct SearchLevel {
     variable: Term,
     values: Vec<Term>,
     /// The conditions whose last variable this is, each with the levels of its variables.
     conditions: Vec<(Literal, Levels)>,
 }
 
-struct Search {
+struct WitnessSearch {
     /// All variables, in the order in which a witness lists their values.
     variables: Terms,
     /// The constants that stand for the variables that the solver chooses.
@@ -151,7 +151,7 @@ impl Evaluator<'_> {
             bank.apply(symbol, &[])
         };
         let unknowns: Terms = open.iter().map(unknown).collect();
-        let mut search = Search {
+        let mut search = WitnessSearch {
             variables: ranges.iter().map(|range| range.0).collect(),
             unknowns: unknowns.clone(),
             pending: Vec::new(),
@@ -173,10 +173,10 @@ impl Evaluator<'_> {
         ranges: Vec<Range>,
         goal: &[Literal],
         pending: &mut Vec<Term>,
-    ) -> Evaluated<Option<Vec<Level>>> {
+    ) -> Evaluated<Option<Vec<SearchLevel>>> {
         let level =
-            |(variable, values): Range| Some(Level { variable, values: values?, conditions: Vec::new() });
-        let mut levels: Vec<Level> = ranges.into_iter().filter_map(level).collect();
+            |(variable, values): Range| Some(SearchLevel { variable, values: values?, conditions: Vec::new() });
+        let mut levels: Vec<SearchLevel> = ranges.into_iter().filter_map(level).collect();
         let places: FxHashMap<Term, usize> =
             levels.iter().enumerate().map(|(i, l)| (l.variable, i)).collect();
         let mut conditions: Vec<(Literal, Vec<usize>)> = Vec::new();
@@ -208,7 +208,7 @@ impl Evaluator<'_> {
     }
 
     /// Tries the values of one level. Gives the earlier levels that share the blame for failing.
-    fn descend(&mut self, levels: &[Level], depth: usize, search: &mut Search) -> Evaluated<Levels> {
+    fn descend(&mut self, levels: &[SearchLevel], depth: usize, search: &mut WitnessSearch) -> Evaluated<Levels> {
         let Some(level) = levels.get(depth) else {
             self.complete(search)?;
             return Ok(ALL_LEVELS);
@@ -239,7 +239,7 @@ impl Evaluator<'_> {
     }
 
     /// Records a witness if the unknowns can meet what is still asked of them.
-    fn complete(&mut self, search: &mut Search) -> Evaluated<()> {
+    fn complete(&mut self, search: &mut WitnessSearch) -> Evaluated<()> {
         let question = self.context.bank.and(&search.pending);
         if !search.answers.contains_key(&question) {
             let answer = self.solve(question, &search.unknowns)?;
@@ -285,8 +285,8 @@ impl Evaluator<'_> {
 }
 
 /// Puts first the variable with the fewest values for each condition that it completes.
-fn order(levels: Vec<Level>, conditions: &[(Literal, Vec<usize>)]) -> Vec<Level> {
-    let mut waiting: Vec<Option<Level>> = levels.into_iter().map(Some).collect();
+fn order(levels: Vec<SearchLevel>, conditions: &[(Literal, Vec<usize>)]) -> Vec<SearchLevel> {
+    let mut waiting: Vec<Option<SearchLevel>> = levels.into_iter().map(Some).collect();
     let mut uses: Vec<Vec<usize>> = vec![Vec::new(); waiting.len()];
     for (index, (_, used)) in conditions.iter().enumerate() {
         used.iter().for_each(|&place| uses[place].push(index));
@@ -295,7 +295,7 @@ fn order(levels: Vec<Level>, conditions: &[(Literal, Vec<usize>)]) -> Vec<Level>
     let mut masks: Vec<Levels> = vec![0; conditions.len()];
     let mut ordered = Vec::new();
     loop {
-        let cost = |place: usize, level: &Level| {
+        let cost = |place: usize, level: &SearchLevel| {
             let joined = uses[place].iter().filter(|&&index| masks[index] != 0);
             let gain: usize = joined.map(|&index| if missing[index] == 1 { 4 } else { 1 }).sum();
             (level.values.len() * 1024 / (1 + gain), usize::MAX - uses[place].len(), place)

@@ -5,41 +5,41 @@ use memory_stats::MemoryStats;
 use crate::logic::address_space_limit;
 
 /// Beyond this percentage of a limit, only running strategies keep their state.
-const CROWDED_PERCENT: usize = 60;
+const HIGH_PERCENT: usize = 60;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Room {
-    Ample,
-    Crowded,
+pub enum MemoryPressure {
+    Low,
+    High,
     Exhausted,
 }
 
 /// In bytes.
-pub struct Limits {
+pub struct MemoryLimits {
     resident: Option<usize>,
     /// Threads and solvers reserve far more addresses than they use.
     addresses: Option<usize>,
 }
 
-impl Limits {
-    pub fn new(resident: Option<usize>) -> Limits {
-        Limits { resident, addresses: address_space_limit() }
+impl MemoryLimits {
+    pub fn new(resident: Option<usize>) -> MemoryLimits {
+        MemoryLimits { resident, addresses: address_space_limit() }
     }
 
-    pub fn room(&self) -> Room {
+    pub fn pressure(&self) -> MemoryPressure {
         let used = self.resident.or(self.addresses).and_then(|_| memory_stats::memory_stats());
-        used.map_or(Room::Ample, |used| self.room_beside(used))
+        used.map_or(MemoryPressure::Low, |used| self.pressure_at(used))
     }
 
-    fn room_beside(&self, used: MemoryStats) -> Room {
+    fn pressure_at(&self, used: MemoryStats) -> MemoryPressure {
         let crowds =
-            |bytes, limit: Option<usize>| limit.is_some_and(|limit| bytes > limit / 100 * CROWDED_PERCENT);
+            |bytes, limit: Option<usize>| limit.is_some_and(|limit| bytes > limit / 100 * HIGH_PERCENT);
         if self.resident.is_some_and(|limit| used.physical_mem > limit) {
-            Room::Exhausted
+            MemoryPressure::Exhausted
         } else if crowds(used.physical_mem, self.resident) || crowds(used.virtual_mem, self.addresses) {
-            Room::Crowded
+            MemoryPressure::High
         } else {
-            Room::Ample
+            MemoryPressure::Low
         }
     }
 }
@@ -50,15 +50,15 @@ mod tests {
 
     #[test]
     fn either_limit_crowds_and_only_resident_memory_runs_out() {
-        let limits = Limits { resident: Some(1000), addresses: Some(5000) };
-        for (physical_mem, virtual_mem, room) in [
-            (600, 3000, Room::Ample),
-            (601, 3000, Room::Crowded),
-            (600, 3001, Room::Crowded),
-            (1000, 9000, Room::Crowded),
-            (1001, 2000, Room::Exhausted),
+        let limits = MemoryLimits { resident: Some(1000), addresses: Some(5000) };
+        for (physical_mem, virtual_mem, pressure) in [
+            (600, 3000, MemoryPressure::Low),
+            (601, 3000, MemoryPressure::High),
+            (600, 3001, MemoryPressure::High),
+            (1000, 9000, MemoryPressure::High),
+            (1001, 2000, MemoryPressure::Exhausted),
         ] {
-            assert_eq!(limits.room_beside(MemoryStats { physical_mem, virtual_mem }), room);
+            assert_eq!(limits.pressure_at(MemoryStats { physical_mem, virtual_mem }), pressure);
         }
     }
 }

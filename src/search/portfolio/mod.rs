@@ -5,7 +5,7 @@
 //! one input therefore always gives one proof.
 
 mod memory;
-mod patience;
+mod stall;
 #[cfg(test)]
 mod tests;
 
@@ -19,11 +19,11 @@ use super::context::Turns;
 use super::preparation::Preparations;
 use super::schedule::{Schedule, Turn};
 use super::strategy::Strategy;
-use super::{Context, Finding, Outcome, Report, Settings, Statistics, Stop, answers};
+use super::{Context, Finding, SearchOutcome, SearchReport, Settings, Statistics, Stop, answers};
 use crate::background::Effort;
 use crate::logic::{Bank, Problem, stack_bytes};
-use memory::Room;
-use patience::Patience;
+use memory::MemoryPressure;
+use stall::StallTimer;
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(10);
@@ -40,10 +40,10 @@ pub(super) struct Event {
     /// What was counted since the last message.
     pub statistics: Statistics,
     /// `None` if the strategy can go on.
-    pub end: Option<End>,
+    pub end: Option<StrategyEnd>,
 }
 
-pub(super) enum End {
+pub(super) enum StrategyEnd {
     Found(Finding, Box<Bank>),
     Stopped(Stop),
     Panicked(String),
@@ -51,91 +51,91 @@ pub(super) enum End {
 
 /// The portfolio's view of one strategy.
 #[derive(Default)]
-struct Runner {
+struct StrategyRunner {
     /// The line to its thread, if it has one. Dropping it ends the thread.
     allowances: Option<Sender<Effort>>,
     turn: Option<Turn>,
-    patience: Option<Patience>,
+    stall_timer: Option<StallTimer>,
     spent: Effort,
     /// It has ended, or cannot give the model that is still sought.
     is_retired: bool,
 }
 
 /// How a strategy is run. Tests put a faulty one in its place.
-type Run = fn(&Strategy, &mut Context, &Preparations) -> Result<Finding, Stop>;
+type RunStrategy = fn(&Strategy, &mut Context, &Preparations) -> Result<Finding, Stop>;
 
 struct Portfolio {
-    run: Run,
-    memory: memory::Limits,
+    run: RunStrategy,
+    memory: memory::MemoryLimits,
     problem: Arc<Problem>,
     settings: Arc<Settings>,
     preparations: Arc<Preparations>,
     schedule: Schedule,
-    runners: Vec<Runner>,
+    runners: Vec<StrategyRunner>,
     events: (Sender<Event>, Receiver<Event>),
     spent: Effort,
     statistics: Statistics,
     panics: Vec<String>,
-    best_excuse: Option<Outcome>,
+    best_obstacle: Option<SearchOutcome>,
     /// An answer that is held back while a model is sought.
-    saturation: Option<Outcome>,
+    saturation: Option<SearchOutcome>,
     effort_limit: Effort,
 }
 
 /// Searches for a refutation or a model of the problem's statements, the conjectures negated.
-pub fn solve(problem: Arc<Problem>, settings: Settings) -> Report {
+pub fn solve(problem: Arc<Problem>, settings: Settings) -> SearchReport {
     solve_by(Strategy::run, problem, settings)
 }
 
-fn solve_by(run: Run, problem: Arc<Problem>, settings: Settings) -> Report {
+fn solve_by(run: RunStrategy, problem: Arc<Problem>, settings: Settings) -> SearchReport {
     let schedule = settings.plan.schedule(&problem);
     let mut portfolio = Portfolio {
         run,
-        memory: memory::Limits::new(settings.memory_limit),
+        memory: memory::MemoryLimits::new(settings.memory_limit),
         problem,
         effort_limit: settings.effort_limit.unwrap_or(Effort::MAX),
         settings: Arc::new(settings),
         preparations: Arc::default(),
-        runners: schedule.strategies().iter().map(|_| Runner::default()).collect(),
+        runners: schedule.strategies().iter().map(|_| StrategyRunner::default()).collect(),
         schedule,
         events: unbounded(),
         spent: 0,
         statistics: Statistics::default(),
         panics: Vec::new(),
-        best_excuse: None,
+        best_obstacle: None,
         saturation: None,
     };
     let outcome = match (portfolio.take_turns(), portfolio.saturation.take()) {
-        (Outcome::Found { finding: Finding::Refuted(_), .. }, Some(_)) => {
-            Outcome::Fault("one strategy refuted what another called satisfiable".into())
+        (SearchOutcome::Found { finding: Finding::Refuted(_), .. }, Some(_)) => {
+            SearchOutcome::Fault("one strategy refuted what another called satisfiable".into())
         }
-        (outcome @ (Outcome::Found { finding: Finding::Model(_), .. } | Outcome::Fault(_)), _) => outcome,
+        (outcome @ (SearchOutcome::Found { finding: Finding::Model(_), .. } | SearchOutcome::Fault(_)), _) => outcome,
         (outcome, saturation) => saturation.unwrap_or(outcome),
     };
     portfolio.finish(outcome)
 }
 
 impl Portfolio {
-    fn take_turns(&mut self) -> Outcome {
+    fn take_turns(&mut self) -> SearchOutcome {
         loop {
             if let Some(limit) = self.limit_reached() {
                 return limit;
             }
-            match self.memory.room() {
-                Room::Ample => {}
-                Room::Crowded => self.dismiss_sleepers(),
-                Room::Exhausted => return Outcome::MemoryOut,
+            match self.memory.pressure() {
+                MemoryPressure::Low => {}
+                MemoryPressure::High => self.dismiss_sleepers(),
+                MemoryPressure::Exhausted => return SearchOutcome::MemoryOut,
             }
             while self.running() < self.settings.cores.max(1) + self.stalled() {
                 let runners = &self.runners;
                 let is_ready = |index: usize| runners[index].turn.is_none() && !runners[index].is_retired;
                 let Some(turn) = self.schedule.next_turn(is_ready) else { break };
                 if let Err(error) = self.begin(turn) {
-                    return Outcome::Fault(format!("cannot start a thread: {error}"));
+                    return SearchOutcome::Fault(format!("cannot start a thread: {error}"));
                 }
             }
             if self.running() == 0 {
-                return self.best_excuse.take().unwrap_or(Outcome::Timeout);
+                return self.best_obstacle.take().unwrap_or(SearchOutcome::Timeout);
             }
             if let Ok(event) = self.events.1.recv_timeout(POLL)
                 && let Some(outcome) = self.end_turn(event)
@@ -151,16 +151,16 @@ impl Portfolio {
 
     fn stalled(&self) -> usize {
         let running = self.runners.iter().filter(|runner| runner.turn.is_some());
-        running.filter(|runner| runner.patience.as_ref().is_some_and(Patience::is_over)).count()
+        running.filter(|runner| runner.stall_timer.as_ref().is_some_and(StallTimer::has_expired)).count()
     }
 
-    fn limit_reached(&self) -> Option<Outcome> {
+    fn limit_reached(&self) -> Option<SearchOutcome> {
         let settings = &self.settings;
         if settings.cancel.is_raised() {
-            return Some(Outcome::Cancelled);
+            return Some(SearchOutcome::Cancelled);
         }
         let is_late = settings.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        (is_late || self.spent >= self.effort_limit).then_some(Outcome::Timeout)
+        (is_late || self.spent >= self.effort_limit).then_some(SearchOutcome::Timeout)
     }
 
     /// Frees the strategies that wait for a turn. Each starts over when that comes.
@@ -180,7 +180,7 @@ impl Portfolio {
         let allowance = turn.until.min(runner.spent.saturating_add(left));
         // A run with an effort limit is meant to repeat even where Z3 overruns.
         let may_stall = self.settings.effort_limit.is_none();
-        runner.patience = may_stall.then(|| Patience::new(allowance.saturating_sub(runner.spent)));
+        runner.stall_timer = may_stall.then(|| StallTimer::new(allowance.saturating_sub(runner.spent)));
         runner.turn = Some(turn);
         self.settings.progress.begin_turn(self.schedule.strategies()[turn.strategy].text());
         match &runner.allowances {
@@ -201,12 +201,12 @@ impl Portfolio {
         let (run, preparations) = (self.run, self.preparations.clone());
         let body = move || {
             let end = match catch_unwind(AssertUnwindSafe(|| run(&strategy, &mut context, &preparations))) {
-                Ok(Ok(finding)) => End::Found(finding, Box::new(std::mem::take(&mut context.bank))),
-                Ok(Err(stop)) => End::Stopped(stop),
+                Ok(Ok(finding)) => StrategyEnd::Found(finding, Box::new(std::mem::take(&mut context.bank))),
+                Ok(Err(stop)) => StrategyEnd::Stopped(stop),
                 Err(panic) => {
                     let message = panic.downcast_ref::<String>().map(String::as_str);
                     let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-                    End::Panicked(format!("strategy {} panicked: {message}", strategy.text()))
+                    StrategyEnd::Panicked(format!("strategy {} panicked: {message}", strategy.text()))
                 }
             };
             let statistics = std::mem::take(&mut context.statistics);
@@ -217,9 +217,9 @@ impl Portfolio {
     }
 
     /// Books a strategy's message, and gives the outcome of the search if it is one.
-    fn end_turn(&mut self, event: Event) -> Option<Outcome> {
+    fn end_turn(&mut self, event: Event) -> Option<SearchOutcome> {
         self.statistics.merge(&event.statistics);
-        if let Some(End::Stopped(Stop::Interrupted)) = event.end {
+        if let Some(StrategyEnd::Stopped(Stop::Interrupted)) = event.end {
             // The farewell of a thread that was dismissed; its successor may be running by now.
             return None;
         }
@@ -232,31 +232,31 @@ impl Portfolio {
         }
         let strategy = self.schedule.strategies()[event.runner].text().to_owned();
         match event.end? {
-            End::Found(Finding::GaveUp(obstacle), bank) => {
-                if self.best_excuse.is_none() || obstacle.term.is_some() {
-                    self.best_excuse =
-                        Some(Outcome::Found { finding: Finding::GaveUp(obstacle), bank, strategy });
+            StrategyEnd::Found(Finding::GaveUp(obstacle), bank) => {
+                if self.best_obstacle.is_none() || obstacle.term.is_some() {
+                    self.best_obstacle =
+                        Some(SearchOutcome::Found { finding: Finding::GaveUp(obstacle), bank, strategy });
                 }
             }
-            End::Found(finding @ Finding::Saturated(_), bank) if self.settings.model => {
-                self.saturation.get_or_insert(Outcome::Found { finding, bank, strategy });
+            StrategyEnd::Found(finding @ Finding::Saturated(_), bank) if self.settings.model => {
+                self.saturation.get_or_insert(SearchOutcome::Found { finding, bank, strategy });
                 self.effort_limit = self.effort_limit.min(self.spent + MODEL_EFFORT);
                 for (runner, strategy) in self.runners.iter_mut().zip(self.schedule.strategies()) {
                     runner.is_retired |= !strategy.builds_models();
                 }
             }
-            End::Found(finding, bank) => return Some(Outcome::Found { finding, bank, strategy }),
-            End::Stopped(Stop::Fault(message)) => return Some(Outcome::Fault(message)),
-            End::Stopped(Stop::Interrupted) => {}
-            End::Panicked(message) => self.panics.push(message),
+            StrategyEnd::Found(finding, bank) => return Some(SearchOutcome::Found { finding, bank, strategy }),
+            StrategyEnd::Stopped(Stop::Fault(message)) => return Some(SearchOutcome::Fault(message)),
+            StrategyEnd::Stopped(Stop::Interrupted) => {}
+            StrategyEnd::Panicked(message) => self.panics.push(message),
         }
         None
     }
 
-    fn finish(mut self, mut outcome: Outcome) -> Report {
+    fn finish(mut self, mut outcome: SearchOutcome) -> SearchReport {
         self.settings.background.interrupt.raise();
         let answered =
-            matches!(&outcome, Outcome::Found { finding, .. } if !matches!(finding, Finding::GaveUp(_)));
+            matches!(&outcome, SearchOutcome::Found { finding, .. } if !matches!(finding, Finding::GaveUp(_)));
         if !answered {
             let end = Instant::now() + GRACE;
             while self.running() > 0
@@ -268,16 +268,16 @@ impl Portfolio {
                 runner.turn = None;
             }
             if let Some(panic) = self.panics.pop() {
-                outcome = Outcome::Fault(panic);
+                outcome = SearchOutcome::Fault(panic);
             }
         }
         self.statistics.add("search", "effort", self.spent);
         let answer = match &mut outcome {
-            Outcome::Found { finding: Finding::Refuted(empty), bank, .. } => {
+            SearchOutcome::Found { finding: Finding::Refuted(empty), bank, .. } => {
                 answers::find(&self.problem, &self.settings, bank, empty, self.spent)
             }
             _ => None,
         };
-        Report { outcome, answer, statistics: self.statistics, panics: self.panics }
+        SearchReport { outcome, answer, statistics: self.statistics, panics: self.panics }
     }
 }

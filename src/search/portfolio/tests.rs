@@ -7,12 +7,12 @@ use crate::syntax::tptp::problem;
 /// `direct` has the schedule's first turn, and cannot refute this.
 const CONTRADICTION: &str = "cnf(a, axiom, p(X)). cnf(b, axiom, ~p(f(Y))).";
 
-fn search(run: Run) -> Report {
+fn search(run: RunStrategy) -> SearchReport {
     solve_by(run, Arc::new(problem(CONTRADICTION)), Settings::default())
 }
 
-fn is_refuted(report: &Report) -> bool {
-    matches!(report.outcome, Outcome::Found { finding: Finding::Refuted(_), .. })
+fn is_refuted(report: &SearchReport) -> bool {
+    matches!(report.outcome, SearchOutcome::Found { finding: Finding::Refuted(_), .. })
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn a_panic_without_an_answer_is_a_fault() {
         "direct" => panic!("on purpose"),
         _ => Ok(Finding::GaveUp(Obstacle::new("it was told to"))),
     });
-    assert!(matches!(report.outcome, Outcome::Fault(message) if message.contains("on purpose")));
+    assert!(matches!(report.outcome, SearchOutcome::Fault(message) if message.contains("on purpose")));
 }
 
 #[test]

@@ -23,7 +23,7 @@ const EARNEST_LIMIT: Effort = 200_000;
 const CORE_LIMIT: Effort = 500_000;
 
 /// What the solver has found.
-pub enum News {
+pub enum SolverResult {
     Refuted(Clause),
     /// A model, or a guess at one.
     Values(Assignment),
@@ -129,7 +129,7 @@ impl Close {
     }
 
     /// Called once a step. With `must_wait` the foreground has nothing useful to do without a verdict.
-    pub fn poll(&mut self, context: &mut Context, must_wait: bool) -> Result<Option<News>, Stop> {
+    pub fn poll(&mut self, context: &mut Context, must_wait: bool) -> Result<Option<SolverResult>, Stop> {
         if self.countdown.is_none() && !self.is_settled() && (must_wait || context.spent() >= self.rest_until)
         {
             self.background.submit(&context.bank, &[], self.limit);
@@ -147,7 +147,7 @@ impl Close {
         context.statistics.add("background", "checks", 1);
         context.statistics.add("background", "effort", reply.effort);
         match reply.verdict {
-            Verdict::Unsat => return self.refutation(context).map(|clause| Some(News::Refuted(clause))),
+            Verdict::Unsat => return self.refutation(context).map(|clause| Some(SolverResult::Refuted(clause))),
             Verdict::Sat => (self.checked, self.doubt) = (self.submitted, None),
             Verdict::Unknown(Undecided::Incomplete(why)) => {
                 (self.checked, self.doubt) = (self.submitted, Some(why))
@@ -156,7 +156,7 @@ impl Close {
         }
         context.spend(reply.effort)?;
         self.rest_until = context.spent().saturating_add(reply.effort.saturating_mul(2));
-        Ok(reply.values.map(News::Values))
+        Ok(reply.values.map(SolverResult::Values))
     }
 
     fn refutation(&mut self, context: &Context) -> Result<Clause, Stop> {

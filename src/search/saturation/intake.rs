@@ -1,11 +1,11 @@
 //! The way of one clause: simplified, then split, handed to the solver, queued or activated.
 
-use super::Engine;
+use super::Saturator;
 use super::options::Splitting;
-use super::passive::{Pending, Source};
-use super::scoring::Lineage;
+use super::passive::{Pending, PendingSource};
+use super::clause_selection::Lineage;
 use crate::calculus::rules::Inference;
-use crate::calculus::simplify::{Deleted, Draft, Subsumers};
+use crate::calculus::simplify::{Deleted, ClauseDraft, Subsumers};
 use crate::calculus::{self, ClauseId, is_arithmetic};
 use crate::logic::{Bank, Clause, Literal, Rule};
 use crate::search::{Context, Stop};
@@ -13,7 +13,7 @@ use crate::search::{Context, Stop};
 /// Scratch terms are given back after so many conclusions, while they are still in the cache.
 const BATCH: usize = 256;
 
-impl Engine {
+impl Saturator {
     /// Simplifies a clause that is new or has changed, and queues it.
     pub(super) fn sort_in(&mut self, context: &mut Context, pending: Pending) {
         let Some(clause) = self.simplified(context, &pending) else { return };
@@ -23,7 +23,7 @@ impl Engine {
         let scores =
             self.scorer.scores(&context.bank, clause.literals(), pending.lineage, clause.assumptions().len());
         let pending = Pending::clause(clause, pending.lineage);
-        if pending.lineage.is_inert {
+        if pending.lineage.is_outside_support {
             self.preferred.push_back(pending)
         } else {
             self.passive.push(pending, scores)
@@ -40,12 +40,12 @@ impl Engine {
         let id = self.active.insert(&mut self.calculus, &mut context.bank, clause.clone());
         context.statistics.add("clauses kept", "activated", 1);
         self.lineages.push(given.lineage);
-        self.branch.attach(id, clause.assumptions());
+        self.avatar.attach(id, clause.assumptions());
         self.simplify_backward(&mut context.bank, id);
-        if given.lineage.is_inert {
+        if given.lineage.is_outside_support {
             return Ok(());
         }
-        let mut draft = Draft::default();
+        let mut draft = ClauseDraft::default();
         for batch in self.calculus.inferences(&context.bank, &mut self.active, id).chunks(BATCH) {
             let term_count = context.bank.term_count();
             batch.iter().for_each(|inference| self.weigh(context, inference, &mut draft));
@@ -61,14 +61,14 @@ impl Engine {
         let term_count = context.bank.term_count();
         self.work += 30;
         let original = match &pending.source {
-            Source::Clause(clause) => self.branch.holds(clause.assumptions()).then(|| clause.clone()),
-            Source::Inference(inference) => self.calculus.derive(&mut context.bank, &self.active, inference),
+            PendingSource::Clause(clause) => self.avatar.holds(clause.assumptions()).then(|| clause.clone()),
+            PendingSource::Inference(inference) => self.calculus.derive(&mut context.bank, &self.active, inference),
         };
         let Some(original) = original else {
             context.statistics.add("clauses deleted", "orphan", 1);
             return None;
         };
-        let mut draft = Draft::of(&original);
+        let mut draft = ClauseDraft::of(&original);
         let outcome = self.calculus.simplify(&mut context.bank, &mut self.active, &mut draft, Subsumers::All);
         self.work += 60 + 40 * draft.steps.len() as u64;
         draft.steps.iter().for_each(|step| context.statistics.add("simplifications", step, 1));
@@ -87,7 +87,7 @@ impl Engine {
         if !conditions.is_empty() {
             conditions.sort_unstable();
             conditions.dedup();
-            self.branch.freeze(pending.clone(), conditions);
+            self.avatar.freeze(pending.clone(), conditions);
         }
     }
 
@@ -111,7 +111,7 @@ impl Engine {
         if self.options.split != Splitting::Off
             && let Some(components) = self.components(bank, clause.literals())
         {
-            let named = self.branch.split(bank, clause, &components, lineage);
+            let named = self.avatar.split(bank, clause, &components, lineage);
             context.statistics.add("splitting", "clauses split", 1);
             self.close.tell(context, &named);
             self.close.ask_again();
@@ -142,7 +142,7 @@ impl Engine {
 
     /// Tells the solver a clause, if it can take it.
     pub(super) fn inform_solver(&mut self, context: &mut Context, clause: &Clause) {
-        let (bank, names) = (&mut context.bank, &mut self.branch.names);
+        let (bank, names) = (&mut context.bank, &mut self.avatar.names);
         let is_proposition = clause.atoms().all(|atom| bank.args(atom).is_empty());
         if is_proposition && self.options.split == Splitting::Off {
             return;
@@ -172,7 +172,7 @@ impl Engine {
     }
 
     /// Draws a conclusion on scratch terms, and queues the inference by the looks of it.
-    fn weigh(&mut self, context: &mut Context, inference: &Inference, draft: &mut Draft) {
+    fn weigh(&mut self, context: &mut Context, inference: &Inference, draft: &mut ClauseDraft) {
         let bank = &mut context.bank;
         if self.calculus.conclude(bank, &self.active, inference, &mut draft.literals).is_none() {
             return;
@@ -183,7 +183,7 @@ impl Engine {
         let parents = inference.parents();
         let lineage =
             Lineage::of_child(parents.map(|id| self.lineages[id.index()]), inference.is_arithmetic());
-        let pending = Pending { source: Source::Inference(*inference), lineage };
+        let pending = Pending { source: PendingSource::Inference(*inference), lineage };
         let subsumers = if self.options.eager { Subsumers::All } else { Subsumers::Units };
         if let Err(Deleted(reason)) = self.calculus.simplify(bank, &mut self.active, draft, subsumers) {
             context.statistics.add("clauses deleted", reason, 1);

@@ -10,30 +10,30 @@
 //!    └───────────────────────────────────────────────────────┘
 //! ```
 
-mod branch;
+mod avatar;
 mod close;
-mod engine;
+mod given_clause;
 mod intake;
-mod names;
+mod component_names;
 mod options;
 mod passive;
-mod scoring;
-mod start;
+mod clause_selection;
+mod pre_derivation;
 #[cfg(test)]
 mod tests;
 
-pub use engine::Engine;
-pub use options::Options;
+pub use given_clause::Saturator;
+pub use options::SaturationOptions;
 
 use super::{Context, Finding, Stop};
 use crate::background::Effort;
 use crate::clausify::Clausified;
 
 /// Saturates the clauses until that ends or the context says stop.
-pub fn run(context: &mut Context, clauses: &Clausified, options: &Options) -> Result<Finding, Stop> {
-    let mut engine = Engine::new(context, clauses, options);
+pub fn run(context: &mut Context, clauses: &Clausified, options: &SaturationOptions) -> Result<Finding, Stop> {
+    let mut saturator = Saturator::new(context, clauses, options);
     loop {
-        if let Some(finding) = engine.resume(context, Effort::MAX)? {
+        if let Some(finding) = saturator.resume(context, Effort::MAX)? {
             return Ok(finding);
         }
     }

@@ -1,7 +1,7 @@
 //! The choices of the saturation engine, in one table.
 
-use super::scoring::{QUEUES, Queue};
-use crate::calculus::{self, Abstraction, Chaining, Selection};
+use super::clause_selection::{QUEUES, Queue};
+use crate::calculus::{self, Abstraction, Chaining, LiteralSelection};
 use crate::logic::{Deferral, OrderingKind, PrecedenceScheme, VariableKind, WeightScheme};
 use crate::search::option_values::{choice, number, switch};
 
@@ -17,7 +17,7 @@ pub enum Splitting {
 
 /// Which ground foreground literals the background solver sees as they are. The others it knows by name.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Meaning {
+pub enum TheoryAtoms {
     Off,
     /// All of them in a problem with arithmetic, and otherwise none.
     Arithmetic,
@@ -37,8 +37,8 @@ pub enum Inputs {
 }
 
 #[derive(Clone, Debug)]
-pub struct Options {
-    pub calculus: calculus::Settings,
+pub struct SaturationOptions {
+    pub calculus: CalculusSettings,
     /// What the input's numeric variables become, where there is abstraction.
     pub variables: VariableKind,
     pub define: bool,
@@ -46,7 +46,7 @@ pub struct Options {
     pub precedence: PrecedenceScheme,
     pub weights: WeightScheme,
     pub split: Splitting,
-    pub meaning: Meaning,
+    pub theory_atoms: TheoryAtoms,
     pub inputs: Inputs,
     /// Whether a clause is tried against all subsumers when it is derived, or against units only.
     pub eager: bool,
@@ -65,12 +65,12 @@ pub struct Options {
     pub capacity: u32,
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        let paper = Options::paper();
-        let calculus = calculus::Settings {
+impl Default for SaturationOptions {
+    fn default() -> SaturationOptions {
+        let paper = SaturationOptions::paper();
+        let calculus = CalculusSettings {
             abstraction: Abstraction::None,
-            selection: Selection::Quality,
+            selection: LiteralSelection::Quality,
             deferral: Deferral::Interpreted,
             chaining: Chaining::Maximal,
             trichotomy: true,
@@ -80,17 +80,17 @@ impl Default for Options {
         };
         let shares =
             Queue::shares(&[(Queue::Depth, 1), (Queue::Weight, 2), (Queue::Distance, 2), (Queue::Goal, 1)]);
-        Options { calculus, meaning: Meaning::Arithmetic, range: 8, shares, variable_weight: 4, ..paper }
+        SaturationOptions { calculus, theory_atoms: TheoryAtoms::Arithmetic, range: 8, shares, variable_weight: 4, ..paper }
     }
 }
 
-impl Options {
+impl SaturationOptions {
     /// The calculus of Baumgartner and Waldmann alone, with splitting.
-    pub fn paper() -> Options {
-        let calculus = calculus::Settings {
+    pub fn paper() -> SaturationOptions {
+        let calculus = CalculusSettings {
             abstraction: Abstraction::Weak,
             aggressive: false,
-            selection: Selection::Complex,
+            selection: LiteralSelection::Complex,
             greedy: false,
             from_variables: true,
             predicates_first: true,
@@ -100,7 +100,7 @@ impl Options {
             ac: false,
             injectivity: false,
         };
-        Options {
+        SaturationOptions {
             calculus,
             variables: VariableKind::Ordinary,
             define: true,
@@ -108,7 +108,7 @@ impl Options {
             precedence: PrecedenceScheme::Rare,
             weights: WeightScheme::Uniform,
             split: Splitting::Given,
-            meaning: Meaning::Off,
+            theory_atoms: TheoryAtoms::Off,
             inputs: Inputs::Queued,
             eager: false,
             axioms: false,
@@ -139,7 +139,7 @@ impl Options {
             "from-variables" => calculus.from_variables = switch(value)?,
             "name-goal" => self.name_goal = switch(value)?,
             "split" => self.split = choice(value, SPLITTINGS)?,
-            "meaning" => self.meaning = choice(value, MEANINGS)?,
+            "meaning" => self.theory_atoms = choice(value, MEANINGS)?,
             "inputs" => self.inputs = choice(value, INPUTS)?,
             "eager" => self.eager = switch(value)?,
             "ac" => calculus.ac = switch(value)?,
@@ -181,23 +181,23 @@ const WEIGHTS: Choices<WeightScheme> = &[
     ("rare", WeightScheme::Rare),
     ("precedence", WeightScheme::Precedence),
 ];
-const SELECTIONS: Choices<Selection> = &[
-    ("maximal", Selection::Maximal),
-    ("heavy", Selection::Heavy),
-    ("light", Selection::Light),
-    ("complex", Selection::Complex),
-    ("unique", Selection::Unique),
-    ("quality", Selection::Quality),
-    ("specific", Selection::Specific),
-    ("lookahead", Selection::Lookahead),
+const SELECTIONS: Choices<LiteralSelection> = &[
+    ("maximal", LiteralSelection::Maximal),
+    ("heavy", LiteralSelection::Heavy),
+    ("light", LiteralSelection::Light),
+    ("complex", LiteralSelection::Complex),
+    ("unique", LiteralSelection::Unique),
+    ("quality", LiteralSelection::Quality),
+    ("specific", LiteralSelection::Specific),
+    ("lookahead", LiteralSelection::Lookahead),
 ];
 const SPLITTINGS: Choices<Splitting> =
     &[("off", Splitting::Off), ("given", Splitting::Given), ("new", Splitting::New)];
-const MEANINGS: Choices<Meaning> = &[
-    ("off", Meaning::Off),
-    ("arithmetic", Meaning::Arithmetic),
-    ("linear", Meaning::Linear),
-    ("all", Meaning::All),
+const MEANINGS: Choices<TheoryAtoms> = &[
+    ("off", TheoryAtoms::Off),
+    ("arithmetic", TheoryAtoms::Arithmetic),
+    ("linear", TheoryAtoms::Linear),
+    ("all", TheoryAtoms::All),
 ];
 const INPUTS: Choices<Inputs> =
     &[("queued", Inputs::Queued), ("first", Inputs::First), ("support", Inputs::Support)];

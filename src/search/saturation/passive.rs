@@ -6,13 +6,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::scoring::{Lineage, QUEUES};
+use super::clause_selection::{Lineage, QUEUES};
 use crate::calculus::ActiveSet;
 use crate::calculus::rules::Inference;
 use crate::logic::Clause;
 
 #[derive(Clone)]
-pub enum Source {
+pub enum PendingSource {
     Inference(Inference),
     Clause(Clause),
 }
@@ -20,17 +20,17 @@ pub enum Source {
 /// A clause that is not active.
 #[derive(Clone)]
 pub struct Pending {
-    pub source: Source,
+    pub source: PendingSource,
     pub lineage: Lineage,
 }
 
 impl Pending {
     pub fn clause(clause: Clause, lineage: Lineage) -> Pending {
-        Pending { source: Source::Clause(clause), lineage }
+        Pending { source: PendingSource::Clause(clause), lineage }
     }
 
     pub fn is_orphan(&self, active: &ActiveSet) -> bool {
-        matches!(&self.source, Source::Inference(it) if it.parents().iter().any(|&id| active.get(id).is_none()))
+        matches!(&self.source, PendingSource::Inference(it) if it.parents().iter().any(|&id| active.get(id).is_none()))
     }
 }
 
@@ -91,7 +91,7 @@ impl Passive {
     pub fn trim(&mut self, active: &ActiveSet) -> usize {
         self.entries.iter_mut().for_each(|entry| drop(entry.take_if(|pending| pending.is_orphan(active))));
         let is_crowded = self.entries.iter().flatten().count() > self.capacity / 2;
-        let is_safe = |pending: &Pending| !is_crowded || matches!(pending.source, Source::Clause(_));
+        let is_safe = |pending: &Pending| !is_crowded || matches!(pending.source, PendingSource::Clause(_));
         let mut keep: Vec<bool> =
             self.entries.iter().map(|entry| entry.as_ref().is_some_and(is_safe)).collect();
         let mut all_keys = Vec::new();

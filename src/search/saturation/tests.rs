@@ -1,6 +1,6 @@
 //! Whole saturations: the fragments, the limits, and random problems under random options.
 
-use super::{Engine, Options, run};
+use super::{Saturator, SaturationOptions, run};
 use crate::check::{self, Outcome};
 use crate::clausify::{self, Clausified};
 use crate::logic::Clause;
@@ -24,13 +24,13 @@ fn prepare<T: AsRef<str>>(clauses: &[T], effort: u64) -> (Context, Clausified) {
     let mut context =
         Context::for_test(tptp::problem(&(TYPES.to_owned() + &formulas.collect::<String>())), effort);
     let inputs = clausify::inputs(&context.problem, &mut context.bank);
-    let clausified = clausify::clausify(&mut context.bank, &inputs, &clausify::Options::default());
+    let clausified = clausify::clausify(&mut context.bank, &inputs, &clausify::ClausifyOptions::default());
     (context, clausified)
 }
 
-fn options(text: &str) -> Options {
+fn options(text: &str) -> SaturationOptions {
     let mut parts = text.split(',');
-    let mut options = if parts.next() == Some("paper") { Options::paper() } else { Options::default() };
+    let mut options = if parts.next() == Some("paper") { SaturationOptions::paper() } else { SaturationOptions::default() };
     parts
         .filter_map(|part| part.split_once('='))
         .for_each(|(key, value)| options.set(key, value).expect("an option"));
@@ -136,11 +136,11 @@ fn an_engine_goes_on_with_further_clauses() {
     let (mut context, mut clausified) = prepare(&["p(a)", "~p(X) | p(f(X))", "~p(f(f(a)))"], 1_000_000);
     let goal = clausified.clauses.iter().position(Clause::is_from_goal).expect("a goal");
     let goal = clausified.clauses.remove(goal);
-    let mut engine = Engine::new(&mut context, &clausified, &options("saturate,select=heavy"));
-    assert!(matches!(engine.resume(&mut context, 200), Ok(None)));
-    assert!(engine.lemmas().count() > 2);
-    engine.add(&mut context, &goal);
-    assert!(matches!(engine.resume(&mut context, 100_000), Ok(Some(Finding::Refuted(_)))));
+    let mut saturator = Saturator::new(&mut context, &clausified, &options("saturate,select=heavy"));
+    assert!(matches!(saturator.resume(&mut context, 200), Ok(None)));
+    assert!(saturator.lemmas().count() > 2);
+    saturator.add(&mut context, &goal);
+    assert!(matches!(saturator.resume(&mut context, 100_000), Ok(Some(Finding::Refuted(_)))));
 }
 
 const CHOICES: &[(&str, &[&str])] = &[

@@ -6,7 +6,7 @@ use super::flatten::{Flat, FlatClause, Variables};
 use super::subsorts::Subsorts;
 use crate::background::{Effort, Lit, Propositional};
 use crate::logic::{Sort, Term, Terms};
-use crate::search::models::tables::{Names, Tables};
+use crate::search::models::tables::{ModelNames, Tables};
 use crate::search::{Context, Stop};
 
 const LITERALS_PER_EFFORT: usize = 12;
@@ -211,7 +211,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// The solver's model. An element beyond a subsort behaves like that subsort's last.
-    pub fn tables(&self, context: &mut Context, names: &mut Names) -> Result<Tables, Stop> {
+    pub fn tables(&self, context: &mut Context, names: &mut ModelNames) -> Result<Tables, Stop> {
         let mut tables = Tables::default();
         for (&sort, present) in &self.present {
             let count = present

@@ -44,7 +44,7 @@ pub struct Flat {
 
 /// A clause being flattened.
 #[derive(Default)]
-struct Draft {
+struct FlatDraft {
     literals: Vec<FlatLiteral>,
     sorts: Vec<Sort>,
     variable_of: FxHashMap<Term, usize>,
@@ -52,7 +52,7 @@ struct Draft {
     merged: Vec<(usize, usize)>,
 }
 
-impl Draft {
+impl FlatDraft {
     fn new_variable(&mut self, sort: Sort) -> usize {
         self.sorts.push(sort);
         self.sorts.len() - 1
@@ -62,7 +62,7 @@ impl Draft {
 impl Flat {
     /// Adds a clause over free sorts.
     pub fn add(&mut self, bank: &Bank, clause: &Clause) {
-        let mut draft = Draft::default();
+        let mut draft = FlatDraft::default();
         // Equations come last, when it is known which terms have variables anyway.
         let (equations, others): (Vec<Literal>, Vec<Literal>) =
             clause.literals().iter().partition(|l| l.is_positive() && bank.as_equation(l.atom()).is_some());
@@ -83,9 +83,9 @@ impl Flat {
         self.finish(draft);
     }
 
-    fn equation(&mut self, bank: &Bank, draft: &mut Draft, left: Term, right: Term) {
+    fn equation(&mut self, bank: &Bank, draft: &mut FlatDraft, left: Term, right: Term) {
         let is_named =
-            |draft: &Draft, term: Term| bank.is_variable(term) || draft.variable_of.contains_key(&term);
+            |draft: &FlatDraft, term: Term| bank.is_variable(term) || draft.variable_of.contains_key(&term);
         let cost = |term: Term| (!is_named(draft, term), bank.weight(term));
         let (light, heavy) = if cost(left) <= cost(right) { (left, right) } else { (right, left) };
         let value = self.variable(bank, draft, light);
@@ -98,7 +98,7 @@ impl Flat {
     }
 
     /// The variable that stands for a term.
-    fn variable(&mut self, bank: &Bank, draft: &mut Draft, term: Term) -> usize {
+    fn variable(&mut self, bank: &Bank, draft: &mut FlatDraft, term: Term) -> usize {
         if let Some(&variable) = draft.variable_of.get(&term) {
             return variable;
         }
@@ -116,7 +116,7 @@ impl Flat {
     fn application(
         &mut self,
         bank: &Bank,
-        draft: &mut Draft,
+        draft: &mut FlatDraft,
         term: Term,
         value: Option<usize>,
         positive: bool,
@@ -142,7 +142,7 @@ impl Flat {
         let constant = self.relations.len();
         self.relations.push(Relation { symbol: None, columns: vec![bank.sort(term)], is_function: true });
         self.of_ground_term.insert(term, constant);
-        let mut draft = Draft::default();
+        let mut draft = FlatDraft::default();
         let value = draft.new_variable(bank.sort(term));
         draft.literals.push(FlatLiteral {
             relation: Some(constant),
@@ -154,7 +154,7 @@ impl Flat {
         constant
     }
 
-    fn finish(&mut self, draft: Draft) {
+    fn finish(&mut self, draft: FlatDraft) {
         let mut classes = petgraph::unionfind::UnionFind::<usize>::new(draft.sorts.len());
         draft.merged.iter().for_each(|&(a, b)| _ = classes.union(a, b));
         let mut literals = draft.literals;

@@ -7,7 +7,7 @@ mod encode;
 mod flatten;
 mod subsorts;
 
-use super::tables::Names;
+use super::tables::ModelNames;
 use super::verify::{Judgement, verify_fully};
 use crate::background::{Effort, Undecided, Verdict};
 use crate::clausify::Clausified;
@@ -44,7 +44,7 @@ pub fn run(context: &mut Context, input: &Clausified) -> Result<Finding, Stop> {
         context.statistics.add("model search", "domain sizes tried", 1);
         let mut encoding = Encoding::new(context, &flat, &subsorts, size)?;
         if is_satisfiable(context, &mut encoding)? {
-            let mut names = Names::default();
+            let mut names = ModelNames::default();
             let model = encoding.tables(context, &mut names)?.to_model(&mut context.bank, &mut names);
             return match verify_fully(context, &model, &[])? {
                 Judgement::Accepted(finding) => Ok(finding),

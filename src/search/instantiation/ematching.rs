@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::graph::{Class, Classes, Graph, Row, TableId, Values};
-use super::program::{Column, Program, Register, Step};
+use super::egraph::{ValueClass, Classes, ModelEGraph, TableRow, TableId, ValueClasses};
+use super::program::{Column, Program, Register, Instruction};
 use crate::logic::{Bank, Head, Literal, Op, Sort, Term, Terms};
 
 /// A way to instantiate a clause.
@@ -18,7 +18,7 @@ pub struct Match {
 
 /// The limits of one run.
 #[derive(Clone, Copy)]
-pub struct Reach {
+pub struct MatchLimits {
     pub matches: usize,
     pub steps: u64,
     /// Younger terms are passed over.
@@ -30,10 +30,10 @@ pub struct Reach {
     pub lazy: bool,
 }
 
-pub struct Matcher<'a> {
+pub struct EMatcher<'a> {
     pub bank: &'a mut Bank,
-    pub graph: &'a Graph,
-    pub values: &'a mut Values,
+    pub graph: &'a ModelEGraph,
+    pub values: &'a mut ValueClasses,
     /// The values of the clause's variables in the instances that are made or found already.
     pub seen: &'a mut FxHashSet<Classes>,
     pub variables: usize,
@@ -43,78 +43,78 @@ pub struct Matcher<'a> {
     pub was_cut: bool,
 }
 
-struct Run<'a> {
+struct MatchRun<'a> {
     program: &'a Program,
-    reach: Reach,
-    classes: Vec<Class>,
+    limits: MatchLimits,
+    classes: Vec<ValueClass>,
     /// A term of the branch, or a term over earlier registers.
     terms: Vec<Term>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct State {
+struct MatchState {
     step: usize,
     generation: u32,
     open_literals: u32,
 }
 
-impl State {
-    fn next(self, generation: u32) -> State {
-        State { step: self.step + 1, generation: self.generation.max(generation), ..self }
+impl MatchState {
+    fn next(self, generation: u32) -> MatchState {
+        MatchState { step: self.step + 1, generation: self.generation.max(generation), ..self }
     }
 }
 
-impl Matcher<'_> {
-    pub fn run(&mut self, program: &Program, reach: Reach) {
-        let reach =
-            Reach { steps: self.steps + reach.steps, matches: self.found.len() + reach.matches, ..reach };
-        let mut run = Run {
+impl EMatcher<'_> {
+    pub fn run(&mut self, program: &Program, limits: MatchLimits) {
+        let limits =
+            MatchLimits { steps: self.steps + limits.steps, matches: self.found.len() + limits.matches, ..limits };
+        let mut run = MatchRun {
             program,
-            reach,
-            classes: vec![Class::NONE; program.registers],
+            limits,
+            classes: vec![ValueClass::NONE; program.registers],
             terms: vec![Term::TRUE; program.registers],
         };
-        self.was_cut |= self.resume(&mut run, State::default()).is_none();
+        self.was_cut |= self.resume(&mut run, MatchState::default()).is_none();
     }
 
     /// `None` when a limit is reached.
-    fn resume(&mut self, run: &mut Run<'_>, state: State) -> Option<()> {
+    fn resume(&mut self, run: &mut MatchRun<'_>, state: MatchState) -> Option<()> {
         self.steps += 1;
-        if self.steps > run.reach.steps || self.found.len() >= run.reach.matches {
+        if self.steps > run.limits.steps || self.found.len() >= run.limits.matches {
             return None;
         }
         let program = run.program;
-        match program.steps.get(state.step) {
+        match program.instructions.get(state.step) {
             None => self.accept(run, state),
-            Some(Step::Scan { table, sort, columns }) => self.scan(run, state, *table, *sort, columns)?,
-            Some(&Step::Let { register, term }) => self.try_value(run, state, register, term)?,
-            Some(&Step::Compare { register, term }) => {
+            Some(Instruction::Scan { table, sort, columns }) => self.scan(run, state, *table, *sort, columns)?,
+            Some(&Instruction::Let { register, term }) => self.try_value(run, state, register, term)?,
+            Some(&Instruction::Compare { register, term }) => {
                 if self.evaluate(run, term) == Some(run.classes[register]) {
                     self.resume(run, state.next(0))?;
                 }
             }
-            Some(Step::Choose { register, sort, bounds }) => {
+            Some(Instruction::Choose { register, sort, bounds }) => {
                 self.choose(run, state, *register, *sort, bounds)?
             }
-            Some(&Step::Test(literal)) => self.test(run, state, literal)?,
+            Some(&Instruction::Test(literal)) => self.test(run, state, literal)?,
         }
         Some(())
     }
 
-    fn evaluate(&mut self, run: &Run<'_>, term: Term) -> Option<Class> {
+    fn evaluate(&mut self, run: &MatchRun<'_>, term: Term) -> Option<ValueClass> {
         self.steps += u64::from(self.bank.weight(term).min(16)) / 2;
         self.graph.evaluate(self.bank, self.values, term, &run.classes)
     }
 
-    fn try_value(&mut self, run: &mut Run<'_>, state: State, register: Register, term: Term) -> Option<()> {
+    fn try_value(&mut self, run: &mut MatchRun<'_>, state: MatchState, register: Register, term: Term) -> Option<()> {
         let Some(class) = self.evaluate(run, term) else { return Some(()) };
         (run.classes[register], run.terms[register]) = (class, term);
         self.resume(run, state.next(0))
     }
 
-    fn test(&mut self, run: &mut Run<'_>, state: State, literal: Literal) -> Option<()> {
+    fn test(&mut self, run: &mut MatchRun<'_>, state: MatchState, literal: Literal) -> Option<()> {
         let value = self.evaluate(run, literal.atom());
-        if value == Some(Class::truth(!literal.is_positive())) {
+        if value == Some(ValueClass::truth(!literal.is_positive())) {
             return self.resume(run, state.next(0));
         }
         let is_chance = match self.bank.head(literal.atom()) {
@@ -124,16 +124,16 @@ impl Matcher<'_> {
             }
             head => matches!(head, Head::Op(_)),
         };
-        if value.is_none() || (is_chance && !run.reach.lazy && !run.program.is_join) {
-            self.resume(run, State { open_literals: state.open_literals + 1, ..state.next(0) })?;
+        if value.is_none() || (is_chance && !run.limits.lazy && !run.program.is_join) {
+            self.resume(run, MatchState { open_literals: state.open_literals + 1, ..state.next(0) })?;
         }
         Some(())
     }
 
     fn choose(
         &mut self,
-        run: &mut Run<'_>,
-        state: State,
+        run: &mut MatchRun<'_>,
+        state: MatchState,
         register: Register,
         sort: Sort,
         bounds: &[Term],
@@ -142,8 +142,8 @@ impl Matcher<'_> {
             self.try_value(run, state, register, bound)?;
         }
         let members = self.graph.members(sort);
-        self.was_cut |= members.len() > run.reach.width;
-        for member in members.iter().take(run.reach.width) {
+        self.was_cut |= members.len() > run.limits.width;
+        for member in members.iter().take(run.limits.width) {
             (run.classes[register], run.terms[register]) = (member.class, member.term);
             self.resume(run, state.next(member.generation))?;
         }
@@ -152,8 +152,8 @@ impl Matcher<'_> {
 
     fn scan(
         &mut self,
-        run: &mut Run<'_>,
-        state: State,
+        run: &mut MatchRun<'_>,
+        state: MatchState,
         table: TableId,
         sort: Sort,
         columns: &[Column],
@@ -167,7 +167,7 @@ impl Matcher<'_> {
         let narrowest = keyed.min_by_key(|places| places.len());
         for place in 0..narrowest.map_or(rows.len(), <[_]>::len) {
             let row = rows[narrowest.map_or(place, |places| places[place].1 as usize)];
-            if row.generation > run.reach.generation {
+            if row.generation > run.limits.generation {
                 break;
             }
             self.steps += 1;
@@ -178,7 +178,7 @@ impl Matcher<'_> {
         Some(())
     }
 
-    fn read_row(&self, run: &mut Run<'_>, row: Row, columns: &[Column]) -> bool {
+    fn read_row(&self, run: &mut MatchRun<'_>, row: TableRow, columns: &[Column]) -> bool {
         columns.iter().enumerate().all(|(place, column)| match *column {
             Column::Bind(register) => {
                 run.classes[register] = self.graph.column(row, place);
@@ -192,7 +192,7 @@ impl Matcher<'_> {
         })
     }
 
-    fn accept(&mut self, run: &Run<'_>, state: State) {
+    fn accept(&mut self, run: &MatchRun<'_>, state: MatchState) {
         if self.seen.insert(Classes::from_slice(&run.classes[..self.variables])) {
             let terms =
                 run.terms[..self.variables].iter().map(|&term| fill(self.bank, &run.terms, term)).collect();

@@ -12,7 +12,7 @@ use crate::logic::{Bank, Literal, Term, Terms};
 
 /// A selection function.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Selection {
+pub enum LiteralSelection {
     /// Select nothing.
     Maximal,
     /// The heaviest negative literal.
@@ -32,7 +32,7 @@ pub enum Selection {
 }
 
 /// The literals that may be used in inferences.
-pub struct Eligible {
+pub struct EligibleLiterals {
     pub places: Places,
     /// If not, they are the maximal ones.
     pub selected: bool,
@@ -47,16 +47,16 @@ impl Calculus {
         bank: &mut Bank,
         active: &mut ActiveSet,
         literals: &[Literal],
-    ) -> Eligible {
-        let select = |place| Eligible { places: smallvec![place], selected: true };
+    ) -> EligibleLiterals {
+        let select = |place| EligibleLiterals { places: smallvec![place], selected: true };
         let foreground = (0..literals.len()).filter(|&place| !is_arithmetic(bank, literals[place].atom()));
         let negative: Places = foreground.clone().filter(|&place| !literals[place].is_positive()).collect();
         let allowed: Places = if self.settings.greedy { foreground.collect() } else { negative.clone() };
         let weight = |&place: &usize| bank.weight(literals[place].atom());
-        let selection = if literals.len() > LONG_CLAUSE { Selection::Heavy } else { self.settings.selection };
+        let selection = if literals.len() > LONG_CLAUSE { LiteralSelection::Heavy } else { self.settings.selection };
         let choice = match selection {
-            Selection::Heavy => negative.iter().copied().max_by_key(weight),
-            Selection::Light => negative
+            LiteralSelection::Heavy => negative.iter().copied().max_by_key(weight),
+            LiteralSelection::Light => negative
                 .iter()
                 .copied()
                 .min_by_key(|place| (is_flat(bank, literals[*place].atom()), weight(place))),
@@ -68,22 +68,22 @@ impl Calculus {
         let maximal = self.maximal_literals(bank, literals);
         let choice = match selection {
             _ if literals.len() == 1 => None,
-            Selection::Maximal | Selection::Heavy | Selection::Light => None,
-            Selection::Unique if maximal.len() == 1 => None,
-            Selection::Complex | Selection::Unique => negative
+            LiteralSelection::Maximal | LiteralSelection::Heavy | LiteralSelection::Light => None,
+            LiteralSelection::Unique if maximal.len() == 1 => None,
+            LiteralSelection::Complex | LiteralSelection::Unique => negative
                 .iter()
                 .copied()
                 .max_by_key(|place| complexity(bank, literals, literals[*place], maximal.contains(place))),
-            Selection::Quality | Selection::Specific => {
+            LiteralSelection::Quality | LiteralSelection::Specific => {
                 let key = |&place: &usize| quality(bank, selection, literals[place]);
                 let best = maximal.iter().chain(&allowed).copied().max_by_key(key);
                 let best_maximal =
                     || maximal.iter().copied().filter(|place| negative.contains(place)).max_by_key(key);
                 best.filter(|place| allowed.contains(place)).or_else(best_maximal)
             }
-            Selection::Lookahead => self.look_ahead(bank, active, literals, &allowed, &maximal),
+            LiteralSelection::Lookahead => self.look_ahead(bank, active, literals, &allowed, &maximal),
         };
-        choice.map_or(Eligible { places: maximal, selected: false }, select)
+        choice.map_or(EligibleLiterals { places: maximal, selected: false }, select)
     }
 
     fn look_ahead(
@@ -102,7 +102,7 @@ impl Calculus {
             (
                 is_flat(bank, literal.atom()),
                 cost,
-                std::cmp::Reverse(quality(bank, Selection::Specific, literal)),
+                std::cmp::Reverse(quality(bank, LiteralSelection::Specific, literal)),
             )
         });
         let (cost, &place) = single?;
@@ -129,11 +129,11 @@ fn complexity(bank: &Bank, clause: &[Literal], literal: Literal, is_maximal: boo
     (is_maximal, bank.is_ground(atom), imbalance, !clause.iter().any(recurs))
 }
 
-fn quality(bank: &Bank, selection: Selection, literal: Literal) -> [i64; 4] {
+fn quality(bank: &Bank, selection: LiteralSelection, literal: Literal) -> [i64; 4] {
     let atom = literal.atom();
     let (weight, negative) = (i64::from(bank.weight(atom)), i64::from(!literal.is_positive()));
     let is_equation = i64::from(bank.as_equation(atom).is_some());
-    if selection == Selection::Quality {
+    if selection == LiteralSelection::Quality {
         return [is_equation * negative, weight, negative, 0];
     }
     let mut variables = variables(bank, atom);

@@ -17,15 +17,15 @@ use crate::logic::{Bank, Head, Number, Op, Sort, Term};
 
 /// A value of the model.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Class(u32);
+pub struct ValueClass(u32);
 
-pub type Classes = SmallVec<[Class; 6]>;
+pub type Classes = SmallVec<[ValueClass; 6]>;
 
-impl Class {
-    pub const NONE: Class = Class(u32::MAX);
+impl ValueClass {
+    pub const NONE: ValueClass = ValueClass(u32::MAX);
 
-    pub fn truth(value: bool) -> Class {
-        Class(u32::from(value))
+    pub fn truth(value: bool) -> ValueClass {
+        ValueClass(u32::from(value))
     }
 }
 
@@ -55,7 +55,7 @@ impl TableId {
 
 /// One application for each list of argument values.
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct TableRow {
     pub term: Term,
     pub generation: u32,
     /// Where its columns start: the arguments' classes, then its own.
@@ -63,48 +63,48 @@ pub struct Row {
 }
 
 #[derive(Default)]
-struct Table {
+struct FunctionTable {
     /// Oldest generation first.
-    rows: Vec<Row>,
+    rows: Vec<TableRow>,
     /// For each column, the rows in order of their class there. Built when a trigger first asks.
-    indexes: Vec<OnceCell<Vec<(Class, u32)>>>,
+    indexes: Vec<OnceCell<Vec<(ValueClass, u32)>>>,
 }
 
 /// The oldest term of a class.
 #[derive(Clone, Copy)]
 pub struct Member {
-    pub class: Class,
+    pub class: ValueClass,
     pub term: Term,
     pub generation: u32,
 }
 
 /// Gives values their classes.
-pub struct Values {
+pub struct ValueClasses {
     values: Vec<Value>,
-    classes: FxHashMap<Value, Class>,
+    classes: FxHashMap<Value, ValueClass>,
 }
 
-impl Default for Values {
-    fn default() -> Values {
-        let mut values = Values { values: Vec::new(), classes: FxHashMap::default() };
+impl Default for ValueClasses {
+    fn default() -> ValueClasses {
+        let mut values = ValueClasses { values: Vec::new(), classes: FxHashMap::default() };
         values.class(&Value::Bool(false));
         values.class(&Value::Bool(true));
         values
     }
 }
 
-impl Values {
-    pub fn class(&mut self, value: &Value) -> Class {
+impl ValueClasses {
+    pub fn class(&mut self, value: &Value) -> ValueClass {
         if let Some(&class) = self.classes.get(value) {
             return class;
         }
-        let class = Class(self.values.len() as u32);
+        let class = ValueClass(self.values.len() as u32);
         self.values.push(value.clone());
         self.classes.insert(value.clone(), class);
         class
     }
 
-    pub fn number(&self, class: Class) -> Option<&Number> {
+    pub fn number(&self, class: ValueClass) -> Option<&Number> {
         match &self.values[class.0 as usize] {
             Value::Number(number) => Some(number),
             _ => None,
@@ -112,30 +112,30 @@ impl Values {
     }
 }
 
-pub struct Graph {
+pub struct ModelEGraph {
     pub assignment: Assignment,
     /// By term, for the terms of the branch.
-    classes: Vec<Class>,
-    tables: Vec<Table>,
-    columns: Vec<Class>,
-    by_arguments: HashTable<(TableId, Row)>,
+    classes: Vec<ValueClass>,
+    tables: Vec<FunctionTable>,
+    columns: Vec<ValueClass>,
+    by_arguments: HashTable<(TableId, TableRow)>,
     /// By sort.
     members: Vec<Vec<Member>>,
 }
 
-impl Graph {
+impl ModelEGraph {
     /// `terms` has arguments before their parents.
     pub fn new(
         bank: &Bank,
         ground: &GroundSet,
         terms: &[Term],
         assignment: Assignment,
-        values: &mut Values,
-    ) -> Graph {
-        let mut graph = Graph {
+        values: &mut ValueClasses,
+    ) -> ModelEGraph {
+        let mut graph = ModelEGraph {
             assignment,
-            classes: vec![Class::NONE; bank.term_count()],
-            tables: (0..OPERATOR_TABLES + bank.signature.symbols().len()).map(|_| Table::default()).collect(),
+            classes: vec![ValueClass::NONE; bank.term_count()],
+            tables: (0..OPERATOR_TABLES + bank.signature.symbols().len()).map(|_| FunctionTable::default()).collect(),
             columns: Vec::with_capacity(terms.len() * 3),
             by_arguments: HashTable::with_capacity(terms.len()),
             members: vec![Vec::new(); bank.signature.sorts().len()],
@@ -149,14 +149,14 @@ impl Graph {
                 graph.members[sort.index()].push(Member { class, term, generation });
             }
             // Of equations, only the false ones between elements of free sorts are ever matched.
-            let is_idle = |(left, _)| class == Class::truth(true) || !bank.sort(left).is_free();
+            let is_idle = |(left, _)| class == ValueClass::truth(true) || !bank.sort(left).is_free();
             if let Some(table) =
                 TableId::of(bank, term).filter(|_| !bank.as_equation(term).is_some_and(is_idle))
             {
                 graph.add_row(bank, table, term, generation);
             }
         }
-        let truth = |value| Member { class: Class::truth(value), term: Term::truth(value), generation: 0 };
+        let truth = |value| Member { class: ValueClass::truth(value), term: Term::truth(value), generation: 0 };
         graph.members[Sort::BOOL.index()] = vec![truth(false), truth(true)];
         graph
     }
@@ -164,39 +164,39 @@ impl Graph {
     fn add_row(&mut self, bank: &Bank, table: TableId, term: Term, generation: u32) {
         let arguments: Classes = bank.args(term).iter().map(|arg| self.classes[arg.index()]).collect();
         // An operator's table mixes sorts, whose elements may be numbered alike.
-        let is_duplicate = |row: Row| bank.sort(bank.args(row.term)[0]) == bank.sort(bank.args(term)[0]);
-        if arguments.contains(&Class::NONE) || self.find(table, &arguments).is_some_and(is_duplicate) {
+        let is_duplicate = |row: TableRow| bank.sort(bank.args(row.term)[0]) == bank.sort(bank.args(term)[0]);
+        if arguments.contains(&ValueClass::NONE) || self.find(table, &arguments).is_some_and(is_duplicate) {
             return;
         }
-        let row = Row { term, generation, start: self.columns.len() as u32 };
+        let row = TableRow { term, generation, start: self.columns.len() as u32 };
         self.columns.extend_from_slice(&arguments);
         self.columns.push(self.classes[term.index()]);
         self.tables[table.0].rows.push(row);
         self.tables[table.0].indexes.resize_with(arguments.len() + 1, OnceCell::new);
-        let (columns, arity) = (&self.columns, |row: &Row| bank.args(row.term).len());
+        let (columns, arity) = (&self.columns, |row: &TableRow| bank.args(row.term).len());
         let rehash =
-            |(table, row): &(TableId, Row)| hash(*table, &columns[row.start as usize..][..arity(row)]);
+            |(table, row): &(TableId, TableRow)| hash(*table, &columns[row.start as usize..][..arity(row)]);
         self.by_arguments.insert_unique(hash(table, &arguments), (table, row), rehash);
     }
 
-    pub fn find(&self, table: TableId, arguments: &[Class]) -> Option<Row> {
-        let same = |(other, row): &(TableId, Row)| {
+    pub fn find(&self, table: TableId, arguments: &[ValueClass]) -> Option<TableRow> {
+        let same = |(other, row): &(TableId, TableRow)| {
             *other == table && self.columns[row.start as usize..].starts_with(arguments)
         };
         self.by_arguments.find(hash(table, arguments), same).map(|&(_, row)| row)
     }
 
     #[inline]
-    pub fn column(&self, row: Row, column: usize) -> Class {
+    pub fn column(&self, row: TableRow, column: usize) -> ValueClass {
         self.columns[row.start as usize + column]
     }
 
-    pub fn rows(&self, table: TableId) -> &[Row] {
+    pub fn rows(&self, table: TableId) -> &[TableRow] {
         &self.tables[table.0].rows
     }
 
-    /// The places in [`Graph::rows`] of the rows that have `class` in `column`.
-    pub fn rows_with(&self, table: TableId, column: usize, class: Class) -> &[(Class, u32)] {
+    /// The places in [`ModelEGraph::rows`] of the rows that have `class` in `column`.
+    pub fn rows_with(&self, table: TableId, column: usize, class: ValueClass) -> &[(ValueClass, u32)] {
         let table = &self.tables[table.0];
         let Some(index) = table.indexes.get(column) else { return &[] };
         let index = index.get_or_init(|| {
@@ -211,8 +211,8 @@ impl Graph {
 
     /// The class of a term of the branch.
     #[inline]
-    pub fn class(&self, term: Term) -> Option<Class> {
-        self.classes.get(term.index()).copied().filter(|&class| class != Class::NONE)
+    pub fn class(&self, term: Term) -> Option<ValueClass> {
+        self.classes.get(term.index()).copied().filter(|&class| class != ValueClass::NONE)
     }
 
     /// One term for each value of the sort, oldest generation first.
@@ -225,10 +225,10 @@ impl Graph {
     pub fn evaluate(
         &self,
         bank: &Bank,
-        values: &mut Values,
+        values: &mut ValueClasses,
         term: Term,
-        variables: &[Class],
-    ) -> Option<Class> {
+        variables: &[ValueClass],
+    ) -> Option<ValueClass> {
         let op = match bank.head(term) {
             Head::Variable(index, _) => return Some(variables[index as usize]),
             _ if self.class(term).is_some() => return self.class(term),
@@ -249,13 +249,13 @@ impl Graph {
             None => {
                 self.find(TableId::of(bank, term)?, &arguments).map(|row| self.column(row, arguments.len()))
             }
-            Some(Op::True | Op::False) => Some(Class::truth(term == Term::TRUE)),
-            Some(Op::Eq) => Some(Class::truth(arguments[0] == arguments[1])),
+            Some(Op::True | Op::False) => Some(ValueClass::truth(term == Term::TRUE)),
+            Some(Op::Eq) => Some(ValueClass::truth(arguments[0] == arguments[1])),
             Some(op) => {
                 let numbers: SmallVec<[&Number; 2]> =
                     arguments.iter().map(|&class| values.number(class)).collect::<Option<_>>()?;
                 if let Some(truth) = op.test(&numbers) {
-                    return Some(Class::truth(truth));
+                    return Some(ValueClass::truth(truth));
                 }
                 // A product that the solver only guessed at keeps the value of the guess.
                 if let Some(row) = TableId::of(bank, term).and_then(|table| self.find(table, &arguments)) {
@@ -269,6 +269,6 @@ impl Graph {
     }
 }
 
-fn hash(table: TableId, arguments: &[Class]) -> u64 {
+fn hash(table: TableId, arguments: &[ValueClass]) -> u64 {
     FxBuildHasher.hash_one((table, arguments))
 }

@@ -1,13 +1,13 @@
 //! What happens before the search: the pre-derivation, and finding out what a saturation would mean.
 
-use super::Options;
+use super::SaturationOptions;
 use crate::calculus::{Abstraction, Definitions, Fragment, MAX_CLAUSE_WEIGHT, with_variables};
 use crate::clausify::Clausified;
 use crate::logic::{Bank, Clause, Flags, Op, Sort, VariableKind};
 use crate::search::{Context, Obstacle};
 
 /// The clauses to start from.
-pub struct Start {
+pub struct PreDerivation {
     pub clauses: Vec<Clause>,
     /// Those too heavy for the foreground.
     pub oversized: Vec<Clause>,
@@ -18,8 +18,8 @@ pub struct Start {
     pub fragment: Result<&'static str, Obstacle>,
 }
 
-impl Start {
-    pub fn new(context: &mut Context, input: &Clausified, options: &Options) -> Start {
+impl PreDerivation {
+    pub fn new(context: &mut Context, input: &Clausified, options: &SaturationOptions) -> PreDerivation {
         let bank = &mut context.bank;
         let abstraction = options.calculus.abstraction;
         let (light, oversized): (Vec<Clause>, Vec<Clause>) =
@@ -46,7 +46,7 @@ impl Start {
         };
         let fragment = fragment.and_then(|it| uninterpreted(bank, input).map_or(Ok(it.justification()), Err));
         let clauses = clauses.iter().map(|clause| with_variables(bank, clause, variables)).collect();
-        Start { clauses, oversized, definitions, variables, fragment }
+        PreDerivation { clauses, oversized, definitions, variables, fragment }
     }
 }
 

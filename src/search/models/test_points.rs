@@ -10,7 +10,7 @@ use super::witness::Range;
 use crate::logic::{Bank, Head, Literal, Number, Op, Sort, Symbol, Term};
 
 /// A place where a number variable stands.
-enum Use {
+enum Occurrence {
     Argument(Symbol, usize),
     ComparedWith(Term),
 }
@@ -32,12 +32,12 @@ impl Evaluator<'_> {
         for place in uses {
             let bank = &self.context.bank;
             match place {
-                Use::ComparedWith(other) if variables.contains(&other) => {}
-                Use::ComparedWith(other) if bank.is_ground(other) || bank.is_variable(other) => {
+                Occurrence::ComparedWith(other) if variables.contains(&other) => {}
+                Occurrence::ComparedWith(other) if bank.is_ground(other) || bank.is_variable(other) => {
                     cuts.push(self.value(other)?);
                 }
-                Use::ComparedWith(_) => return Ok(None),
-                Use::Argument(symbol, position) => match self.cuts_of(symbol, position) {
+                Occurrence::ComparedWith(_) => return Ok(None),
+                Occurrence::Argument(symbol, position) => match self.cuts_of(symbol, position) {
                     Some(more) => cuts.extend_from_slice(more),
                     None => return Ok(None),
                 },
@@ -66,8 +66,8 @@ impl Evaluator<'_> {
             let uses =
                 uses(bank, [definition.body], &[parameter]).filter(|_| definition.body != parameter)?;
             let numeral = |place| match place {
-                Use::ComparedWith(other) => bank.value(other).map(|_| other),
-                Use::Argument(..) => None,
+                Occurrence::ComparedWith(other) => bank.value(other).map(|_| other),
+                Occurrence::Argument(..) => None,
             };
             uses.into_iter().map(numeral).collect()
         };
@@ -76,7 +76,7 @@ impl Evaluator<'_> {
 }
 
 /// Where the variables stand. `None` if one is computed with, or if more numbers are quantified.
-fn uses(bank: &Bank, roots: impl IntoIterator<Item = Term>, variables: &[Term]) -> Option<Vec<Use>> {
+fn uses(bank: &Bank, roots: impl IntoIterator<Item = Term>, variables: &[Term]) -> Option<Vec<Occurrence>> {
     let (mut uses, mut only_ordered) = (Vec::new(), true);
     bank.walk(roots, |term| {
         if let Some((_, bound, _)) = bank.as_quantified(term) {
@@ -85,8 +85,8 @@ fn uses(bank: &Bank, roots: impl IntoIterator<Item = Term>, variables: &[Term]) 
         let args = bank.args(term);
         for position in (0..args.len()).filter(|&position| variables.contains(&args[position])) {
             match bank.head(term) {
-                Head::Symbol(symbol) => uses.push(Use::Argument(symbol, position)),
-                Head::Op(Op::Eq | Op::Less | Op::LessEq) => uses.push(Use::ComparedWith(args[1 - position])),
+                Head::Symbol(symbol) => uses.push(Occurrence::Argument(symbol, position)),
+                Head::Op(Op::Eq | Op::Less | Op::LessEq) => uses.push(Occurrence::ComparedWith(args[1 - position])),
                 _ => only_ordered = false,
             }
         }

@@ -3,7 +3,7 @@
 //! No single measure is good for long, so the passive set takes turns among several (Schulz and
 //! Möhrmann, "Performance of Clause Selection Heuristics for Saturation-Based Theorem Proving").
 
-use super::Options;
+use super::SaturationOptions;
 use crate::logic::{Bank, Clause, Head, Literal, Term};
 use crate::search::option_values::{choice, number};
 
@@ -27,7 +27,7 @@ pub enum Queue {
     /// That with the fewest literals, then the lightest.
     Length,
     /// The lightest, with a penalty for each assumption.
-    Trunk,
+    Assumptions,
 }
 
 pub const QUEUES: usize = 9;
@@ -41,7 +41,7 @@ const NAMES: [(&str, Queue); QUEUES] = [
     ("distance", Queue::Distance),
     ("theory", Queue::Theory),
     ("length", Queue::Length),
-    ("trunk", Queue::Trunk),
+    ("trunk", Queue::Assumptions),
 ];
 
 impl Queue {
@@ -69,7 +69,7 @@ pub struct Lineage {
     /// How much of the derivation is arithmetic, out of 255. Recent steps count most.
     pub theory: u8,
     /// Whether it is outside the set of support.
-    pub is_inert: bool,
+    pub is_outside_support: bool,
 }
 
 impl Lineage {
@@ -78,7 +78,7 @@ impl Lineage {
     }
 
     pub fn of_axiom() -> Lineage {
-        Lineage { theory: u8::MAX, is_inert: true, ..Lineage::default() }
+        Lineage { theory: u8::MAX, is_outside_support: true, ..Lineage::default() }
     }
 
     pub fn of_child([a, b]: [Lineage; 2], by_arithmetic: bool) -> Lineage {
@@ -88,7 +88,7 @@ impl Lineage {
             depth: a.depth.max(b.depth).saturating_add(1),
             from_goal: a.from_goal || b.from_goal,
             theory,
-            is_inert: false,
+            is_outside_support: false,
         }
     }
 }
@@ -108,7 +108,7 @@ pub struct Scorer {
 type Weights = [u32; 3];
 
 impl Scorer {
-    pub fn new(bank: &Bank, clauses: &[Clause], options: &Options) -> Scorer {
+    pub fn new(bank: &Bank, clauses: &[Clause], options: &SaturationOptions) -> Scorer {
         let (variable, positive_percent) = (options.variable_weight.into(), options.positive_percent.into());
         Scorer { distances: distances(bank, clauses), variable, positive_percent }
     }
@@ -136,7 +136,7 @@ impl Scorer {
             Queue::Goal => u32::from(!lineage.from_goal) << 16 | symbols,
             Queue::Distance => distance * if lineage.from_goal { 2 } else { 3 },
             Queue::Theory => symbols * (32 + u32::from(lineage.theory)),
-            Queue::Trunk => plain * (2 + assumptions.min(64) as u32),
+            Queue::Assumptions => plain * (2 + assumptions.min(64) as u32),
             Queue::Length => (literals.len() as u32) << 16 | plain,
         })
     }

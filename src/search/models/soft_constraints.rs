@@ -20,7 +20,7 @@ pub struct GroundPart {
     /// For each sort, a predicate whose only use is to bring a term to the solver's notice.
     mentions: Vec<(Sort, Symbol)>,
     /// Oldest first.
-    wishes: Vec<Literal>,
+    soft_constraints: Vec<Literal>,
     random: fastrand::Rng,
 }
 
@@ -34,7 +34,7 @@ impl GroundPart {
             known: FxHashSet::default(),
             asserted: FxHashSet::default(),
             mentions: Vec::new(),
-            wishes: Vec::new(),
+            soft_constraints: Vec::new(),
             random: fastrand::Rng::with_seed(context.settings.seed),
         }
     }
@@ -66,12 +66,12 @@ impl GroundPart {
         self.collect(bank, [term]);
     }
 
-    pub fn wish(&mut self, bank: &mut Bank, formula: Term) {
+    pub fn add_soft_constraint(&mut self, bank: &mut Bank, formula: Term) {
         let guard = bank.signature.fresh_symbol("sW", &[], Sort::BOOL, Origin::Definition);
         let guard = bank.apply(guard, &[]);
         let guarded = bank.implies(guard, formula);
         self.solver.steer(bank, guarded);
-        self.wishes.push(Literal::new(guard, true));
+        self.soft_constraints.push(Literal::new(guard, true));
         self.collect(bank, [formula]);
     }
 
@@ -88,18 +88,18 @@ impl GroundPart {
     /// Checks under as many wishes as can be granted. `Unsat` rests on none of them.
     pub fn check(&mut self, context: &mut Context, limit: Effort) -> Result<Reply, Stop> {
         loop {
-            let reply = self.solver.check(context, &self.wishes, limit)?;
-            if reply.verdict != Verdict::Unsat || self.wishes.is_empty() {
+            let reply = self.solver.check(context, &self.soft_constraints, limit)?;
+            if reply.verdict != Verdict::Unsat || self.soft_constraints.is_empty() {
                 return Ok(reply);
             }
             let failed: FxHashSet<&Literal> = reply.failed_assumptions.iter().collect();
             let places: Vec<usize> =
-                (0..self.wishes.len()).filter(|&i| failed.contains(&self.wishes[i])).collect();
+                (0..self.soft_constraints.len()).filter(|&i| failed.contains(&self.soft_constraints[i])).collect();
             // Always keeping the older wishes would let one exception fix a template for good.
             let choice = if self.random.u8(..4) == 0 { self.random.choice(&places) } else { places.last() };
             match choice {
-                Some(&place) => _ = self.wishes.remove(place),
-                None => self.wishes.clear(),
+                Some(&place) => _ = self.soft_constraints.remove(place),
+                None => self.soft_constraints.clear(),
             }
             context.statistics.add("model search", "wishes given up", 1);
         }

@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::branch::Branch;
-use super::close::{Close, News};
-use super::names::Names;
-use super::options::{Inputs, Meaning, Options};
-use super::passive::{Passive, Pending, Source};
-use super::scoring::{Lineage, Scorer};
-use super::start::Start;
+use super::avatar::Avatar;
+use super::close::{Close, SolverResult};
+use super::component_names::ComponentNames;
+use super::options::{Inputs, TheoryAtoms, SaturationOptions};
+use super::passive::{Passive, Pending, PendingSource};
+use super::clause_selection::{Lineage, Scorer};
+use super::pre_derivation::PreDerivation;
 use crate::background::Effort;
 use crate::calculus::{self, Abstraction, ActiveSet, Calculus, Definitions};
 use crate::clausify::Clausified;
@@ -19,8 +19,8 @@ use crate::search::{Context, Finding, Obstacle, Stop};
 const STEPS_PER_EFFORT: u64 = 60;
 
 /// A saturation that can be run in stages.
-pub struct Engine {
-    pub(super) options: Options,
+pub struct Saturator {
+    pub(super) options: SaturationOptions,
     pub(super) calculus: Calculus,
     pub(super) active: ActiveSet,
     /// Of the active clauses, by id.
@@ -31,7 +31,7 @@ pub struct Engine {
     /// Clauses that are chosen before those of the passive set.
     pub(super) preferred: VecDeque<Pending>,
     pub(super) scorer: Scorer,
-    pub(super) branch: Branch,
+    pub(super) avatar: Avatar,
     pub(super) close: Close,
     /// `None` where Define is off.
     pub(super) definitions: Option<Definitions>,
@@ -45,24 +45,24 @@ pub struct Engine {
     fragment: Result<&'static str, Obstacle>,
 }
 
-impl Engine {
-    pub fn new(context: &mut Context, input: &Clausified, options: &Options) -> Engine {
-        let start = Start::new(context, input, options);
+impl Saturator {
+    pub fn new(context: &mut Context, input: &Clausified, options: &SaturationOptions) -> Saturator {
+        let start = PreDerivation::new(context, input, options);
         let bank = &context.bank;
         let has_numbers = input.clauses.iter().any(|clause| clause.flags(bank).any(Flags::NUMBER));
-        let meaning = match options.meaning {
-            Meaning::Arithmetic if has_numbers => Meaning::All,
-            Meaning::Arithmetic => Meaning::Off,
+        let theory_atoms = match options.theory_atoms {
+            TheoryAtoms::Arithmetic if has_numbers => TheoryAtoms::All,
+            TheoryAtoms::Arithmetic => TheoryAtoms::Off,
             other => other,
         };
         let precedence = Precedence::new(bank, &start.clauses, options.precedence, options.weights);
         let calculus = Calculus::new(options.calculus, TermOrdering::new(options.ordering, precedence));
         let defines = options.define && options.calculus.abstraction != Abstraction::None;
         let mut background = context.background();
-        if meaning == Meaning::All {
+        if theory_atoms == TheoryAtoms::All {
             background.accept_guesses();
         }
-        let mut engine = Engine {
+        let mut saturator = Saturator {
             options: options.clone(),
             active: ActiveSet::new(&calculus),
             calculus,
@@ -71,7 +71,7 @@ impl Engine {
             arrivals: VecDeque::new(),
             preferred: VecDeque::new(),
             scorer: Scorer::new(bank, &start.clauses, options),
-            branch: Branch::new(Names::new(meaning, options.calculus.abstraction != Abstraction::None)),
+            avatar: Avatar::new(ComponentNames::new(theory_atoms, options.calculus.abstraction != Abstraction::None)),
             work: start.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
             close: Close::new(background),
             definitions: defines.then_some(start.definitions),
@@ -82,11 +82,11 @@ impl Engine {
             fragment: start.fragment,
         };
         for formula in &input.arithmetic {
-            engine.close.tell(context, formula);
+            saturator.close.tell(context, formula);
         }
-        start.oversized.iter().for_each(|clause| engine.inform_solver(context, clause));
-        engine.enter_input(context, start.clauses);
-        engine
+        start.oversized.iter().for_each(|clause| saturator.inform_solver(context, clause));
+        saturator.enter_input(context, start.clauses);
+        saturator
     }
 
     fn enter_input(&mut self, context: &mut Context, mut clauses: Vec<Clause>) {
@@ -113,8 +113,8 @@ impl Engine {
         clauses.sort_by_cached_key(|clause| clause.weight(&context.bank));
         for clause in clauses {
             let mut lineage = Lineage::of_input(&clause);
-            lineage.is_inert = has_support && !clause.is_from_goal();
-            let is_preferred = lineage.is_inert || self.options.inputs == Inputs::First;
+            lineage.is_outside_support = has_support && !clause.is_from_goal();
+            let is_preferred = lineage.is_outside_support || self.options.inputs == Inputs::First;
             if is_preferred { &mut self.preferred } else { &mut self.arrivals }
                 .push_back(Pending::clause(clause, lineage));
         }
@@ -171,16 +171,16 @@ impl Engine {
     fn consult_solver(&mut self, context: &mut Context, is_idle: bool) -> Result<(), Stop> {
         loop {
             match self.close.poll(context, is_idle || self.is_in_conflict)? {
-                Some(News::Refuted(clause)) => self.refutation = Some(clause),
+                Some(SolverResult::Refuted(clause)) => self.refutation = Some(clause),
                 // The verdict is older than the conflict.
-                Some(News::Values(_)) if self.is_in_conflict && !self.close.is_settled() => continue,
-                Some(News::Values(values)) => {
-                    let switch = self.branch.follow(&values);
-                    for id in switch.dropped {
+                Some(SolverResult::Values(_)) if self.is_in_conflict && !self.close.is_settled() => continue,
+                Some(SolverResult::Values(values)) => {
+                    let change = self.avatar.follow(&values);
+                    for id in change.dropped {
                         let is_removed = self.active.remove(&context.bank, id).is_some();
                         context.statistics.add("clauses deleted", "off the branch", is_removed.into());
                     }
-                    self.arrivals.extend(switch.added);
+                    self.arrivals.extend(change.added);
                 }
                 None => {}
             }
@@ -192,7 +192,7 @@ impl Engine {
     /// Reports the work done since the last call.
     pub(super) fn charge(&mut self, context: &mut Context) -> Result<(), Stop> {
         let total =
-            (self.work + self.calculus.work() + self.active.work() + self.branch.work) / STEPS_PER_EFFORT;
+            (self.work + self.calculus.work() + self.active.work() + self.avatar.work) / STEPS_PER_EFFORT;
         context.spend(total - std::mem::replace(&mut self.charged, total))
     }
 
@@ -203,16 +203,16 @@ impl Engine {
             self.work += 15 * capacity as u64;
             dropped += self.passive.trim(&self.active);
         }
-        if self.branch.frozen_count > 2 * capacity {
+        if self.avatar.frozen_count > 2 * capacity {
             self.work += 5 * capacity as u64;
-            self.branch.sweep(|pending| !pending.is_orphan(&self.active));
-            if self.branch.frozen_count > capacity {
-                dropped += self.branch.frozen_count;
-                self.branch.sweep(|pending| matches!(pending.source, Source::Clause(_)));
-                if self.branch.frozen_count > capacity {
-                    self.branch.sweep(|_| false);
+            self.avatar.sweep(|pending| !pending.is_orphan(&self.active));
+            if self.avatar.frozen_count > capacity {
+                dropped += self.avatar.frozen_count;
+                self.avatar.sweep(|pending| matches!(pending.source, PendingSource::Clause(_)));
+                if self.avatar.frozen_count > capacity {
+                    self.avatar.sweep(|_| false);
                 }
-                dropped -= self.branch.frozen_count;
+                dropped -= self.avatar.frozen_count;
             }
         }
         if dropped > 0 {
@@ -223,7 +223,7 @@ impl Engine {
 
     /// What it means that no inference is left and the solver has nothing more to say.
     fn conclusion(&self, context: &mut Context) -> Finding {
-        let open_choice = (!self.branch.is_total()).then_some("the background solver left a split undecided");
+        let open_choice = (!self.avatar.is_total()).then_some("the background solver left a split undecided");
         let losses = [self.calculus.lost_completeness, open_choice].into_iter().flatten().map(Obstacle::new);
         self.close
             .obstacle()

@@ -7,12 +7,12 @@
 use std::collections::BTreeMap;
 
 use super::evaluate::choose;
-use super::tables::{Names, Tables};
+use super::tables::{ModelNames, Tables};
 use crate::logic::{Bank, Definition, Model, Number, Op, Origin, Sort, Symbol, Term};
 
 /// How functions of numbers go on beyond their tables.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Shape {
+pub enum TemplateKind {
     /// One value everywhere else.
     Constant,
     /// The value at the nearest point of the table (Ge and de Moura's projection).
@@ -25,26 +25,26 @@ pub enum Shape {
 
 /// The templates of one shape.
 pub struct Templates {
-    pub shape: Shape,
+    pub template_kind: TemplateKind,
     bodies: BTreeMap<Symbol, Term>,
     /// Each unknown, with the symbol whose usual value it has until the solver gives it one.
     unknowns: Vec<(Symbol, Option<Symbol>)>,
 }
 
 impl Templates {
-    pub fn new(bank: &mut Bank, names: &mut Names, shape: Shape, symbols: &[Symbol]) -> Templates {
-        let mut templates = Templates { shape, bodies: BTreeMap::new(), unknowns: Vec::new() };
+    pub fn new(bank: &mut Bank, names: &mut ModelNames, template_kind: TemplateKind, symbols: &[Symbol]) -> Templates {
+        let mut templates = Templates { template_kind, bodies: BTreeMap::new(), unknowns: Vec::new() };
         for &symbol in symbols {
             let mut numbers = names.parameters_of(bank, symbol);
             let is_constant = numbers.is_empty();
             numbers.retain(|&parameter| bank.sort(parameter).is_number());
-            let body = match shape {
+            let body = match template_kind {
                 _ if is_constant => continue,
-                Shape::Nearest => continue,
-                Shape::Periodic(period) if numbers.iter().any(|&number| bank.sort(number) == Sort::INT) => {
+                TemplateKind::Nearest => continue,
+                TemplateKind::Periodic(period) if numbers.iter().any(|&number| bank.sort(number) == Sort::INT) => {
                     templates.periodic(bank, symbol, &numbers, period)
                 }
-                Shape::Linear if !numbers.is_empty() => templates.linear(bank, symbol, &numbers),
+                TemplateKind::Linear if !numbers.is_empty() => templates.linear(bank, symbol, &numbers),
                 _ => templates.unknown_value(bank, symbol),
             };
             templates.bodies.insert(symbol, body);

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Deleted, Draft};
+use super::{Deleted, ClauseDraft};
 use crate::calculus::Calculus;
 use crate::logic::{Bank, Clause, Symbol, Term, Terms};
 
@@ -64,7 +64,7 @@ fn are_distinct_variables(bank: &Bank, terms: &[Term]) -> bool {
 impl Calculus {
     /// Takes note if the clause is one of the laws.
     pub(in crate::calculus) fn learn_laws(&mut self, bank: &Bank, clause: &Clause) {
-        let laws = &mut self.memory.laws;
+        let laws = &mut self.cache.laws;
         match *clause.literals() {
             _ if !clause.assumptions().is_empty() => {}
             [law] if self.settings.ac && law.is_positive() => {
@@ -92,8 +92,8 @@ impl Calculus {
         }
     }
 
-    pub(super) fn delete_ac_tautology(&mut self, bank: &mut Bank, draft: &Draft) -> Result<(), Deleted> {
-        let laws = &self.memory.laws;
+    pub(super) fn delete_ac_tautology(&mut self, bank: &mut Bank, draft: &ClauseDraft) -> Result<(), Deleted> {
+        let laws = &self.cache.laws;
         if laws.associative.is_empty() || laws.commutative.is_empty() {
             return Ok(());
         }
@@ -113,14 +113,14 @@ impl Calculus {
         Ok(())
     }
 
-    pub(super) fn apply_injectivity(&mut self, bank: &mut Bank, draft: &mut Draft) {
-        if self.memory.laws.injective.is_empty() {
+    pub(super) fn apply_injectivity(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) {
+        if self.cache.laws.injective.is_empty() {
             return;
         }
         for place in 0..draft.literals.len() {
             let literal = draft.literals[place];
             if let Some((symbol, s, t)) = common_top(bank, literal.atom())
-                && let Some((law, x, y)) = self.memory.laws.injective.get(&symbol)
+                && let Some((law, x, y)) = self.cache.laws.injective.get(&symbol)
                 && let (&[s], &[t]) = (bank.args(s), bank.args(t))
                 && self.matcher.matches(bank, *x, s)
                 && self.matcher.extend(bank, *y, t)

@@ -15,9 +15,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::names::Names;
+use super::component_names::ComponentNames;
 use super::passive::Pending;
-use super::scoring::Lineage;
+use super::clause_selection::Lineage;
 use crate::background::{Assignment, Value};
 use crate::calculus::ClauseId;
 use crate::logic::{Bank, Clause, Literal, Premise, Rule};
@@ -36,37 +36,37 @@ struct Component {
 }
 
 /// A split clause, by the places of components.
-struct Choice {
+struct SplitClause {
     assumptions: SmallVec<[u32; 4]>,
-    options: SmallVec<[u32; 4]>,
+    disjuncts: SmallVec<[u32; 4]>,
 }
 
 /// What a change of branch asks of the search.
 #[derive(Default)]
-pub struct Switch {
+pub struct BranchChange {
     pub dropped: Vec<ClauseId>,
     pub added: Vec<Pending>,
 }
 
-pub struct Branch {
-    pub names: Names,
+pub struct Avatar {
+    pub names: ComponentNames,
     components: Vec<Component>,
     places: FxHashMap<Literal, u32>,
     /// In order of splitting, so that a choice comes after those that first offered its assumptions.
-    choices: Vec<Choice>,
+    split_clauses: Vec<SplitClause>,
     /// Steps taken so far.
     pub work: u64,
     /// How many clauses have been frozen and not yet let go.
     pub frozen_count: usize,
 }
 
-impl Branch {
-    pub fn new(names: Names) -> Branch {
-        Branch {
+impl Avatar {
+    pub fn new(names: ComponentNames) -> Avatar {
+        Avatar {
             names,
             components: Vec::new(),
             places: FxHashMap::default(),
-            choices: Vec::new(),
+            split_clauses: Vec::new(),
             work: 0,
             frozen_count: 0,
         }
@@ -91,17 +91,17 @@ impl Branch {
         lineage: Lineage,
     ) -> Clause {
         let (mut names, mut premises) = (Vec::new(), vec![Premise::from(clause)]);
-        let mut options = SmallVec::new();
+        let mut disjuncts = SmallVec::new();
         for literals in parts {
             let named = self.names.name(bank, literals);
-            options.push(*self.places.entry(named.name).or_insert_with(|| {
+            disjuncts.push(*self.places.entry(named.name).or_insert_with(|| {
                 let rule = match named.definition {
                     Some(_) => Rule::Inference("split_component"),
                     None => Rule::Tautology("assumption"),
                 };
                 let clause = Clause::assuming(&literals[..], [named.name], rule, named.definition.as_slice());
                 let (dependants, frozen) = Default::default();
-                let lineage = Lineage { is_inert: false, ..lineage };
+                let lineage = Lineage { is_outside_support: false, ..lineage };
                 self.components.push(Component {
                     name: named.name,
                     clause,
@@ -117,10 +117,10 @@ impl Branch {
         }
         self.work += 60 * u64::from(clause.weight(bank));
         // Of the true components, the lightest is likely to say most.
-        options.sort_by_key(|&place: &u32| self.components[place as usize].clause.weight(bank));
+        disjuncts.sort_by_key(|&place: &u32| self.components[place as usize].clause.weight(bank));
         let assumptions =
             clause.assumptions().iter().filter_map(|name| self.places.get(name).copied()).collect();
-        self.choices.push(Choice { assumptions, options });
+        self.split_clauses.push(SplitClause { assumptions, disjuncts });
         Clause::new(names, Rule::Inference("split"), premises)
     }
 
@@ -158,34 +158,34 @@ impl Branch {
     }
 
     /// Moves to a branch within the solver's model.
-    pub fn follow(&mut self, values: &Assignment) -> Switch {
+    pub fn follow(&mut self, values: &Assignment) -> BranchChange {
         let value = |name: Literal| values.value(name.atom()).and_then(Value::as_bool);
         let is_true = |name: Literal| value(name) == Some(name.is_positive());
-        let mut switch = Switch::default();
+        let mut change = BranchChange::default();
         for component in self.components.iter_mut().filter(|it| it.is_on && !is_true(it.name)) {
             component.is_on = false;
             self.frozen_count -= component.frozen.len();
-            switch.dropped.append(&mut component.dependants);
-            switch.added.extend(component.frozen.drain(..).filter_map(|frozen| frozen.take()));
+            change.dropped.append(&mut component.dependants);
+            change.added.extend(component.frozen.drain(..).filter_map(|frozen| frozen.take()));
         }
         loop {
-            let before = switch.added.len();
-            self.work += (self.choices.len() + self.components.len()) as u64;
-            for choice in &self.choices {
+            let before = change.added.len();
+            self.work += (self.split_clauses.len() + self.components.len()) as u64;
+            for split in &self.split_clauses {
                 let is_on = |&place: &u32| self.components[place as usize].is_on;
-                if choice.options.iter().any(is_on) || !choice.assumptions.iter().all(is_on) {
+                if split.disjuncts.iter().any(is_on) || !split.assumptions.iter().all(is_on) {
                     continue;
                 }
                 if let Some(&place) =
-                    choice.options.iter().find(|&&at| is_true(self.components[at as usize].name))
+                    split.disjuncts.iter().find(|&&at| is_true(self.components[at as usize].name))
                 {
                     let component = &mut self.components[place as usize];
                     component.is_on = true;
-                    switch.added.push(Pending::clause(component.clause.clone(), component.lineage));
+                    change.added.push(Pending::clause(component.clause.clone(), component.lineage));
                 }
             }
-            if switch.added.len() == before {
-                return switch;
+            if change.added.len() == before {
+                return change;
             }
         }
     }
@@ -193,8 +193,8 @@ impl Branch {
     /// Whether every split clause is satisfied or does not apply.
     pub fn is_total(&self) -> bool {
         let is_on = |&place: &u32| self.components[place as usize].is_on;
-        self.choices
+        self.split_clauses
             .iter()
-            .all(|choice| choice.options.iter().any(is_on) || !choice.assumptions.iter().all(is_on))
+            .all(|split| split.disjuncts.iter().any(is_on) || !split.assumptions.iter().all(is_on))
     }
 }

@@ -5,14 +5,14 @@
 //! to the quantified clauses. Each becomes an instance, so the next model is a different one. The
 //! rounds end with no counterexample, and so a model, or with instances that have none.
 
-use super::Options;
-use super::definitions::{Definitions, symbols_of};
+use super::MbqiOptions;
+use super::quasi_macros::{QuasiMacros, symbols_of};
 use super::evaluate::{Evaluated, Evaluator, Halt, is_value};
-use super::instances::{Quantified, Vocabulary};
-use super::shapes::{Shape, Templates};
-use super::tables::{Names, Tables, elements_of};
+use super::instances::{Quantified, GroundTerms};
+use super::templates::{TemplateKind, Templates};
+use super::tables::{ModelNames, Tables, elements_of};
 use super::verify::{Judgement, verify};
-use super::wishes::GroundPart;
+use super::soft_constraints::GroundPart;
 use crate::background::{Background, Effort, Undecided, Verdict};
 use crate::clausify::Clausified;
 use crate::logic::{Clause, Flags, Model, Origin, Sort, Symbol, Term, Terms};
@@ -26,14 +26,14 @@ const INSTANCES_PER_ROUND: usize = 256;
 const INSTANCES_PER_CLAUSE: usize = 8;
 
 /// The search for a model of one shape.
-pub struct Refinement {
+pub struct Mbqi {
     ground: GroundPart,
     quantified: Vec<Quantified>,
     /// Those of the clauses and of their definitions, each after those that its definition uses.
     symbols: Vec<Symbol>,
-    definitions: Definitions,
+    definitions: QuasiMacros,
     templates: Templates,
-    names: Names,
+    names: ModelNames,
     small_domains: bool,
     /// For one check, one clause or the input; it doubles whenever it stops a round.
     budget: Effort,
@@ -44,20 +44,20 @@ pub struct Refinement {
 
 /// What a round has learnt about its candidate.
 #[derive(Default)]
-struct Faults {
+struct Counterexamples {
     instances: Vec<Clause>,
     /// A clause of the input's own symbols is false, and so is an input formula.
     refute_input: bool,
     out_of_effort: bool,
 }
 
-impl Refinement {
+impl Mbqi {
     pub fn new(
         context: &mut Context,
         input: &Clausified,
-        shape: Shape,
-        options: &Options,
-    ) -> Result<Refinement, Stop> {
+        template_kind: TemplateKind,
+        options: &MbqiOptions,
+    ) -> Result<Mbqi, Stop> {
         let mut ground = GroundPart::new(context);
         let mut open = Vec::new();
         for clause in &input.clauses {
@@ -92,18 +92,18 @@ impl Refinement {
                 ground.mention(bank, constant);
             }
         }
-        let mut names = Names::default();
+        let mut names = ModelNames::default();
         // A clause that serves as a definition is never false, so its bounds would name no instance.
-        let cases = if shape == Shape::Nearest { &[] } else { &open[..] };
+        let cases = if template_kind == TemplateKind::Nearest { &[] } else { &open[..] };
         let definitions = if options.definitions {
-            Definitions::read(context, &mut names, cases)?
+            QuasiMacros::read(context, &mut names, cases)?
         } else {
-            Definitions::default()
+            QuasiMacros::default()
         };
         let bank = &mut context.bank;
         let symbols = definitions.in_order(symbols_of(bank, open.iter().flat_map(Clause::atoms)));
-        let templates = Templates::new(bank, &mut names, shape, &symbols);
-        Ok(Refinement {
+        let templates = Templates::new(bank, &mut names, template_kind, &symbols);
+        Ok(Mbqi {
             ground,
             quantified,
             symbols,
@@ -131,28 +131,28 @@ impl Refinement {
             (Verdict::Unsat, _) => return Ok(Some(Finding::Refuted(self.ground.solver.close(context)?))),
             (_, Some(values)) => values,
             (Verdict::Unknown(Undecided::Incomplete(reason)), _) => return give_up(reason),
-            _ => return Ok(self.try_harder()),
+            _ => return Ok(self.double_budget()),
         };
         context.spend(self.ground.terms.len() as Effort / 2)?;
         let Some(tables) = Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values)
         else {
             return give_up("a model needs an irrational number");
         };
-        let vocabulary = Vocabulary::new(&context.bank, &self.ground.terms, &tables);
+        let ground_terms = GroundTerms::new(&context.bank, &self.ground.terms, &tables);
         let mut model = tables.frame(&mut context.bank, &mut self.names);
         self.templates.define_unknowns(&mut context.bank, &tables, &mut model);
         self.extend(context, arithmetic, &tables, &mut model, self.symbols.clone(), self.budget)?;
         let mut evaluator = Evaluator::new(context, arithmetic, &model, self.budget);
         // The candidate defines only the symbols of quantified clauses.
         evaluator.assume(&tables.values);
-        let faults = self.find_faults(&mut evaluator, &vocabulary)?;
+        let counterexamples = self.find_counterexamples(&mut evaluator, &ground_terms)?;
         let mut progress = false;
-        for instance in &faults.instances {
-            progress |= self.learn(&mut evaluator, &tables, &vocabulary, instance)?;
+        for instance in &counterexamples.instances {
+            progress |= self.learn(&mut evaluator, &tables, &ground_terms, instance)?;
         }
         // Skolem functions and names may be wrong while the input's own symbols are right.
-        let mut out_of_effort = faults.out_of_effort;
-        if !progress || (!faults.refute_input && (self.rounds < 8 || self.rounds.is_multiple_of(4))) {
+        let mut out_of_effort = counterexamples.out_of_effort;
+        if !progress || (!counterexamples.refute_input && (self.rounds < 8 || self.rounds.is_multiple_of(4))) {
             let budget = if progress { self.budget } else { self.budget.saturating_mul(16) };
             let mut unfolded_away = self.definitions.in_order(self.definitions.whole.keys().copied());
             unfolded_away.retain(|symbol| !model.definitions.contains_key(symbol));
@@ -165,12 +165,12 @@ impl Refinement {
         }
         match (progress, out_of_effort) {
             (true, _) => Ok(None),
-            (false, true) => Ok(self.try_harder()),
+            (false, true) => Ok(self.double_budget()),
             (false, false) => give_up("a candidate model could be neither confirmed nor improved"),
         }
     }
 
-    fn try_harder(&mut self) -> Option<Finding> {
+    fn double_budget(&mut self) -> Option<Finding> {
         self.budget = self.budget.saturating_mul(2);
         None
     }
@@ -207,44 +207,44 @@ impl Refinement {
         Ok(sufficed)
     }
 
-    fn find_faults(
+    fn find_counterexamples(
         &mut self,
         evaluator: &mut Evaluator<'_>,
-        vocabulary: &Vocabulary,
-    ) -> Result<Faults, Stop> {
-        let mut faults = Faults::default();
+        ground_terms: &GroundTerms,
+    ) -> Result<Counterexamples, Stop> {
+        let mut counterexamples = Counterexamples::default();
         let end = evaluator.context.spent().saturating_add(self.budget);
         for _ in 0..self.quantified.len() {
             let enough = if evaluator.context.spent() < end { INSTANCES_PER_ROUND } else { 1 };
-            if faults.instances.len() >= enough {
+            if counterexamples.instances.len() >= enough {
                 break;
             }
             let place = self.next;
             self.next = (place + 1) % self.quantified.len();
             evaluator.budget = self.budget;
-            let thorough = faults.instances.len() < INSTANCES_PER_ROUND / 8 || self.rounds.is_multiple_of(4);
-            match self.instances(evaluator, vocabulary, place, thorough) {
+            let thorough = counterexamples.instances.len() < INSTANCES_PER_ROUND / 8 || self.rounds.is_multiple_of(4);
+            match self.instances(evaluator, ground_terms, place, thorough) {
                 Ok(instances) if instances.is_empty() => {}
                 Ok(instances) => {
                     let bank = &evaluator.context.bank;
                     let symbols = symbols_of(bank, self.quantified[place].clause.atoms());
                     let is_given = |symbol| bank.signature[symbol].origin == Origin::Input;
-                    faults.refute_input |= symbols.into_iter().all(is_given);
-                    faults.instances.extend(instances);
+                    counterexamples.refute_input |= symbols.into_iter().all(is_given);
+                    counterexamples.instances.extend(instances);
                 }
                 Err(Halt::Stop(stop)) => return Err(stop),
-                Err(Halt::OutOfEffort) => faults.out_of_effort = true,
+                Err(Halt::OutOfEffort) => counterexamples.out_of_effort = true,
                 Err(Halt::Undecided) => {}
             }
         }
-        Ok(faults)
+        Ok(counterexamples)
     }
 
     /// False instances of one clause: at relevant values if there are such, else at any if `thorough`.
     fn instances(
         &mut self,
         evaluator: &mut Evaluator<'_>,
-        vocabulary: &Vocabulary,
+        ground_terms: &GroundTerms,
         place: usize,
         thorough: bool,
     ) -> Evaluated<Vec<Clause>> {
@@ -257,7 +257,7 @@ impl Refinement {
             for &variable in &variables {
                 let sort = evaluator.context.bank.sort(variable);
                 let values = match sort.is_number() {
-                    true => clause.relevant_values(evaluator, vocabulary, variable)?,
+                    true => clause.relevant_values(evaluator, ground_terms, variable)?,
                     false => elements_of(evaluator.model, sort).to_vec(),
                 };
                 ranges.push((variable, Some(values)));
@@ -277,8 +277,8 @@ impl Refinement {
         }
         found.retain(|values| values.iter().all(|&value| is_value(&evaluator.context.bank, value)));
         // These templates are fitted to numbers, not to terms.
-        let by_numerals = !is_relevant && matches!(self.templates.shape, Shape::Periodic(_) | Shape::Linear);
-        found.iter().map(|values| clause.instance(evaluator, vocabulary, values, by_numerals)).collect()
+        let by_numerals = !is_relevant && matches!(self.templates.template_kind, TemplateKind::Periodic(_) | TemplateKind::Linear);
+        found.iter().map(|values| clause.instance(evaluator, ground_terms, values, by_numerals)).collect()
     }
 
     /// Asserts an instance with wishes for its new terms, and says whether it was new.
@@ -286,7 +286,7 @@ impl Refinement {
         &mut self,
         evaluator: &mut Evaluator<'_>,
         tables: &Tables,
-        vocabulary: &Vocabulary,
+        ground_terms: &GroundTerms,
         instance: &Clause,
     ) -> Result<bool, Stop> {
         let mut place = self.ground.terms.len();
@@ -301,15 +301,15 @@ impl Refinement {
             let Some(symbol) = bank.top_symbol(term) else { continue };
             if self.small_domains && bank.sort(term).is_free() {
                 let elements = tables.domains.get(&bank.sort(term)).into_iter().flatten();
-                let named = elements.filter_map(|&element| vocabulary.term_for(element));
+                let named = elements.filter_map(|&element| ground_terms.term_for(element));
                 let choices: Terms = named.map(|other| bank.equation(term, other)).collect();
                 let stays = bank.or(&choices);
-                self.ground.wish(bank, stays);
+                self.ground.add_soft_constraint(bank, stays);
                 evaluator.context.spend(choices.len() as Effort)?;
             }
             evaluator.budget = self.budget;
             match self.conformity(evaluator, symbol, term) {
-                Ok(Some(conforms)) => self.ground.wish(&mut evaluator.context.bank, conforms),
+                Ok(Some(conforms)) => self.ground.add_soft_constraint(&mut evaluator.context.bank, conforms),
                 Err(Halt::Stop(stop)) => return Err(stop),
                 Ok(None) | Err(_) => {}
             }

@@ -10,20 +10,20 @@ use crate::background::Effort;
 const LEAST: Duration = Duration::from_millis(700);
 const FACTOR: u64 = 4;
 
-pub struct Patience {
+pub struct StallTimer {
     length: Duration,
     start: Instant,
     processor_start: Duration,
 }
 
-impl Patience {
-    pub fn new(effort: Effort) -> Patience {
+impl StallTimer {
+    pub fn new(effort: Effort) -> StallTimer {
         let length = LEAST + Duration::from_micros(effort.saturating_mul(FACTOR));
-        Patience { length, start: Instant::now(), processor_start: processor_time() }
+        StallTimer { length, start: Instant::now(), processor_start: processor_time() }
     }
 
     /// The processor's time must have passed too, or a loaded machine would change which strategy wins.
-    pub fn is_over(&self) -> bool {
+    pub fn has_expired(&self) -> bool {
         self.start.elapsed() > self.length
             && processor_time().saturating_sub(self.processor_start) > self.length
     }

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::evaluate::choose;
-use super::tables::Names;
+use super::tables::ModelNames;
 use super::witness::conjuncts;
 use crate::logic::{Bank, Clause, Literal, Number, Op, Symbol, Term};
 use crate::search::{Context, Stop};
@@ -20,17 +20,17 @@ const MAX_LITERALS: usize = 32;
 type Case = (Term, Term);
 
 #[derive(Default)]
-pub struct Definitions {
+pub struct QuasiMacros {
     cases: BTreeMap<Symbol, Vec<Case>>,
     uses: BTreeMap<Symbol, BTreeSet<Symbol>>,
     /// The symbols that one input formula defines outright, with that formula.
     pub whole: BTreeMap<Symbol, Literal>,
 }
 
-impl Definitions {
+impl QuasiMacros {
     /// Whole definitions among the input formulas come first, since clauses show only their pieces.
-    pub fn read(context: &mut Context, names: &mut Names, clauses: &[Clause]) -> Result<Definitions, Stop> {
-        let mut definitions = Definitions::default();
+    pub fn read(context: &mut Context, names: &mut ModelNames, clauses: &[Clause]) -> Result<QuasiMacros, Stop> {
+        let mut definitions = QuasiMacros::default();
         let assumed = context.problem.statements.iter().filter(|statement| !statement.role.is_conjecture());
         let assumed: Vec<Literal> = assumed.map(|statement| Literal::new(statement.formula, true)).collect();
         for axiom in conjuncts(&context.bank, &assumed).into_iter().filter(|axiom| axiom.is_positive()) {
@@ -80,7 +80,7 @@ impl Definitions {
     fn consider(
         &mut self,
         context: &mut Context,
-        names: &mut Names,
+        names: &mut ModelNames,
         literals: &[Literal],
     ) -> Result<Option<Symbol>, Stop> {
         let bank = &mut context.bank;
@@ -149,7 +149,7 @@ fn solutions(bank: &mut Bank, literal: Literal) -> Vec<(Term, Term)> {
 /// "`head` is `value` where all of `conditions` hold", over the parameters of the head's symbol.
 fn case(
     bank: &mut Bank,
-    names: &mut Names,
+    names: &mut ModelNames,
     symbol: Symbol,
     head: Term,
     value: Term,

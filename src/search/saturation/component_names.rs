@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::options::Meaning;
+use super::options::TheoryAtoms;
 use crate::calculus::{canonical_form, is_arithmetic};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Sort, Term, Terms};
 
@@ -23,26 +23,26 @@ pub struct Named {
     pub definition: Option<Premise>,
 }
 
-pub struct Names {
-    meaning: Meaning,
+pub struct ComponentNames {
+    theory_atoms: TheoryAtoms,
     /// Whether the solver must see all pure arithmetic, because no rule of the foreground touches it.
     owns_arithmetic: bool,
     /// By canonical form; a ground atom by its positive literal.
     namings: FxHashMap<Vec<Literal>, Naming>,
 }
 
-impl Names {
-    pub fn new(meaning: Meaning, owns_arithmetic: bool) -> Names {
-        Names { meaning, owns_arithmetic, namings: FxHashMap::default() }
+impl ComponentNames {
+    pub fn new(theory_atoms: TheoryAtoms, owns_arithmetic: bool) -> ComponentNames {
+        ComponentNames { theory_atoms, owns_arithmetic, namings: FxHashMap::default() }
     }
 
     /// Whether the solver may see this atom as it is.
     pub fn is_transparent(&self, bank: &Bank, atom: Term) -> bool {
-        let is_allowed = match self.meaning {
+        let is_allowed = match self.theory_atoms {
             _ if self.owns_arithmetic && is_arithmetic(bank, atom) => true,
-            Meaning::Off => is_arithmetic(bank, atom) || bank.args(atom).is_empty(),
-            Meaning::Linear => !bank.flags(atom).any(Flags::NONLINEAR),
-            Meaning::Arithmetic | Meaning::All => true,
+            TheoryAtoms::Off => is_arithmetic(bank, atom) || bank.args(atom).is_empty(),
+            TheoryAtoms::Linear => !bank.flags(atom).any(Flags::NONLINEAR),
+            TheoryAtoms::Arithmetic | TheoryAtoms::All => true,
         };
         is_allowed && bank.is_ground(atom)
     }

@@ -6,13 +6,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::linear::{Constraint, Sign, as_comparison, is_linear_combination, summands};
+use super::linear::{PolynomialLiteral, Sign, as_comparison, is_linear_combination, summands};
 use super::{Calculus, Chaining, is_arithmetic};
 use crate::logic::{Bank, Comparison, Flags, Literal, Term};
 
 /// What a literal says of one of its faces.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Role {
+pub enum TermRole {
     /// It is the atom.
     Atom,
     /// It equals `other`, or differs from it if the literal is negative.
@@ -22,41 +22,41 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Face {
+pub struct EligibleTerm {
     /// The place of the literal in its clause.
     pub place: usize,
     pub literal: Literal,
     pub term: Term,
-    pub role: Role,
+    pub role: TermRole,
 }
 
-impl Face {
+impl EligibleTerm {
     /// What a positive equation lets the face be replaced by.
     #[inline]
     pub fn replacement(&self) -> Option<Term> {
         match self.role {
-            Role::Side { other, .. } if self.literal.is_positive() => Some(other),
+            TermRole::Side { other, .. } if self.literal.is_positive() => Some(other),
             _ => None,
         }
     }
 }
 
 impl Calculus {
-    pub(super) fn faces(&mut self, bank: &mut Bank, place: usize, literal: Literal) -> Vec<Face> {
+    pub(super) fn eligible_terms(&mut self, bank: &mut Bank, place: usize, literal: Literal) -> Vec<EligibleTerm> {
         let atom = literal.atom();
-        let face = |term, role| Face { place, literal, term, role };
+        let at = |term, role| EligibleTerm { place, literal, term, role };
         if self.settings.is_modulo_arithmetic() && as_comparison(bank, atom).is_some() {
             return self
                 .summand_roles(bank, literal)
                 .into_iter()
-                .map(|(term, role)| face(term, role))
+                .map(|(term, role)| at(term, role))
                 .collect();
         }
         if self.is_left_to_background(bank, atom) {
             return Vec::new();
         }
-        let Some((s, t)) = bank.as_equation(atom) else { return vec![face(atom, Role::Atom)] };
-        let side = |term, other, is_greater| face(term, Role::Side { other, is_greater });
+        let Some((s, t)) = bank.as_equation(atom) else { return vec![at(atom, TermRole::Atom)] };
+        let side = |term, other, is_greater| at(term, TermRole::Side { other, is_greater });
         match self.compare(bank, s, t) {
             Comparison::Greater => vec![side(s, t, true)],
             Comparison::Less => vec![side(t, s, true)],
@@ -64,8 +64,8 @@ impl Calculus {
         }
     }
 
-    fn summand_roles(&mut self, bank: &mut Bank, literal: Literal) -> Vec<(Term, Role)> {
-        let Some(constraint) = Constraint::of(bank, literal) else { return Vec::new() };
+    fn summand_roles(&mut self, bank: &mut Bank, literal: Literal) -> Vec<(Term, TermRole)> {
+        let Some(constraint) = PolynomialLiteral::of(bank, literal) else { return Vec::new() };
         let atom = literal.atom();
         let all = summands(bank, bank.args(atom));
         self.work += 30 * all.len() as u64;
@@ -85,14 +85,14 @@ impl Calculus {
                     continue;
                 }
                 Sign::NotNegative | Sign::Positive => {
-                    Role::Summand { below: coefficient.is_positive(), above: coefficient.is_negative() }
+                    TermRole::Summand { below: coefficient.is_positive(), above: coefficient.is_negative() }
                 }
                 _ => match constraint.solve_for(bank, term) {
                     Some(rest) => {
                         let other = rest.to_term(bank, constraint.sort);
-                        Role::Side { other, is_greater: self.is_greater(bank, term, other) }
+                        TermRole::Side { other, is_greater: self.is_greater(bank, term, other) }
                     }
-                    None => Role::Summand { below: literal.is_positive(), above: literal.is_positive() },
+                    None => TermRole::Summand { below: literal.is_positive(), above: literal.is_positive() },
                 },
             };
             roles.push((term, role));
@@ -126,10 +126,10 @@ impl Calculus {
     }
 
     /// The subterms of a face into which superposition goes.
-    pub(super) fn targets(&self, bank: &Bank, face: &Face) -> Vec<Term> {
-        match face.role {
-            Role::Atom => self.replaceable(bank, bank.args(face.term).iter().copied()),
-            _ => self.replaceable(bank, [face.term]),
+    pub(super) fn targets(&self, bank: &Bank, at: &EligibleTerm) -> Vec<Term> {
+        match at.role {
+            TermRole::Atom => self.replaceable(bank, bank.args(at.term).iter().copied()),
+            _ => self.replaceable(bank, [at.term]),
         }
     }
 }
