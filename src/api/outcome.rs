@@ -8,14 +8,15 @@ use super::{Options, Problem, Status};
 use crate::background::{Comparison, Engine, Tally};
 use crate::logic::{self, Bank, Clause, Term};
 use crate::proof::{self, Derivation};
-use crate::search::{self, Finding};
+use crate::search::{self, Finding, SatGround};
 use crate::syntax::{one_line, tptp};
 
 /// Decides whether the conjectures follow or, if there are none, whether the formulas have a model.
 ///
 /// The work is done on other threads, which end shortly after the call does.
 pub fn prove(problem: &Problem, options: &Options) -> Outcome {
-    let (start, settings) = (Instant::now(), options.fresh_settings());
+    let (start, mut settings) = (Instant::now(), options.fresh_settings());
+    settings.approximation = problem.doubt;
     let totals = settings.background.totals.clone();
     let report = search::solve(problem.formulas.clone(), settings);
     let mut outcome = Outcome {
@@ -53,19 +54,15 @@ pub fn prove(problem: &Problem, options: &Options) -> Outcome {
 fn judge(problem: &Problem, finding: &Finding, bank: &Bank) -> (Status, Option<String>) {
     let has_conjecture = problem.formulas.has_conjecture();
     let satisfiable = if has_conjecture { Status::CounterSatisfiable } else { Status::Satisfiable };
-    let (status, reason) = match (finding, problem.doubt) {
-        (Finding::Refuted(_), _) if !has_conjecture => return (Status::Unsatisfiable, None),
-        (Finding::Refuted(empty), _) if empty.is_from_goal() => return (Status::Theorem, None),
-        (Finding::Refuted(_), _) => (Status::Theorem, "the axioms alone are contradictory".to_owned()),
-        (Finding::GaveUp(obstacle), _) => {
+    let (status, reason) = match finding {
+        Finding::Refuted(_) if !has_conjecture => return (Status::Unsatisfiable, None),
+        Finding::Refuted(empty) if empty.is_from_goal() => return (Status::Theorem, None),
+        Finding::Refuted(_) => (Status::Theorem, "the axioms alone are contradictory".to_owned()),
+        Finding::GaveUp(obstacle) | Finding::OnlyApproximated(obstacle) => {
             let term = obstacle.term.map(|term| format!(": {}", tptp::show(bank, term)));
             (Status::GaveUp, format!("{}{}", obstacle.reason, term.unwrap_or_default()))
         }
-        (_, Some(doubt)) => (Status::GaveUp, doubt.to_owned()),
-        (Finding::Model(_), None) => (satisfiable, "every formula was evaluated in a model".to_owned()),
-        (Finding::Saturated(saturation), None) => {
-            (satisfiable, format!("the clauses are saturated: {}", saturation.justification()))
-        }
+        Finding::Satisfiable(found) => (satisfiable, found.reason()),
     };
     (status, Some(one_line(&reason)))
 }
@@ -151,10 +148,11 @@ impl Outcome {
         Some(self.witnesses.as_ref()?.iter().map(|&term| tptp::show(&self.bank(), term)).collect())
     }
 
-    /// The model, if one was built. A saturation shows that there is one without building it.
+    /// The model, if one was built. A saturation or the solver's verdict shows that there is one
+    /// without building it.
     pub fn model(&self) -> Option<Model<'_>> {
         match &self.finding {
-            Some(Finding::Model(model)) => Some(Model { outcome: self, model }),
+            Some(Finding::Satisfiable(found)) => Some(Model { outcome: self, model: found.model()? }),
             _ => None,
         }
     }
@@ -189,13 +187,15 @@ impl Outcome {
         Some(Derivation::new(self.refutation()?).used_statements())
     }
 
-    /// The model or the saturated set, between its SZS lines.
+    /// The model, the saturated set or the formulas that the solver decided, between its SZS lines.
     pub(crate) fn satisfaction(&self) -> Option<String> {
-        let Some(Finding::Saturated(saturation)) = &self.finding else {
-            return self.model().map(|model| model.to_string());
+        let Some(Finding::Satisfiable(found)) = &self.finding else { return None };
+        let (form, clauses) = match found.ground() {
+            SatGround::EvaluatedModel(_) => return self.model().map(|model| model.to_string()),
+            SatGround::Saturation { clauses, .. } => ("Saturation", clauses),
+            SatGround::SolverVerdict { formulas } => ("Assurance", formulas),
         };
-        let clauses = proof::clause_set(&mut self.bank(), saturation.clauses());
-        Some(proof::block("Saturation", &self.problem.name, &clauses))
+        Some(proof::block(form, &self.problem.name, &proof::clause_set(&mut self.bank(), clauses)))
     }
 
     /// The model with the bank that holds it.

@@ -21,7 +21,7 @@ impl ClauseId {
     }
 }
 
-/// A face of an active clause.
+/// An eligible term of an active clause, by its place among them.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct TermSite {
     pub clause: ClauseId,
@@ -57,7 +57,7 @@ pub(super) struct Rewrite {
 pub(super) enum PartnerIndex {
     /// Sides of positive equations.
     Equations,
-    /// Subterms of faces.
+    /// Subterms of eligible terms.
     Targets,
     PositiveAtoms,
     NegativeAtoms,
@@ -89,8 +89,12 @@ pub struct ActiveSet {
 }
 
 impl Calculus {
-    /// Where a face is filed, and where its partners are.
-    pub(super) fn partner_indexes(&self, bank: &Bank, at: &EligibleTerm) -> Vec<(Term, PartnerIndex, PartnerIndex)> {
+    /// For the eligible term and its subterms: the index that it is filed in, and that of its partners.
+    pub(super) fn partner_indexes(
+        &self,
+        bank: &Bank,
+        at: &EligibleTerm,
+    ) -> Vec<(Term, PartnerIndex, PartnerIndex)> {
         let mut partner_indexes: Vec<_> = self
             .targets(bank, at)
             .into_iter()
@@ -99,7 +103,9 @@ impl Calculus {
         let mut add = |own, partners| partner_indexes.push((at.term, own, partners));
         match at.role {
             _ if !self.settings.from_variables && bank.is_variable(at.term) => {}
-            TermRole::Atom if at.literal.is_positive() => add(PartnerIndex::PositiveAtoms, PartnerIndex::NegativeAtoms),
+            TermRole::Atom if at.literal.is_positive() => {
+                add(PartnerIndex::PositiveAtoms, PartnerIndex::NegativeAtoms)
+            }
             TermRole::Atom => add(PartnerIndex::NegativeAtoms, PartnerIndex::PositiveAtoms),
             TermRole::Side { .. }
                 if at.literal.is_positive() && !self.is_left_to_background(bank, at.term) =>
@@ -164,7 +170,9 @@ impl ActiveSet {
         let eligible_terms = calculus.eligible_terms(bank, 0, literal);
         let queries = eligible_terms.iter().flat_map(|at| calculus.partner_indexes(bank, at));
         queries
-            .map(|(term, _, partners)| self.partner_index(partners).estimate(bank, Retrieval::Unifiable, term))
+            .map(|(term, _, partners)| {
+                self.partner_index(partners).estimate(bank, Retrieval::Unifiable, term)
+            })
             .sum()
     }
 
@@ -173,13 +181,25 @@ impl ActiveSet {
         let id = ClauseId(self.clauses.len() as u32);
         let literals = clause.literals();
         let eligible = calculus.eligible(bank, self, literals);
-        let eligible_terms: Vec<EligibleTerm> =
-            eligible.places.iter().flat_map(|&place| calculus.eligible_terms(bank, place, literals[place])).collect();
+        debug_assert!(!eligible.places.is_empty(), "a clause without an eligible literal makes no inference");
+        debug_assert!(
+            !eligible.selected
+                || calculus.settings.select_positive
+                || !literals[eligible.places[0]].is_positive(),
+            "completeness needs a selected literal to be negative"
+        );
+        let eligible_terms: Vec<EligibleTerm> = eligible
+            .places
+            .iter()
+            .flat_map(|&place| calculus.eligible_terms(bank, place, literals[place]))
+            .collect();
         let pattern = Pattern::new(&calculus.settings, bank, literals);
         let mut keys = vec![(pattern.key(bank), Key::Subsumer)];
         for (number, at) in (0..).zip(&eligible_terms) {
             let partner_indexes = calculus.partner_indexes(bank, at).into_iter();
-            keys.extend(partner_indexes.map(|(term, partner_index, _)| (term, Key::Partner(partner_index, number))));
+            keys.extend(
+                partner_indexes.map(|(term, partner_index, _)| (term, Key::Partner(partner_index, number))),
+            );
         }
         let occurrences = calculus.replaceable(bank, pattern.terms());
         keys.extend(occurrences.into_iter().map(|term| (term, Key::Occurrence)));
@@ -189,7 +209,9 @@ impl ActiveSet {
         active.keys.extend(rewrites.into_iter().map(|rewrite| (rewrite.left, Key::Rewrite(rewrite))));
         for &(term, key) in &active.keys {
             match key {
-                Key::Partner(partner_index, at) => self.partner_index(partner_index).insert(bank, term, TermSite { clause: id, at }),
+                Key::Partner(partner_index, at) => {
+                    self.partner_index(partner_index).insert(bank, term, TermSite { clause: id, at })
+                }
                 Key::Rewrite(rewrite) => {
                     self.rewrites.insert(bank, term, rewrite);
                     self.rewrite_epoch += 1;
@@ -212,7 +234,9 @@ impl ActiveSet {
         let active = self.clauses[id.index()].take()?;
         for &(term, key) in &active.keys {
             match key {
-                Key::Partner(partner_index, at) => self.partner_index(partner_index).remove(bank, term, TermSite { clause: id, at }),
+                Key::Partner(partner_index, at) => {
+                    self.partner_index(partner_index).remove(bank, term, TermSite { clause: id, at })
+                }
                 Key::Rewrite(rewrite) => {
                     self.rewrites.remove(bank, term, |other| other.clause == id);
                     self.unoriented -= u32::from(!rewrite.is_oriented);

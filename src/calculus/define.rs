@@ -114,7 +114,8 @@ fn solve(bank: &mut Bank, disequation: Literal) -> Option<(Term, Term)> {
     let plain = [(s, t), (t, s)].into_iter().find(|&(x, value)| bank.is_variable(x) && bank.is_ground(value));
     plain.or_else(|| {
         let variable = summands(bank, &[s, t]).into_iter().find(|&summand| bank.is_variable(summand))?;
-        let value = PolynomialLiteral::of(bank, disequation)?.solve_for(bank, variable)?.to_term(bank, bank.sort(s));
+        let value =
+            PolynomialLiteral::of(bank, disequation)?.solve_for(bank, variable)?.to_term(bank, bank.sort(s));
         bank.is_ground(value).then_some((variable, value))
     })
 }

@@ -1,8 +1,9 @@
-//! The faces of a literal: the terms at which it can enter an inference.
+//! The eligible terms of a literal: those at which it can enter an inference.
 //!
-//! An atom is its own face. An equation has one for each side that is not the smaller. Modulo
+//! Of `p(t)` that is the atom, and of an equation each side that is not the smaller. Modulo
 //! arithmetic, a comparison has one for each maximal summand that is no variable, and an equation is
-//! solved for that summand. The rules see only faces, and so are the same in both settings.
+//! solved for that summand: `f(x) + a ≈ 0` has the eligible term `f(x)`, with the other side `-a`.
+//! The rules see only eligible terms, and so are the same in both settings.
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +11,7 @@ use super::linear::{PolynomialLiteral, Sign, as_comparison, is_linear_combinatio
 use super::{Calculus, Chaining, is_arithmetic};
 use crate::logic::{Bank, Comparison, Flags, Literal, Term};
 
-/// What a literal says of one of its faces.
+/// What a literal says of one of its eligible terms.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum TermRole {
     /// It is the atom.
@@ -31,7 +32,7 @@ pub struct EligibleTerm {
 }
 
 impl EligibleTerm {
-    /// What a positive equation lets the face be replaced by.
+    /// What a positive equation lets the term be replaced by.
     #[inline]
     pub fn replacement(&self) -> Option<Term> {
         match self.role {
@@ -42,21 +43,26 @@ impl EligibleTerm {
 }
 
 impl Calculus {
-    pub(super) fn eligible_terms(&mut self, bank: &mut Bank, place: usize, literal: Literal) -> Vec<EligibleTerm> {
+    pub(super) fn eligible_terms(
+        &mut self,
+        bank: &mut Bank,
+        place: usize,
+        literal: Literal,
+    ) -> Vec<EligibleTerm> {
         let atom = literal.atom();
-        let at = |term, role| EligibleTerm { place, literal, term, role };
+        let eligible = |term, role| EligibleTerm { place, literal, term, role };
         if self.settings.is_modulo_arithmetic() && as_comparison(bank, atom).is_some() {
             return self
                 .summand_roles(bank, literal)
                 .into_iter()
-                .map(|(term, role)| at(term, role))
+                .map(|(term, role)| eligible(term, role))
                 .collect();
         }
         if self.is_left_to_background(bank, atom) {
             return Vec::new();
         }
-        let Some((s, t)) = bank.as_equation(atom) else { return vec![at(atom, TermRole::Atom)] };
-        let side = |term, other, is_greater| at(term, TermRole::Side { other, is_greater });
+        let Some((s, t)) = bank.as_equation(atom) else { return vec![eligible(atom, TermRole::Atom)] };
+        let side = |term, other, is_greater| eligible(term, TermRole::Side { other, is_greater });
         match self.compare(bank, s, t) {
             Comparison::Greater => vec![side(s, t, true)],
             Comparison::Less => vec![side(t, s, true)],
@@ -125,7 +131,7 @@ impl Calculus {
         found
     }
 
-    /// The subterms of a face into which superposition goes.
+    /// The subterms of an eligible term into which superposition goes.
     pub(super) fn targets(&self, bank: &Bank, at: &EligibleTerm) -> Vec<Term> {
         match at.role {
             TermRole::Atom => self.replaceable(bank, bank.args(at.term).iter().copied()),

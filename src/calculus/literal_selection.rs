@@ -51,9 +51,11 @@ impl Calculus {
         let select = |place| EligibleLiterals { places: smallvec![place], selected: true };
         let foreground = (0..literals.len()).filter(|&place| !is_arithmetic(bank, literals[place].atom()));
         let negative: Places = foreground.clone().filter(|&place| !literals[place].is_positive()).collect();
-        let allowed: Places = if self.settings.greedy { foreground.collect() } else { negative.clone() };
+        let allowed: Places =
+            if self.settings.select_positive { foreground.collect() } else { negative.clone() };
         let weight = |&place: &usize| bank.weight(literals[place].atom());
-        let selection = if literals.len() > LONG_CLAUSE { LiteralSelection::Heavy } else { self.settings.selection };
+        let selection =
+            if literals.len() > LONG_CLAUSE { LiteralSelection::Heavy } else { self.settings.selection };
         let choice = match selection {
             LiteralSelection::Heavy => negative.iter().copied().max_by_key(weight),
             LiteralSelection::Light => negative

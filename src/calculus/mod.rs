@@ -16,8 +16,8 @@ mod fragments;
 mod goal_terms;
 mod linear;
 mod literal_order;
-pub mod rules;
 mod literal_selection;
+pub mod rules;
 pub mod simplify;
 #[cfg(test)]
 mod testing;
@@ -65,12 +65,13 @@ pub struct CalculusSettings {
     pub aggressive: bool,
     pub selection: LiteralSelection,
     /// Whether a positive literal may be selected, which is incomplete.
-    pub greedy: bool,
+    pub select_positive: bool,
     /// Whether superposition may use a variable as the left side of an equation, as completeness asks.
     pub from_variables: bool,
     /// Whether atoms of free predicates are greater than all equations.
     pub predicates_first: bool,
-    /// Without abstraction only, as are the next two.
+    /// Which mismatches unification with abstraction turns into constraints. Modulo arithmetic only,
+    /// as are the next two.
     pub deferral: Deferral,
     pub chaining: Chaining,
     pub trichotomy: bool,

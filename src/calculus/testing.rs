@@ -4,7 +4,10 @@
 //! over individuals, `I`, `J` and `K` over integers, `R` and `S` over reals; `A` and `B` are integer
 //! abstraction variables.
 
-use super::{Abstraction, ActiveSet, Calculus, Chaining, LiteralSelection, CalculusSettings, canonical_form, substituted};
+use super::{
+    Abstraction, ActiveSet, Calculus, CalculusSettings, Chaining, LiteralSelection, canonical_form,
+    substituted,
+};
 use crate::logic::{
     Bank, Clause, Deferral, Literal, Op, OrderingKind, Precedence, PrecedenceScheme, Term, TermOrdering,
     VariableKind, WeightScheme,
@@ -20,7 +23,7 @@ pub const PAPER: CalculusSettings = CalculusSettings {
     abstraction: Abstraction::Weak,
     aggressive: false,
     selection: LiteralSelection::Maximal,
-    greedy: false,
+    select_positive: false,
     from_variables: true,
     predicates_first: false,
     deferral: Deferral::None,

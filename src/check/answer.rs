@@ -28,6 +28,7 @@ impl Answer {
             [(_, "Saturation")] => {
                 return Err(unfit("a saturation rests on the completeness of the calculus"));
             }
+            [(_, "Assurance")] => return Err(unfit("the answer rests on the background solver's verdict")),
             [(_, form)] => return Err(unfit(&format!("the output form `{form}` is unknown"))),
             [] => {
                 return Err(unfit(

@@ -1,6 +1,6 @@
 //! Making atoms plain: no if-then-else, no formula as an argument, no term that only sharing keeps small.
 
-use super::expand::{GeneralisedClause, Expander};
+use super::expand::{Expander, GeneralisedClause};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Premise, Rule, Sort, Term, Terms, deep};
 
 /// An atom up to this weight, with at most two conditions in it, is split by cases.

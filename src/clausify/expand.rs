@@ -27,7 +27,7 @@ const MAX_ENUMERATED_VARIABLES: usize = 4;
 const MANY_VARIABLES: usize = 64;
 const ELIMINATION_EFFORT: Effort = 5_000;
 
-/// A clause on its way: what is left to expand, and what it follows from.
+/// A clause whose literals may still be formulas, and what it follows from.
 #[derive(Clone)]
 pub struct GeneralisedClause {
     atoms: Vec<Literal>,

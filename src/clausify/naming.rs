@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expand::{GeneralisedClause, Expander};
+use super::expand::{Expander, GeneralisedClause};
 use super::scope::strip_negations;
 use crate::logic::{Clause, Literal, Number, Op, Origin, Premise, Rule, Sort, Symbol, Term, Terms};
 

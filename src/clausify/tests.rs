@@ -152,7 +152,10 @@ fn selection_follows_rare_symbols_from_the_goal() {
     let mut bank = problem.bank.clone();
     let formulas = inputs(&problem, &mut bank);
     let select = |depth| {
-        input_names(&problem, &Sine { depth, tolerance_percent: 100 }.apply(&bank, &problem, &formulas))
+        input_names(
+            &problem,
+            &Sine { tolerance_percent: 100, ..Sine::default() }.select(&bank, &problem, &formulas, depth),
+        )
     };
     assert_eq!(select(1), ["near", "goal"]);
     assert_eq!(select(9), ["near", "far", "goal"]);

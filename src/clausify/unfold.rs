@@ -41,13 +41,13 @@ pub fn unfold_definitions(bank: &mut Bank, clausified: &mut Clausified) {
     }
     let mut unfolder = Unfolder::default();
     let mut used_up = FxHashSet::default();
-    let mut settling = Settling {
+    let mut dependency_order = DependencyOrder {
         clauses: &clausified.clauses,
         candidates,
         open: FxHashSet::default(),
         used_up: &mut used_up,
     };
-    order.into_iter().for_each(|symbol| settling.settle(bank, &mut unfolder, symbol));
+    order.into_iter().for_each(|symbol| dependency_order.visit(bank, &mut unfolder, symbol));
 
     let rest = clausified.clauses.iter().enumerate().filter(|(place, _)| !used_up.contains(place));
     let unfolded: Option<Vec<Clause>> = rest
@@ -77,16 +77,16 @@ fn orientations(bank: &Bank, clause: &Clause) -> impl Iterator<Item = (Term, Ter
 }
 
 /// Accepts candidates in order of dependence, so that each body is final when it is used.
-struct Settling<'a> {
+struct DependencyOrder<'a> {
     clauses: &'a [Clause],
     candidates: FxHashMap<Symbol, usize>,
-    /// Symbols that are being settled, or that a body in the making has already relied on staying.
+    /// Symbols that are being visited, or that a body in the making has already relied on staying.
     open: FxHashSet<Symbol>,
     used_up: &'a mut FxHashSet<usize>,
 }
 
-impl Settling<'_> {
-    fn settle(&mut self, bank: &mut Bank, unfolder: &mut Unfolder, symbol: Symbol) {
+impl DependencyOrder<'_> {
+    fn visit(&mut self, bank: &mut Bank, unfolder: &mut Unfolder, symbol: Symbol) {
         let Some(&place) = self.candidates.get(&symbol) else { return };
         if !self.open.insert(symbol) {
             // Met again from inside its own definition: it is recursive, and stays.
@@ -94,7 +94,7 @@ impl Settling<'_> {
             return;
         }
         for used in symbols_of(bank, &self.clauses[place]).into_iter().filter(|&used| used != symbol) {
-            deep(|| self.settle(bank, unfolder, used));
+            deep(|| self.visit(bank, unfolder, used));
         }
         if self.candidates.remove(&symbol).is_none() {
             return;

@@ -53,6 +53,8 @@ pub enum Tool {
     Clausify(Conversion),
     /// Print a problem as SMT-LIB, for other solvers
     Translate(Conversion),
+    /// List the engines and options that --strategy takes
+    Strategies,
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page

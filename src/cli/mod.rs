@@ -47,6 +47,7 @@ pub fn run_command_line() -> ! {
             clap_complete::generate(*shell, &mut Arguments::command(), "harrier", &mut script);
             String::from_utf8_lossy(&script).into_owned()
         }
+        Some(Tool::Strategies) => crate::search::option_listing(),
         Some(Tool::Man) => manual_page().unwrap_or_default(),
     };
     console::print(&text, Exit::Decided);

@@ -89,6 +89,7 @@ impl<T> DiscriminationTree<T> {
                     self.nodes.push(TreeNode::new());
                     self.nodes.len() as u32 - 1
                 });
+                debug_assert!(self.nodes[child as usize].is_empty(), "a node was freed while in use");
                 self.nodes[node].edges(step).0.insert(key, child);
                 child
             });
@@ -142,6 +143,10 @@ impl<T> DiscriminationTree<T> {
     #[inline]
     pub fn generalisations(&mut self, bank: &Bank, query: Term, mut visit: impl FnMut(&[T])) {
         self.walk.pass(bank, &self.nodes, &self.nodes[0], query, &mut visit);
+        debug_assert!(
+            self.walk.pending.is_empty() && self.walk.bound.is_empty(),
+            "the walk did not backtrack"
+        );
     }
 }
 

@@ -100,6 +100,7 @@ impl<T: Copy + PartialEq> FingerprintIndex<T> {
                 self.nodes[node].edges.insert(feature, child);
                 child
             }) as usize;
+            debug_assert!(self.nodes[node].size.checked_add_signed(change).is_some());
             self.nodes[node].size = self.nodes[node].size.wrapping_add_signed(change);
         }
         &mut self.nodes[node]
@@ -116,14 +117,17 @@ impl<T: Copy + PartialEq> FingerprintIndex<T> {
     }
 
     pub fn remove(&mut self, bank: &Bank, term: Term, entry: T) {
-        let Some(entries) = self.entries.get_mut(&term) else { return };
-        let Some(place) = entries.iter().rposition(|&other| other == entry) else { return };
+        let entries = self.entries.entry(term).or_default();
+        let place = entries.iter().rposition(|&other| other == entry);
+        debug_assert!(place.is_some(), "the entry is not filed under this term");
+        let Some(place) = place else { return };
         self.work += (entries.len() - place) as u64 / 16;
         entries.remove(place);
         let was_last = entries.is_empty();
         let leaf = self.resize_path(bank, term, -1);
         if was_last && let Some(place) = leaf.terms.iter().rposition(|&other| other == term) {
             leaf.terms.remove(place);
+            debug_assert_eq!(leaf.terms.is_empty(), leaf.size == 0);
             self.entries.remove(&term);
         }
     }

@@ -36,10 +36,12 @@ impl Edges {
     }
 
     fn insert(&mut self, key: u32, child: u32) {
+        debug_assert!(self.get(key).is_none());
         self.0.insert(self.0.partition_point(|edge| edge.0 < key), (key, child));
     }
 
     fn remove(&mut self, key: u32) {
+        debug_assert!(self.get(key).is_some());
         self.0.remove(self.0.partition_point(|edge| edge.0 < key));
     }
 }

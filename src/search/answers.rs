@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::{Finding, SearchOutcome, Plan, Settings, solve};
+use super::{Finding, Plan, SearchOutcome, Settings, solve};
 use crate::background::{Effort, Interrupt};
 use crate::logic::{Bank, Clause, Model, Op, Origin, Polynomial, Problem, Role, Rule, Statement, Term};
 
@@ -47,7 +47,7 @@ pub(super) fn find(
     let now = Instant::now();
     let deadline = settings.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
     let effort_limit = Some(effort.saturating_mul(2).max(LEAST_EFFORT));
-    let mut inquiry = Inquiry {
+    let mut search = AnswerSearch {
         axioms: axioms.filter(|statement| !statement.role.is_conjecture()).cloned().collect(),
         question: question.clone(),
         variables,
@@ -61,14 +61,14 @@ pub(super) fn find(
         },
         tried: Vec::new(),
     };
-    let traced = trace(bank, refutation, &inquiry.variables);
-    inquiry.first_confirmed(bank, traced).or_else(|| inquiry.ask_models(bank)).or_else(|| {
-        let tuples = tuples_in(bank, &steps, &inquiry.variables);
-        inquiry.first_confirmed(bank, tuples)
+    let traced = trace(bank, refutation, &search.variables);
+    search.first_confirmed(bank, traced).or_else(|| search.ask_models(bank)).or_else(|| {
+        let tuples = tuples_in(bank, &steps, &search.variables);
+        search.first_confirmed(bank, tuples)
     })
 }
 
-struct Inquiry {
+struct AnswerSearch {
     /// Those that the refutation used.
     axioms: Vec<Statement>,
     question: Statement,
@@ -78,7 +78,7 @@ struct Inquiry {
     tried: Vec<Vec<Term>>,
 }
 
-impl Inquiry {
+impl AnswerSearch {
     fn attempt(&self, bank: &Bank, conjecture: Term) -> Option<(Finding, Box<Bank>)> {
         let goal = Statement { role: Role::Conjecture, formula: conjecture, ..self.question.clone() };
         let statements = self.axioms.iter().cloned().chain([goal]).collect();
@@ -118,10 +118,11 @@ impl Inquiry {
             }
             let denial = bank.or(&cases);
             let denial = bank.op(Op::Forall, &[&self.variables[..], &[denial]].concat());
-            let (Finding::Model(model), theirs) = self.attempt(bank, denial)? else { return None };
+            let (Finding::Satisfiable(found), theirs) = self.attempt(bank, denial)? else { return None };
+            let model = found.model()?;
             let values = model.counterexample.get(..self.variables.len())?;
             let tuple =
-                values.iter().map(|&(_, value)| name(bank, &theirs, &model, value)).collect::<Option<_>>()?;
+                values.iter().map(|&(_, value)| name(bank, &theirs, model, value)).collect::<Option<_>>()?;
             if let Some(answer) = self.first_confirmed(bank, vec![tuple]) {
                 return Some(answer);
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crossbeam::channel::{Receiver, Sender};
 
 use super::portfolio::Event;
-use super::{Completeness, Settings, Statistics, Stop};
+use super::{Obstacle, SatGate, Settings, Statistics, Stop};
 use crate::background::{Background, Effort};
 use crate::logic::{Bank, Problem};
 
@@ -15,7 +15,7 @@ pub struct Context {
     pub problem: Arc<Problem>,
     pub settings: Arc<Settings>,
     pub statistics: Statistics,
-    pub completeness: Completeness,
+    pub sat_gate: SatGate,
     spent: Effort,
     /// The part of `spent` that the progress display knows of.
     published: Effort,
@@ -23,7 +23,7 @@ pub struct Context {
     turns: Option<Turns>,
 }
 
-/// A strategy's line to the portfolio.
+/// A strategy's channels to and from the portfolio.
 pub(super) struct Turns {
     pub runner: usize,
     pub events: Sender<Event>,
@@ -41,12 +41,16 @@ impl Context {
         allowance: Effort,
         turns: Option<Turns>,
     ) -> Context {
+        let mut sat_gate = SatGate::default();
+        if let Some(reason) = settings.approximation {
+            sat_gate.report_approximation(Obstacle::new(reason));
+        }
         Context {
             bank: Bank::default(),
             problem,
             settings,
             statistics: Statistics::default(),
-            completeness: Completeness::default(),
+            sat_gate,
             spent: 0,
             published: 0,
             allowance,
@@ -74,6 +78,11 @@ impl Context {
     /// All the work that this strategy has counted.
     pub fn spent(&self) -> Effort {
         self.spent
+    }
+
+    /// The source of a strategy's random variations. The default seed, 0, asks for none.
+    pub fn variation(&self) -> Option<fastrand::Rng> {
+        (self.settings.seed != 0).then(|| fastrand::Rng::with_seed(self.settings.seed))
     }
 
     /// A new, empty background solver on a worker thread of its own.

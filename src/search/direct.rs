@@ -2,12 +2,14 @@
 //!
 //! If every quantifier that remains after Skolemising the outermost ones is over pure arithmetic,
 //! clauses would only hide structure from the solver. Its `unsat` is closed in one step, and its
-//! `sat` is turned into a model and evaluated like any other.
+//! `sat` is turned into a model and evaluated like any other. Only where that model cannot be
+//! evaluated, as with an irrational value, does the answer rest on the solver's verdict.
 
 use rustc_hash::FxHashSet;
 
-use super::models::{Ground, Judgement, ModelNames, Tables, conjuncts, verify_fully};
-use super::{Context, Finding, Obstacle, Stop};
+use super::ground_solver::GroundSolver;
+use super::models::{Judgement, ModelNames, Tables, conjuncts, verify_fully};
+use super::{Context, Finding, Obstacle, SatGround, Stop};
 use crate::background::{Assignment, Undecided, Verdict};
 use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
 
@@ -49,7 +51,7 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
         return Ok(Finding::GaveUp(Obstacle::new("a free symbol stands under a quantifier")));
     }
     let (clauses, witnesses) = skolemize(&mut context.bank, inputs, max_nesting);
-    let mut ground = Ground::new(context);
+    let mut ground = GroundSolver::new(context);
     clauses.iter().for_each(|clause| ground.assert(&context.bank, clause));
     let reply = ground.decide(context)?;
     let solved = reply.verdict == Verdict::Sat;
@@ -68,12 +70,13 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
         (Judgement::Rejected, _) if solved && tables_suffice(&context.bank, &roots) => {
             return Err(Stop::Fault("the background solver's model makes an input formula false".into()));
         }
-        _ => {
-            let reason = "the background solver decided the whole problem";
-            let fragment =
-                if solved { Ok(reason) } else { Err(Obstacle::new("the background solver gave up")) };
-            context.completeness.conclude(clauses, fragment)
+        (judgement, _) if solved => {
+            if matches!(judgement, Judgement::Rejected) {
+                context.sat_gate.report_failed_evaluation();
+            }
+            context.sat_gate.decide(SatGround::SolverVerdict { formulas: clauses })
         }
+        _ => Finding::GaveUp(Obstacle::new("the background solver gave up")),
     })
 }
 

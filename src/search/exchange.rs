@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::instantiation::{self, Instantiation};
-use super::option_values::number;
+use super::instantiation::Instantiation;
+use super::options::{ExchangeOptions, StrategyOptions};
 use super::{Context, Finding, Obstacle, Stop, saturation};
 use crate::background::Effort;
 use crate::clausify::Clausified;
@@ -15,65 +15,36 @@ use crate::logic::{Bank, Clause, Literal};
 
 const FIRST_TURN: Effort = 5_000;
 
-#[derive(Clone)]
-pub struct Options {
-    saturation: saturation::Options,
-    instantiation: instantiation::Options,
-    /// The percentage of the effort that goes to saturation.
-    share: Effort,
-    /// Heavier clauses are not passed on, in either direction.
-    lemma_weight: u32,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            saturation: Default::default(),
-            instantiation: Default::default(),
-            share: 30,
-            lemma_weight: 24,
-        }
-    }
-}
-
-impl Options {
-    /// Takes its own options and those of both engines.
-    pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
-        match key {
-            "share" => self.share = number::<Effort>(value)?.clamp(1, 99),
-            "lemma-weight" => self.lemma_weight = number(value)?,
-            _ => self.instantiation.set(key, value).or_else(|_| self.saturation.set(key, value))?,
-        }
-        Ok(())
-    }
-}
-
-pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) -> Result<Finding, Stop> {
-    context.completeness.lose(Obstacle::new("instances joined the saturation"));
-    let mut saturation = saturation::Engine::new(context, clausified, &options.saturation);
+pub fn run(
+    context: &mut Context,
+    clausified: &Clausified,
+    options: &StrategyOptions,
+) -> Result<Finding, Stop> {
+    let ExchangeOptions { share, lemma_weight } = options.exchange;
+    context.sat_gate.report_loss(Obstacle::new("instances joined the saturation"));
+    let mut saturation = saturation::Saturator::new(context, clausified, &options.saturation);
     let mut instantiation = Instantiation::new(context, clausified, &options.instantiation)?;
     let mut passed: FxHashSet<Box<[Literal]>> =
         clausified.clauses.iter().map(|c| c.literals().into()).collect();
-    let mut is_news = |bank: &Bank, clause: &Clause| {
-        clause.weight(bank) <= options.lemma_weight && passed.insert(clause.literals().into())
+    let mut is_worth_passing = |bank: &Bank, clause: &Clause| {
+        clause.weight(bank) <= lemma_weight && passed.insert(clause.literals().into())
     };
     let mut turn = FIRST_TURN;
     let mut ground_seen = instantiation.ground_clauses().len();
     loop {
-        let is_saturated = match saturation.resume(context, turn * options.share / 100)? {
+        let is_saturated = match saturation.resume(context, turn * share / 100)? {
             Some(Finding::GaveUp(_)) => true,
             Some(finding) => return Ok(finding),
             None => false,
         };
         let lemmas: Vec<Clause> =
-            saturation.lemmas().filter(|lemma| is_news(&context.bank, lemma)).cloned().collect();
+            saturation.lemmas().filter(|lemma| is_worth_passing(&context.bank, lemma)).cloned().collect();
         context.statistics.add("exchange", "lemmas to instantiation", lemmas.len() as u64);
         for lemma in &lemmas {
             instantiation.add(context, lemma, 1, 2)?;
         }
 
-        let end =
-            if is_saturated { Effort::MAX } else { context.spent() + turn * (100 - options.share) / 100 };
+        let end = if is_saturated { Effort::MAX } else { context.spent() + turn * (100 - share) / 100 };
         while context.spent() < end {
             match instantiation.round(context)? {
                 Some(Finding::GaveUp(_)) if !is_saturated => break,
@@ -82,7 +53,7 @@ pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) ->
             }
         }
         for fact in &instantiation.ground_clauses()[ground_seen..] {
-            if fact.literals().len() == 1 && is_news(&context.bank, fact) {
+            if fact.literals().len() == 1 && is_worth_passing(&context.bank, fact) {
                 context.statistics.add("exchange", "facts to saturation", 1);
                 saturation.add(context, fact);
             }
@@ -96,6 +67,7 @@ pub fn run(context: &mut Context, clausified: &Clausified, options: &Options) ->
 mod tests {
     use super::*;
     use crate::clausify;
+    use crate::search::strategy::Strategy;
     use crate::syntax::tptp::problem;
 
     #[test]
@@ -105,12 +77,11 @@ mod tests {
             cnf(g, axiom, ~p(X) | ~p(Y) | p(m(X, Y))).";
         let mut context = Context::for_test(problem(text), 15_000);
         let formulas = clausify::inputs(&context.problem, &mut context.bank);
-        let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::ClausifyOptions::default());
-        let mut options = Options::default();
-        options.set("select", "complex").unwrap();
-        options.set("enumerate", "1").unwrap();
-        let end = run(&mut context, &clausified, &options);
-        assert!(!matches!(end, Ok(Finding::Refuted(_) | Finding::Saturated(_))));
+        let clausified =
+            clausify::clausify(&mut context.bank, &formulas, &clausify::ClausifyOptions::default());
+        let strategy = Strategy::parse("exchange,select=complex,enumerate=1", &[]).unwrap();
+        let end = run(&mut context, &clausified, strategy.options());
+        assert!(!matches!(end, Ok(Finding::Refuted(_) | Finding::Satisfiable(_))));
         let counts = context.statistics.sorted();
         for direction in ["lemmas to instantiation", "facts to saturation"] {
             assert!(counts.get(&("exchange", direction)).is_some_and(|&count| count > 0), "{direction}");

@@ -1,32 +1,27 @@
-//! What a strategy ends with, and the one gate through which a saturation becomes "satisfiable".
+//! What a strategy ends with. Its terms live in that strategy's bank.
 
+use super::Satisfiable;
 use crate::background::WorkerError;
-use crate::logic::{Clause, Model, Term};
+use crate::logic::{Clause, Term};
 
-/// The result of a strategy that ran to its end. Its terms live in that strategy's bank.
+/// The result of a strategy that ran to its end.
 pub enum Finding {
     /// The empty clause, without assumptions.
     Refuted(Clause),
-    /// A model in which every input formula was evaluated true, the conjectures negated.
-    Model(Model),
-    Saturated(Saturation),
+    Satisfiable(Satisfiable),
+    /// The formulas are satisfiable, but only approximate what the caller asked. No other strategy
+    /// can do better, so this ends the search.
+    OnlyApproximated(Obstacle),
     GaveUp(Obstacle),
 }
 
-/// A saturated clause set that has a model. Only [`Completeness::conclude`] makes one.
-pub struct Saturation {
-    clauses: Vec<Clause>,
-    justification: &'static str,
-}
-
-impl Saturation {
-    pub fn clauses(&self) -> &[Clause] {
-        &self.clauses
-    }
-
-    /// The completeness result that applies.
-    pub fn justification(&self) -> &'static str {
-        self.justification
+#[cfg(test)]
+impl Finding {
+    pub fn model(&self) -> Option<&crate::logic::Model> {
+        match self {
+            Finding::Satisfiable(satisfiable) => satisfiable.model(),
+            _ => None,
+        }
     }
 }
 
@@ -45,32 +40,6 @@ impl Obstacle {
 
     pub fn at(reason: &'static str, term: Term) -> Obstacle {
         Obstacle { reason, term: Some(term) }
-    }
-}
-
-/// Every step that drops or approximates something reports here.
-#[derive(Clone, Default, Debug)]
-pub struct Completeness {
-    first_obstacle: Option<Obstacle>,
-}
-
-impl Completeness {
-    pub fn lose(&mut self, obstacle: Obstacle) {
-        self.first_obstacle.get_or_insert(obstacle);
-    }
-
-    #[cfg(test)]
-    pub fn is_intact(&self) -> bool {
-        self.first_obstacle.is_none()
-    }
-
-    /// Judges a saturated set whose background clauses the solver has called satisfiable.
-    /// `fragment` names the completeness result that covers the input, or says why none does.
-    pub fn conclude(&self, clauses: Vec<Clause>, fragment: Result<&'static str, Obstacle>) -> Finding {
-        match (fragment, self.first_obstacle.clone()) {
-            (Err(obstacle), _) | (_, Some(obstacle)) => Finding::GaveUp(obstacle),
-            (Ok(justification), None) => Finding::Saturated(Saturation { clauses, justification }),
-        }
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Settings {
     /// A limit on all strategies' work together which, unlike the deadline, cuts every run alike.
     pub effort_limit: Option<Effort>,
     pub seed: u64,
+    /// Why the problem's formulas say less than the caller's input, if they do.
+    pub approximation: Option<&'static str>,
     /// Whether a refutation will be read, so that cores are worth finding.
     pub proof: bool,
     /// Whether a model will be read, so that one is worth seeking after a saturation.

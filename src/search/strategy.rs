@@ -1,6 +1,7 @@
 //! A strategy is a line of text: an engine and its options, as in `saturate,ordering=lpo,sine=2`.
 
-use super::preparation::{Preparation, Preparations};
+use super::options::{OptionGroup, OptionRow, StrategyOptions};
+use super::preparation::Preparations;
 use super::{Context, Finding, Stop, direct, exchange, instantiation, models, saturation};
 use crate::clausify;
 
@@ -15,94 +16,171 @@ pub enum StrategyError {
     BadOption { option: String, cause: String },
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Method {
-    Saturate(saturation::Options),
-    Exchange(Box<exchange::Options>),
     Direct,
-    Finite,
-    Models(models::Options),
-    Instantiate(instantiation::Options),
+    Instantiation,
+    Saturation,
+    Exchange,
+    Mbqi,
+    FiniteModels,
+}
+
+/// What the first word of a strategy stands for.
+pub(super) struct SearchEngine {
+    pub name: &'static str,
+    method: Method,
+    /// Where its defaults differ from those of the table of options.
+    overrides: &'static str,
+    pub help: &'static str,
+}
+
+pub(super) const ENGINES: &[SearchEngine] = &[
+    SearchEngine {
+        name: "direct",
+        method: Method::Direct,
+        overrides: "",
+        help: "Hand a ground or pure arithmetic problem to the background solver, unprepared",
+    },
+    SearchEngine {
+        name: "instantiate",
+        method: Method::Instantiation,
+        overrides: "",
+        help: "E-matching, conflict-based and enumerative instantiation, in rounds",
+    },
+    SearchEngine {
+        name: "saturate",
+        method: Method::Saturation,
+        overrides: "",
+        help: "Superposition modulo arithmetic, with AVATAR modulo theories",
+    },
+    SearchEngine {
+        name: "exchange",
+        method: Method::Exchange,
+        overrides: "",
+        help: "Saturation and instantiation in turns, each feeding the other",
+    },
+    SearchEngine {
+        name: "paper",
+        method: Method::Saturation,
+        overrides: "prune=off,abstraction=weak,select=complex,avatar-theories=off,ac=off,injectivity=off,\
+            unification-with-abstraction=off,chain=off,trichotomy=off,range=0,queues=depth+weight3+goal,\
+            variable-weight=3",
+        help: "Hierarchic superposition as Baumgartner and Waldmann published it",
+    },
+    SearchEngine {
+        name: "models",
+        method: Method::Mbqi,
+        overrides: "prune=off",
+        help: "Model-based quantifier instantiation (MBQI)",
+    },
+    SearchEngine {
+        name: "finite",
+        method: Method::FiniteModels,
+        overrides: "prune=off",
+        help: "MACE-style finite model finding",
+    },
+];
+
+impl SearchEngine {
+    pub fn takes(&self, group: OptionGroup) -> bool {
+        match group {
+            OptionGroup::Preparation => true,
+            OptionGroup::Saturation => matches!(self.method, Method::Saturation | Method::Exchange),
+            OptionGroup::Instantiation => matches!(self.method, Method::Instantiation | Method::Exchange),
+            OptionGroup::Exchange => self.method == Method::Exchange,
+            OptionGroup::Mbqi => self.method == Method::Mbqi,
+        }
+    }
+
+    pub fn defaults(&self) -> StrategyOptions {
+        let mut options = StrategyOptions::default();
+        for (key, value) in self.overrides.split_terminator(',').map(key_and_value) {
+            let result = self.set(&mut options, key, value);
+            debug_assert!(result.is_ok(), "{result:?}");
+        }
+        options
+    }
+
+    fn set(&self, options: &mut StrategyOptions, key: &str, value: &str) -> Result<(), StrategyError> {
+        let cause = match OptionRow::named(key) {
+            None => "no such option; `harrier strategies` lists them".to_owned(),
+            Some(row) if !self.takes(row.group) => {
+                format!("{} has no such option; it belongs to {}", self.name, row.group.engines())
+            }
+            Some(row) => match (row.set)(options, value) {
+                Some(()) => return Ok(()),
+                None => format!("bad value; expected {}", (row.range)()),
+            },
+        };
+        Err(StrategyError::BadOption { option: format!("{key}={value}"), cause })
+    }
+}
+
+/// A key alone switches its option on.
+fn key_and_value(option: &str) -> (&str, &str) {
+    option.split_once('=').unwrap_or((option, "on"))
 }
 
 #[derive(Clone)]
 pub(super) struct Strategy {
     text: String,
-    preparation: Preparation,
-    engine: Method,
+    method: Method,
+    options: StrategyOptions,
 }
 
 impl Strategy {
     /// `calculus` has options that a saturating strategy takes over those in its text.
     pub fn parse(text: &str, calculus: &[(String, String)]) -> Result<Strategy, StrategyError> {
         let mut parts = text.split(',');
-        let (engine, preparation) = match parts.next().unwrap_or_default() {
-            "instantiate" => (Method::Instantiate(instantiation::Options::default()), Preparation::default()),
-            "exchange" => (Method::Exchange(Box::default()), Preparation::default()),
-            "direct" => (Method::Direct, Preparation::plain()),
-            "finite" => (Method::Finite, Preparation::plain()),
-            "models" => (Method::Models(models::Options::default()), Preparation::plain()),
-            "paper" => (Method::Saturate(saturation::Options::paper()), Preparation::plain()),
-            "saturate" => (Method::Saturate(saturation::Options::default()), Preparation::default()),
-            "auto" | "paper-auto" => {
-                let (option, cause) =
-                    (parts.next().unwrap_or_default().to_owned(), "a schedule takes no options".to_owned());
-                return Err(StrategyError::BadOption { option, cause });
-            }
-            other => return Err(StrategyError::UnknownEngine(other.to_owned())),
+        let name = parts.next().unwrap_or_default();
+        let Some(engine) = ENGINES.iter().find(|engine| engine.name == name) else {
+            return Err(match name {
+                "auto" | "paper-auto" => StrategyError::BadOption {
+                    option: parts.next().unwrap_or_default().to_owned(),
+                    cause: "a schedule takes no options".to_owned(),
+                },
+                _ => StrategyError::UnknownEngine(name.to_owned()),
+            });
         };
-        let mut strategy = Strategy { text: text.to_owned(), preparation, engine };
-        for part in parts {
-            let (key, value) = part.split_once('=').unwrap_or((part, "on"));
-            strategy.set(key, value)?;
+        let calculus = calculus.iter().filter(|_| engine.method == Method::Saturation);
+        let mut options = engine.defaults();
+        for (key, value) in parts.map(key_and_value).chain(calculus.map(|(key, value)| (&**key, &**value))) {
+            engine.set(&mut options, key, value)?;
         }
-        for (key, value) in calculus {
-            if strategy.saturates() {
-                strategy.set(key, value)?;
-            }
-        }
-        Ok(strategy)
+        Ok(Strategy { text: text.to_owned(), method: engine.method, options })
     }
 
     pub fn text(&self) -> &str {
         &self.text
     }
 
+    #[cfg(test)]
+    pub fn options(&self) -> &StrategyOptions {
+        &self.options
+    }
+
     pub fn builds_models(&self) -> bool {
-        matches!(self.engine, Method::Finite | Method::Models(_))
-    }
-
-    fn saturates(&self) -> bool {
-        matches!(self.engine, Method::Saturate(_))
-    }
-
-    fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
-        let result = self.preparation.set(key, value).unwrap_or_else(|| match &mut self.engine {
-            Method::Instantiate(options) => options.set(key, value),
-            Method::Exchange(options) => options.set(key, value),
-            Method::Models(options) => options.set(key, value),
-            Method::Direct | Method::Finite => Err("no such option".to_owned()),
-            Method::Saturate(options) => options.set(key, value),
-        });
-        result.map_err(|cause| StrategyError::BadOption { option: format!("{key}={value}"), cause })
+        matches!(self.method, Method::FiniteModels | Method::Mbqi)
     }
 
     pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
-        let clauses = match self.engine {
+        let options = &self.options;
+        let clauses = match self.method {
             Method::Direct => Default::default(),
-            _ => preparations.prepare(context, &self.preparation)?,
+            _ => preparations.prepare(context, &options.preparation)?,
         };
-        match &self.engine {
+        match self.method {
             Method::Direct => {
                 context.bank = context.problem.bank.clone();
                 let inputs = clausify::inputs(&context.problem, &mut context.bank);
                 direct::run(context, &inputs)
             }
-            Method::Finite => models::finite::run(context, &clauses),
-            Method::Exchange(options) => exchange::run(context, &clauses, options),
-            Method::Models(options) => models::run(context, &clauses, options),
-            Method::Instantiate(options) => instantiation::run(context, &clauses, options),
-            Method::Saturate(options) => saturation::run(context, &clauses, options),
+            Method::Instantiation => instantiation::run(context, &clauses, &options.instantiation),
+            Method::Saturation => saturation::run(context, &clauses, &options.saturation),
+            Method::Exchange => exchange::run(context, &clauses, options),
+            Method::Mbqi => models::run(context, &clauses, &options.mbqi),
+            Method::FiniteModels => models::finite::run(context, &clauses),
         }
     }
 }

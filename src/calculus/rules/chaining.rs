@@ -27,6 +27,7 @@ pub fn apply(step: &mut RuleApplication, lower: UsedPremise, upper: UsedPremise)
     step.require_eligible(upper)?;
     let (first, j) = instance(step, lower)?;
     let (second, k) = instance(step, upper)?;
+    debug_assert!(!j.is_zero() && !k.is_zero());
     // The signs matter only for equations: `j` is positive and `k` negative for inequalities.
     let mut sum = Polynomial::default();
     sum.add_scaled(&first.polynomial, &(k.abs() * &j / j.abs()));
@@ -51,7 +52,7 @@ pub fn apply(step: &mut RuleApplication, lower: UsedPremise, upper: UsedPremise)
     Some(())
 }
 
-/// The used literal under σ, and the coefficient that its face had before.
+/// The used literal under σ, and the coefficient that its eligible term had before.
 fn instance(step: &mut RuleApplication, used: UsedPremise) -> Option<(PolynomialLiteral, Number)> {
     let mut constraint = PolynomialLiteral::of(step.bank, used.at.literal)?;
     let coefficient = constraint.coefficient(step.bank, used.at.term)?;

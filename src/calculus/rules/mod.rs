@@ -1,7 +1,7 @@
 //! The generating rules, one to a file, and the search for their premises.
 //!
-//! An [`Inference`] only names its rule and premises, in a few bytes. The search draws its conclusion
-//! once to weigh it, keeps the name alone, and draws it again if it is ever chosen. Most never are,
+//! An [`Inference`] only names its rule and premises, in a few bytes. The search computes its conclusion
+//! once to weigh it, keeps only the premises, and computes it again if it is ever chosen. Most never are,
 //! and so cost neither terms nor a record of their derivation.
 
 mod chaining;
@@ -41,7 +41,7 @@ pub struct Inference {
     first: TermSite,
     /// For a rule with one premise, the same as `first`.
     second: TermSite,
-    /// The subterm, side, summand or atom that the first face is unified with.
+    /// The subterm, side, summand or atom that the first eligible term is unified with.
     term: Term,
     /// For factoring, the place of the other literal.
     other: u16,
@@ -73,11 +73,14 @@ impl Inference {
     }
 
     fn is_binary(&self) -> bool {
-        matches!(self.rule, GeneratingRule::Superposition | GeneratingRule::Resolution | GeneratingRule::Chaining)
+        matches!(
+            self.rule,
+            GeneratingRule::Superposition | GeneratingRule::Resolution | GeneratingRule::Chaining
+        )
     }
 }
 
-/// A premise, the face at which it is used, and which side of the unifier it is on.
+/// A premise, the eligible term at which it is used, and which side of the unifier it is on.
 #[derive(Clone, Copy)]
 struct UsedPremise<'a> {
     active: &'a ActiveClause,
@@ -126,7 +129,7 @@ impl RuleApplication<'_> {
         self.calculus.unifier.apply(self.bank, term, side)
     }
 
-    /// For a face `s` of `s ≈ t` or `s ≉ t`, requires `tσ ⋡ sσ`.
+    /// For an eligible term `s` of `s ≈ t` or `s ≉ t`, requires `tσ ⋡ sσ`.
     fn require_not_smaller(&mut self, used: UsedPremise) -> Option<()> {
         let TermRole::Side { other, is_greater: false } = used.at.role else { return Some(()) };
         let (s, t) = (self.apply(used.at.term, used.side), self.apply(other, used.side));
@@ -199,6 +202,7 @@ impl Calculus {
             GeneratingRule::Trichotomy => trichotomy::apply(step, first),
         }?;
         self.unifier.constraints(bank, literals);
+        debug_assert!(literals.iter().all(|literal| bank.sort(literal.atom()) == logic::Sort::BOOL));
         Some(())
     }
 
@@ -226,7 +230,12 @@ impl Calculus {
         for (number, at) in (0..).zip(&eligible_terms) {
             let site = TermSite { clause: id, at: number };
             if let Some(given) = active.get(id) {
-                self.unary_inferences(bank, UsedPremise { active: given, at, side: Side::Left }, site, &mut found);
+                self.unary_inferences(
+                    bank,
+                    UsedPremise { active: given, at, side: Side::Left },
+                    site,
+                    &mut found,
+                );
             }
             for (term, own, partners) in self.partner_indexes(bank, at) {
                 let partner_index = active.partner_index(partners);
@@ -249,14 +258,17 @@ impl Calculus {
         let alike = used.rest().filter(|(_, other)| {
             other.is_positive() == at.literal.is_positive() && bank.head(other.atom()) == bank.head(atom)
         });
-        let is_first_term = site.at == 0 || used.active.eligible_terms[site.at as usize - 1].place != at.place;
+        let is_first_term =
+            site.at == 0 || used.active.eligible_terms[site.at as usize - 1].place != at.place;
         let is_disequation = !at.literal.is_positive() && bank.as_equation(atom).is_some();
         if is_disequation && is_first_term {
             add(GeneratingRule::EqualityResolution, atom, 0);
         }
         if at.replacement().is_some() {
             for (place, other) in alike {
-                bank.args(other.atom()).iter().for_each(|&side| add(GeneratingRule::EqualityFactoring, side, place));
+                bank.args(other.atom())
+                    .iter()
+                    .for_each(|&side| add(GeneratingRule::EqualityFactoring, side, place));
             }
         } else if at.role == TermRole::Atom && at.literal.is_positive() {
             alike.for_each(|(place, other)| add(GeneratingRule::Factoring, other.atom(), place));
@@ -272,8 +284,12 @@ impl Calculus {
     }
 }
 
-/// The inference between the given clause's face on shelf `own` and a partner's, each with its term.
-fn binary_inference(own: PartnerIndex, given: (TermSite, Term), partner: (TermSite, Term)) -> Option<Inference> {
+/// The inference between the given clause's term in the index `own` and a partner's, each with its term.
+fn binary_inference(
+    own: PartnerIndex,
+    given: (TermSite, Term),
+    partner: (TermSite, Term),
+) -> Option<Inference> {
     let (rule, given_is_first) = match own {
         PartnerIndex::Equations => (GeneratingRule::Superposition, true),
         PartnerIndex::Targets => (GeneratingRule::Superposition, false),

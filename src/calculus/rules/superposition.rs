@@ -22,6 +22,7 @@ use crate::logic::Term;
 
 pub fn apply(step: &mut RuleApplication, from: UsedPremise, into: UsedPremise, u: Term) -> Option<()> {
     let r = from.at.replacement()?;
+    debug_assert!(!step.bank.is_variable(u)); // 1
     // An oriented equation laid on its own left side gives a tautology.
     require(!(std::ptr::eq(from.at, into.at) && u == from.at.term && step.bank.is_ground(r)))?;
     step.unify(from.placed(), (u, into.side))?; // 2, 3
@@ -30,6 +31,7 @@ pub fn apply(step: &mut RuleApplication, from: UsedPremise, into: UsedPremise, u
     step.require_strictly_eligible(from)?; // 5
     step.require_strictly_eligible(into)?; // 7
     let r = step.apply(r, from.side);
+    debug_assert_eq!(step.bank.sort(r), step.bank.sort(u));
     for literal in into.active.clause.literals() {
         let atom = step.calculus.unifier.apply_replacing(step.bank, literal.atom(), into.side, u, r);
         step.literals.push(literal.with_atom(atom));

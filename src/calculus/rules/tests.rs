@@ -1,7 +1,7 @@
 //! For each rule, premises on which it must fire and premises on which a side condition forbids it.
 
 use crate::calculus::testing::{Bench, MODULO, PAPER};
-use crate::calculus::{Chaining, LiteralSelection, CalculusSettings};
+use crate::calculus::{CalculusSettings, Chaining, LiteralSelection};
 use crate::logic::{Clause, Deferral};
 
 const SELECTING: CalculusSettings = CalculusSettings { selection: LiteralSelection::Heavy, ..PAPER };

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Deleted, ClauseDraft};
+use super::{ClauseDraft, Deleted};
 use crate::calculus::Calculus;
 use crate::logic::{Bank, Clause, Symbol, Term, Terms};
 
@@ -92,7 +92,11 @@ impl Calculus {
         }
     }
 
-    pub(super) fn delete_ac_tautology(&mut self, bank: &mut Bank, draft: &ClauseDraft) -> Result<(), Deleted> {
+    pub(super) fn delete_ac_tautology(
+        &mut self,
+        bank: &mut Bank,
+        draft: &ClauseDraft,
+    ) -> Result<(), Deleted> {
         let laws = &self.cache.laws;
         if laws.associative.is_empty() || laws.commutative.is_empty() {
             return Ok(());

@@ -7,8 +7,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, ClauseDraft};
-use crate::calculus::linear::{PolynomialLiteral, Inequality, Sign, summands};
+use super::{ClauseDraft, Deleted};
+use crate::calculus::linear::{Inequality, PolynomialLiteral, Sign, summands};
 use crate::calculus::{Calculus, is_arithmetic};
 use crate::logic::{Bank, Literal};
 

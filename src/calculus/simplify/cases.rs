@@ -5,7 +5,7 @@
 //!   eliminated (section 11 of the paper).
 
 use super::replace;
-use crate::calculus::linear::{PolynomialLiteral, Inequality, Sign};
+use crate::calculus::linear::{Inequality, PolynomialLiteral, Sign};
 use crate::calculus::{Calculus, is_arithmetic, occurs};
 use crate::logic::{Bank, Clause, Literal, Number, Premise, Rule, Sort, Term};
 
@@ -53,7 +53,8 @@ fn open_equation(bank: &mut Bank, clause: &Clause, x: Term) -> Option<Vec<Clause
     let halves = [Number::ONE, Number::MINUS_ONE].map(|factor| {
         let polynomial = constraint.polynomial.clone().scaled(&factor);
         let mut literals = clause.literals().to_vec();
-        literals[place] = PolynomialLiteral { polynomial, sign: Sign::NotNegative, ..constraint }.to_literal(bank);
+        literals[place] =
+            PolynomialLiteral { polynomial, sign: Sign::NotNegative, ..constraint }.to_literal(bank);
         Clause::new(literals, Rule::Inference("antisymmetry"), [clause.into()])
     });
     Some(halves.into())

@@ -15,7 +15,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, ClauseDraft, note};
+use super::{ClauseDraft, Deleted, note};
 use crate::calculus::active::Rewrite;
 use crate::calculus::{ActiveSet, Calculus, ClauseId, MAX_CLAUSE_WEIGHT};
 use crate::index::Retrieval;
@@ -165,6 +165,7 @@ impl Calculus {
             return None;
         }
         let reduct = self.matcher.apply(bank, rewrite.right);
+        debug_assert!(rewrite.is_closed && bank.sort(reduct) == bank.sort(term));
         let is_allowed = (rewrite.is_oriented || self.is_greater(bank, term, reduct)) // 1
             && other.is_none_or(|t| !self.matcher.is_renaming(bank) || self.is_greater(bank, t, reduct)); // 2
         is_allowed.then_some(reduct)

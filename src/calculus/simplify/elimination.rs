@@ -49,7 +49,8 @@ impl Calculus {
                     });
                 if may_go
                     && self.is_unshielded(bank, x, &[literal])
-                    && let Some(value) = PolynomialLiteral::of(bank, literal).and_then(|it| it.solve_for(bank, x))
+                    && let Some(value) =
+                        PolynomialLiteral::of(bank, literal).and_then(|it| it.solve_for(bank, x))
                 {
                     self.work += 100;
                     let value = value.to_term(bank, bank.sort(x));

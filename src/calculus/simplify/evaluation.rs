@@ -12,7 +12,7 @@
 use smallvec::SmallVec;
 
 use super::{ClauseDraft, note};
-use crate::calculus::linear::{PolynomialLiteral, Inequality, as_comparison};
+use crate::calculus::linear::{Inequality, PolynomialLiteral, as_comparison};
 use crate::calculus::{Calculus, CalculusSettings, is_arithmetic};
 use crate::logic::{Bank, Flags, Literal, Number, Op, Polynomial, Sort, Term};
 
@@ -65,7 +65,8 @@ impl Calculus {
         let mut sides = bank.args_owned(atom);
         sides.iter_mut().for_each(|side| *side = self.evaluate_factors(bank, *side));
         let literal = literal.with_atom(bank.with_args(atom, &sides));
-        let normal = PolynomialLiteral::of(bank, literal).map_or(literal, |constraint| constraint.to_literal(bank));
+        let normal =
+            PolynomialLiteral::of(bank, literal).map_or(literal, |constraint| constraint.to_literal(bank));
         note(&mut self.cache.is_evaluated, bank, normal.atom(), true);
         normal
     }

@@ -4,12 +4,12 @@
 //! weighed, does not. Backward simplification merely finds the active clauses that a new one would
 //! simplify; they then go through the same forward steps as any other.
 
+mod ac_and_injectivity;
 mod bounds;
 mod cases;
 mod demodulation;
 mod elimination;
 mod evaluation;
-mod ac_and_injectivity;
 mod subsumption;
 #[cfg(test)]
 mod tests;
@@ -22,7 +22,7 @@ use super::{ActiveSet, Calculus, ClauseId, MAX_CLAUSE_WEIGHT, weight_of};
 use crate::logic::{Bank, Bindings, Clause, Flags, Literal, Matcher, Premise, Rule, Term};
 pub(super) use subsumption::{Features, Pattern, specificity};
 
-/// Rewriting and polynomial normal forms need not agree on what is simpler, so they get a last word.
+/// Rewriting and polynomial normal forms need not agree on what is simpler, so their alternation is cut off.
 const MAX_ROUNDS: usize = 32;
 
 /// A clause was deleted, for the reason given.
@@ -53,11 +53,19 @@ pub struct ClauseDraft {
 impl ClauseDraft {
     /// A draft that records its steps.
     pub fn of(clause: &Clause) -> ClauseDraft {
-        ClauseDraft { literals: clause.literals().to_vec(), record: Some(clause.clone()), ..ClauseDraft::default() }
+        ClauseDraft {
+            literals: clause.literals().to_vec(),
+            record: Some(clause.clone()),
+            ..ClauseDraft::default()
+        }
     }
 
     /// The simplified clause, if steps were recorded.
     pub fn into_clause(self) -> Option<Clause> {
+        debug_assert!(
+            self.record.as_ref().is_none_or(|it| it.literals() == self.literals),
+            "a step was not recorded"
+        );
         self.record
     }
 
@@ -211,6 +219,7 @@ fn replace(bank: &mut Bank, term: Term, variable: Term, value: Term) -> Term {
 impl ClauseDraft {
     /// Takes out the disequation at `place`, which says that `variable` is `value`, and substitutes.
     fn solve(&mut self, bank: &mut Bank, place: usize, (variable, value): (Term, Term), rule: &'static str) {
+        debug_assert!(!self.literals[place].is_positive() && !super::occurs(bank, variable, value));
         self.literals.remove(place);
         for literal in &mut self.literals {
             *literal = literal.with_atom(replace(bank, literal.atom(), variable, value));

@@ -11,9 +11,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, ClauseDraft, Subsumers};
+use super::{ClauseDraft, Deleted, Subsumers};
 use crate::calculus::linear::Inequality;
-use crate::calculus::{ActiveSet, Calculus, ClauseId, CalculusSettings, each_variable};
+use crate::calculus::{ActiveSet, Calculus, CalculusSettings, ClauseId, each_variable};
 use crate::index::Retrieval;
 use crate::logic::{Bank, Literal, Matcher, Term};
 
@@ -117,7 +117,8 @@ impl Pattern {
 
     /// Its atoms and sides.
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        let is_present = |view: &LiteralView, term| view.kind == LiteralKind::Equation || term != Inequality::NOTHING;
+        let is_present =
+            |view: &LiteralView, term| view.kind == LiteralKind::Equation || term != Inequality::NOTHING;
         self.views
             .iter()
             .flat_map(move |view| view.terms.into_iter().filter(move |&term| is_present(view, term)))
@@ -181,14 +182,16 @@ impl SubsumptionSearch<'_> {
     fn list_ways(&mut self, view: &LiteralView) {
         self.matcher.work += 2 + self.targets.len() as u64 / 2;
         for (target, other) in (0..).zip(self.targets).filter(|(_, other)| other.kind == view.kind) {
-            for swapped in [false, true].into_iter().take(if view.kind == LiteralKind::Atom { 1 } else { 2 }) {
+            for swapped in [false, true].into_iter().take(if view.kind == LiteralKind::Atom { 1 } else { 2 })
+            {
                 let contradicts = match view.kind {
                     LiteralKind::Inequality => swapped,
                     _ => view.literal.is_positive() != other.literal.is_positive(),
                 };
                 let way = LiteralMatch { target, swapped, contradicts };
                 self.matcher.undo(0);
-                if self.extend(view, way) && (view.kind != LiteralKind::Inequality || self.bounds_fit(view, way))
+                if self.extend(view, way)
+                    && (view.kind != LiteralKind::Inequality || self.bounds_fit(view, way))
                 {
                     self.ways.push(way);
                 }

@@ -2,7 +2,7 @@
 
 use super::{ClauseDraft, Subsumers};
 use crate::calculus::testing::{Bench, MODULO, PAPER};
-use crate::calculus::{Abstraction, Definitions, CalculusSettings};
+use crate::calculus::{Abstraction, CalculusSettings, Definitions};
 use crate::logic::{Bank, Clause, Literal, Number, Op, Rule, Sort, Term};
 
 const DELETED: &str = "$true";

@@ -7,12 +7,16 @@
 
 use smallvec::SmallVec;
 
-use super::{Deleted, ClauseDraft};
+use super::{ClauseDraft, Deleted};
 use crate::calculus::{Abstraction, Calculus, MAX_CLAUSE_WEIGHT, is_arithmetic, occurs, weight_of};
 use crate::logic::{Bank, Head, Literal, Term, VariableKind};
 
 impl Calculus {
-    pub(super) fn remove_trivial_literals(&mut self, bank: &Bank, draft: &mut ClauseDraft) -> Result<(), Deleted> {
+    pub(super) fn remove_trivial_literals(
+        &mut self,
+        bank: &Bank,
+        draft: &mut ClauseDraft,
+    ) -> Result<(), Deleted> {
         let length = draft.literals.len();
         self.work += 2 * length as u64;
         if draft.literals.iter().any(|&literal| truth(bank, literal) == Some(true)) {

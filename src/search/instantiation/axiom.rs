@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::InstantiationOptions;
 use super::egraph::{Classes, ModelEGraph, ValueClasses};
 use super::ematching::fill;
 use super::normal_form::{InstanceNormalizer, solve};
-use super::options::InstantiationOptions;
 use super::program::{Program, compile};
 use super::triggers::{self, Trigger};
 use crate::logic::{
@@ -25,7 +25,8 @@ pub struct Axiom {
     made: Vec<Terms>,
 }
 
-/// What a program has cost. Joins can take any time, so they take turns by this.
+/// What a program has cost so far. A multi-pattern can take any time to match, so in each round those
+/// with the least debt run first.
 #[derive(Clone, Copy, Default)]
 pub struct JoinAccount {
     /// The steps of all its runs, less a reward for what they found.
@@ -37,8 +38,20 @@ pub struct JoinAccount {
 
 impl Axiom {
     /// The clause is one that [`prepare`] gave.
-    pub fn new(bank: &mut Bank, clause: Clause, cost: u32, given: &[Vec<Term>], options: &InstantiationOptions) -> Axiom {
+    pub fn new(
+        bank: &mut Bank,
+        clause: Clause,
+        cost: u32,
+        given: &[Vec<Term>],
+        options: &InstantiationOptions,
+    ) -> Axiom {
         let variables = variables_by_number(bank, &clause);
+        debug_assert!(
+            (0..)
+                .zip(&variables)
+                .all(|(number, &it)| bank.head(it) == Head::Variable(number, VariableKind::Ordinary)),
+            "a variable's number is its register"
+        );
         let mut triggers = triggers::infer(bank, &clause, given, options);
         if triggers.is_empty() {
             triggers.push(Trigger { terms: Terms::new(), cost: 0 });
@@ -59,7 +72,7 @@ impl Axiom {
         self.made.len()
     }
 
-    /// The values, on this branch, of the variables in the instances made so far.
+    /// Adds to `seen` the values, on this branch, of the variables in each instance made so far.
     pub fn collect_made(
         &self,
         bank: &Bank,
@@ -88,6 +101,13 @@ impl Axiom {
         terms: &[Term],
     ) -> Option<Clause> {
         let terms: Terms = terms.iter().map(|&term| normalizer.term(bank, term)).collect();
+        debug_assert!(
+            terms
+                .iter()
+                .zip(&self.variables)
+                .all(|(&term, &it)| bank.is_ground(term) && bank.sort(term) == bank.sort(it)),
+            "an instance is ground and well sorted"
+        );
         let bindings: Bindings = self.variables.iter().copied().zip(terms.iter().copied()).collect();
         let instance = |literal: &Literal| literal.with_atom(fill(bank, &terms, literal.atom()));
         let literals: Vec<Literal> = self.clause.literals().iter().map(instance).collect();

@@ -135,13 +135,16 @@ impl ModelEGraph {
         let mut graph = ModelEGraph {
             assignment,
             classes: vec![ValueClass::NONE; bank.term_count()],
-            tables: (0..OPERATOR_TABLES + bank.signature.symbols().len()).map(|_| FunctionTable::default()).collect(),
+            tables: (0..OPERATOR_TABLES + bank.signature.symbols().len())
+                .map(|_| FunctionTable::default())
+                .collect(),
             columns: Vec::with_capacity(terms.len() * 3),
             by_arguments: HashTable::with_capacity(terms.len()),
             members: vec![Vec::new(); bank.signature.sorts().len()],
         };
         let mut has_member = rustc_hash::FxHashSet::default();
         for &term in terms {
+            debug_assert!(graph.class(term).is_none(), "a term is listed twice");
             let Some(value) = graph.assignment.value(term) else { continue };
             let (class, sort, generation) = (values.class(value), bank.sort(term), ground.generation(term));
             graph.classes[term.index()] = class;
@@ -156,7 +159,8 @@ impl ModelEGraph {
                 graph.add_row(bank, table, term, generation);
             }
         }
-        let truth = |value| Member { class: ValueClass::truth(value), term: Term::truth(value), generation: 0 };
+        let truth =
+            |value| Member { class: ValueClass::truth(value), term: Term::truth(value), generation: 0 };
         graph.members[Sort::BOOL.index()] = vec![truth(false), truth(true)];
         graph
     }
@@ -168,6 +172,10 @@ impl ModelEGraph {
         if arguments.contains(&ValueClass::NONE) || self.find(table, &arguments).is_some_and(is_duplicate) {
             return;
         }
+        debug_assert!(
+            self.rows(table).last().is_none_or(|last| last.generation <= generation),
+            "scans stop at the first young row"
+        );
         let row = TableRow { term, generation, start: self.columns.len() as u32 };
         self.columns.extend_from_slice(&arguments);
         self.columns.push(self.classes[term.index()]);

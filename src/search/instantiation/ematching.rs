@@ -1,9 +1,9 @@
-//! Runs a compiled trigger over the branch, by backtracking.
+//! E-matching: runs a compiled trigger over the branch's tables, by backtracking.
 
 use rustc_hash::FxHashSet;
 
-use super::egraph::{ValueClass, Classes, ModelEGraph, TableRow, TableId, ValueClasses};
-use super::program::{Column, Program, Register, Instruction};
+use super::egraph::{Classes, ModelEGraph, TableId, TableRow, ValueClass, ValueClasses};
+use super::program::{Column, Instruction, Program, Register};
 use crate::logic::{Bank, Head, Literal, Op, Sort, Term, Terms};
 
 /// A way to instantiate a clause.
@@ -66,8 +66,11 @@ impl MatchState {
 
 impl EMatcher<'_> {
     pub fn run(&mut self, program: &Program, limits: MatchLimits) {
-        let limits =
-            MatchLimits { steps: self.steps + limits.steps, matches: self.found.len() + limits.matches, ..limits };
+        let limits = MatchLimits {
+            steps: self.steps + limits.steps,
+            matches: self.found.len() + limits.matches,
+            ..limits
+        };
         let mut run = MatchRun {
             program,
             limits,
@@ -86,7 +89,9 @@ impl EMatcher<'_> {
         let program = run.program;
         match program.instructions.get(state.step) {
             None => self.accept(run, state),
-            Some(Instruction::Scan { table, sort, columns }) => self.scan(run, state, *table, *sort, columns)?,
+            Some(Instruction::Scan { table, sort, columns }) => {
+                self.scan(run, state, *table, *sort, columns)?
+            }
             Some(&Instruction::Let { register, term }) => self.try_value(run, state, register, term)?,
             Some(&Instruction::Compare { register, term }) => {
                 if self.evaluate(run, term) == Some(run.classes[register]) {
@@ -106,7 +111,13 @@ impl EMatcher<'_> {
         self.graph.evaluate(self.bank, self.values, term, &run.classes)
     }
 
-    fn try_value(&mut self, run: &mut MatchRun<'_>, state: MatchState, register: Register, term: Term) -> Option<()> {
+    fn try_value(
+        &mut self,
+        run: &mut MatchRun<'_>,
+        state: MatchState,
+        register: Register,
+        term: Term,
+    ) -> Option<()> {
         let Some(class) = self.evaluate(run, term) else { return Some(()) };
         (run.classes[register], run.terms[register]) = (class, term);
         self.resume(run, state.next(0))
@@ -117,14 +128,14 @@ impl EMatcher<'_> {
         if value == Some(ValueClass::truth(!literal.is_positive())) {
             return self.resume(run, state.next(0));
         }
-        let is_chance = match self.bank.head(literal.atom()) {
+        let holds_by_choice_of_values = match self.bank.head(literal.atom()) {
             _ if self.bank.is_ground(literal.atom()) => false,
             Head::Op(Op::Eq) => {
                 !literal.is_positive() || self.bank.sort(self.bank.args(literal.atom())[0]).is_number()
             }
             head => matches!(head, Head::Op(_)),
         };
-        if value.is_none() || (is_chance && !run.limits.lazy && !run.program.is_join) {
+        if value.is_none() || (holds_by_choice_of_values && !run.limits.lazy && !run.program.is_join) {
             self.resume(run, MatchState { open_literals: state.open_literals + 1, ..state.next(0) })?;
         }
         Some(())
@@ -193,6 +204,7 @@ impl EMatcher<'_> {
     }
 
     fn accept(&mut self, run: &MatchRun<'_>, state: MatchState) {
+        debug_assert!(!run.classes[..self.variables].contains(&ValueClass::NONE), "a variable is unbound");
         if self.seen.insert(Classes::from_slice(&run.classes[..self.variables])) {
             let terms =
                 run.terms[..self.variables].iter().map(|&term| fill(self.bank, &run.terms, term)).collect();

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::background::{Assignment, Background, Reply, Undecided, Value, Verdict};
-use crate::logic::{Bank, Clause, Literal, Premise, Rule, Term};
+use crate::background::{Assignment, Reply, Undecided, Value, Verdict};
+use crate::logic::{Bank, Clause, Literal, Rule, Term};
+use crate::search::ground_solver::GroundSolver;
 use crate::search::{Context, Stop};
 
 const FIRST_LIMIT: u64 = 20_000;
-const CORE_LIMIT: u64 = 2_000_000;
 
 /// What the solver makes of the ground clauses.
 pub enum GroundVerdict {
@@ -18,9 +18,7 @@ pub enum GroundVerdict {
 }
 
 pub struct GroundSet {
-    background: Background,
-    /// In the order of their assertion.
-    clauses: Vec<Clause>,
+    solver: GroundSolver,
     known: FxHashSet<Box<[Literal]>>,
     /// Terms that are matched on every branch.
     seeds: Vec<Term>,
@@ -29,19 +27,14 @@ pub struct GroundSet {
 }
 
 impl GroundSet {
-    pub fn new(mut background: Background) -> GroundSet {
-        background.accept_guesses();
-        GroundSet {
-            background,
-            clauses: vec![],
-            known: FxHashSet::default(),
-            seeds: vec![],
-            generations: vec![],
-        }
+    pub fn new(context: &Context) -> GroundSet {
+        let mut solver = GroundSolver::new(context);
+        solver.accept_guesses();
+        GroundSet { solver, known: FxHashSet::default(), seeds: vec![], generations: vec![] }
     }
 
     pub fn clauses(&self) -> &[Clause] {
-        &self.clauses
+        self.solver.clauses()
     }
 
     pub fn generation(&self, term: Term) -> u32 {
@@ -61,8 +54,8 @@ impl GroundSet {
                 pending.extend(bank.args(term));
             }
         }
-        self.background.assert_clause(bank, clause.literals());
-        self.clauses.push(clause);
+        debug_assert!(clause.flags(bank).is_background() || clause.atoms().all(|atom| bank.is_ground(atom)));
+        self.solver.assert(bank, &clause);
         true
     }
 
@@ -77,10 +70,11 @@ impl GroundSet {
     pub fn solve(&mut self, context: &mut Context) -> Result<GroundVerdict, Stop> {
         let mut limit = FIRST_LIMIT;
         loop {
-            let Reply { verdict, effort, values, .. } = self.background.check(&context.bank, &[], limit)?;
+            self.solver.submit(&context.bank, &[], limit);
+            let Reply { verdict, effort, values, .. } = self.solver.verdict()?;
             context.statistics.add("instantiation", "solver effort", effort);
             if verdict == Verdict::Unsat {
-                return self.close(context).map(GroundVerdict::Closed);
+                return self.solver.close(context).map(GroundVerdict::Closed);
             }
             context.spend(effort + 20)?;
             match (verdict, values) {
@@ -95,20 +89,6 @@ impl GroundSet {
         }
     }
 
-    fn close(&mut self, context: &Context) -> Result<Clause, Stop> {
-        let premises: Vec<Premise> = if context.settings.proof {
-            self.background
-                .core(CORE_LIMIT)?
-                .assertions
-                .iter()
-                .map(|&place| (&self.clauses[place]).into())
-                .collect()
-        } else {
-            self.clauses.iter().map(Premise::from).collect()
-        };
-        Ok(Clause::new([], Rule::Inference("close"), premises))
-    }
-
     /// The terms that the branch speaks of, oldest generation first. With `relevance` those are the
     /// terms of just enough literals to satisfy every clause (de Moura and Bjørner, "Relevancy
     /// Propagation"), else all.
@@ -118,7 +98,7 @@ impl GroundSet {
         let holds =
             |literal: &&Literal| values.value(literal.atom()) == Some(&Value::Bool(literal.is_positive()));
         let mut with_choice = Vec::new();
-        for clause in &self.clauses {
+        for clause in self.clauses() {
             let mut satisfying = clause.literals().iter().filter(holds);
             match (satisfying.next(), satisfying.next()) {
                 (Some(only), None) if relevance => marks.add(bank, only.atom()),

@@ -1,7 +1,7 @@
-//! Refutation by instances: the background solver picks a branch of the ground clauses, and the
-//! clauses with variables are instantiated against that branch until none is left.
+//! Instantiation in rounds. The background solver finds a model of the ground clauses, the *branch*,
+//! and instances of the other clauses are added to rule it out, until no branch is left.
 //!
-//! Each round matches triggers modulo the branch's equalities and adds the cheapest instances. Those
+//! Each round E-matches triggers modulo the branch's equalities and adds the cheapest instances. Those
 //! that the branch's model makes false come first (Reynolds, Tinelli and de Moura, "Finding Conflicting
 //! Instances of Quantified Formulas in SMT"). When matching dries up, terms are enumerated (Reynolds,
 //! Barbosa and Fontaine, "Revisiting Enumerative Instantiation"). The solver sees only ground clauses
@@ -9,8 +9,8 @@
 
 mod axiom;
 mod egraph;
-mod ground;
 mod ematching;
+mod ground;
 mod normal_form;
 mod options;
 mod program;
@@ -19,15 +19,15 @@ mod round;
 mod tests;
 mod triggers;
 
-pub use options::InstantiationOptions;
+pub use options::{Seeds, TriggerChoice};
 
 use axiom::Axiom;
 use egraph::{ModelEGraph, ValueClasses};
-use ground::{GroundVerdict, GroundSet};
+use ground::{GroundSet, GroundVerdict};
 use normal_form::InstanceNormalizer;
-use options::Seeds;
 use round::{InstanceCandidate, Round};
 
+use super::options::InstantiationOptions;
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
 use crate::clausify::{Clausified, Sine};
@@ -40,7 +40,11 @@ const MAX_WIDENINGS: u32 = 20;
 /// Clauses farther from the goal than this, or out of its reach, count as this far.
 const MAX_DISTANCE: u32 = 4;
 
-pub fn run(context: &mut Context, clausified: &Clausified, options: &InstantiationOptions) -> Result<Finding, Stop> {
+pub fn run(
+    context: &mut Context,
+    clausified: &Clausified,
+    options: &InstantiationOptions,
+) -> Result<Finding, Stop> {
     let mut engine = Instantiation::new(context, clausified, options)?;
     loop {
         if let Some(finding) = engine.round(context)? {
@@ -55,6 +59,8 @@ pub struct Instantiation {
     axioms: Vec<Axiom>,
     normalizer: InstanceNormalizer,
     rounds: u64,
+    /// With a seed, clauses are shuffled and about half of them cost one more.
+    variation: Option<fastrand::Rng>,
     /// By sort: whether it has a term to enumerate on every branch.
     is_inhabited: Vec<bool>,
 }
@@ -67,20 +73,22 @@ impl Instantiation {
     ) -> Result<Instantiation, Stop> {
         let mut engine = Instantiation {
             options: options.clone(),
-            ground: GroundSet::new(context.background()),
+            ground: GroundSet::new(context),
             axioms: Vec::new(),
             normalizer: InstanceNormalizer::default(),
             rounds: 0,
+            variation: context.variation(),
             is_inhabited: vec![false; context.bank.signature.sorts().len()],
         };
         for formula in &clausified.arithmetic {
             engine.ground.add(&context.bank, formula.clone(), 0);
         }
         let has_goal = clausified.clauses.iter().any(Clause::is_from_goal);
-        let goals =
-            (0..clausified.clauses.len()).filter(|&place| clausified.clauses[place].is_from_goal()).collect();
-        let distances = Sine::default().distances(&context.bank, &clausified.clauses, goals);
+        let distances = Sine::default().distances(&context.bank, &clausified.clauses).of_formula;
         let mut clauses: Vec<(u32, &Clause)> = distances.into_iter().zip(&clausified.clauses).collect();
+        if let Some(random) = &mut engine.variation {
+            random.shuffle(&mut clauses);
+        }
         clauses.sort_by_key(|&(distance, _)| distance);
         for (distance, clause) in clauses {
             let generation = if has_goal && !clause.is_from_goal() { options.axiom_generation } else { 0 };
@@ -108,10 +116,11 @@ impl Instantiation {
             if clause.is_from_goal() || self.options.seeds == Seeds::All {
                 self.seed_ground_terms(bank, &clause, generation);
             }
+            let extra = self.variation.as_mut().map_or(0, |random| random.u32(..2));
             self.axioms.push(Axiom::new(
                 bank,
                 clause,
-                distance * self.options.distance,
+                distance * self.options.distance_cost + extra,
                 &context.problem.triggers,
                 &self.options,
             ));

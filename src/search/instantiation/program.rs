@@ -1,6 +1,6 @@
-//! A trigger compiled to a list of steps over registers. The first registers are the clause's variables.
+//! A trigger compiled to a list of instructions over registers. The first registers are the clause's variables.
 //!
-//! Each literal is tested as soon as its variables are bound, so a join of many terms is cut off
+//! Each literal is tested as soon as its variables are bound, so a multi-pattern is cut off
 //! where the clause turns out to be satisfied.
 
 use smallvec::SmallVec;
@@ -109,7 +109,11 @@ pub fn compile(bank: &mut Bank, clause: &Clause, variables: &[Term], trigger: &T
         };
         (chosen, enumerates) = (chosen + 1, enumerates || bounds.is_empty());
         let register = compiler.bind(variable);
-        compiler.instructions.push(Instruction::Choose { register, sort: compiler.bank.sort(variable), bounds });
+        compiler.instructions.push(Instruction::Choose {
+            register,
+            sort: compiler.bank.sort(variable),
+            bounds,
+        });
     }
     Program {
         registers: compiler.is_bound.len(),
@@ -228,7 +232,11 @@ impl Compiler<'_> {
         let root = self.bank.variable(factor as u32, VariableKind::Ordinary, sort);
         let opposite = Polynomial::atom(root).scaled(&Number::MINUS_ONE).to_term(self.bank, sort);
         let register = self.bind(variable);
-        self.instructions.push(Instruction::Choose { register, sort, bounds: Terms::from_slice(&[root, opposite]) });
+        self.instructions.push(Instruction::Choose {
+            register,
+            sort,
+            bounds: Terms::from_slice(&[root, opposite]),
+        });
     }
 
     fn load(&mut self, term: Term) -> Register {

@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::InstantiationOptions;
 use super::axiom::Axiom;
 use super::egraph::{Classes, ModelEGraph, ValueClasses};
-use super::ematching::{Match, EMatcher, MatchLimits};
-use super::options::InstantiationOptions;
+use super::ematching::{EMatcher, Match, MatchLimits};
 use super::triggers::GENERATION_COST;
 use crate::logic::Terms;
 use crate::search::{Context, Stop};
@@ -40,7 +40,12 @@ pub struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    pub fn new(graph: &'a ModelEGraph, values: &'a mut ValueClasses, options: &'a InstantiationOptions, widening: u32) -> Round<'a> {
+    pub fn new(
+        graph: &'a ModelEGraph,
+        values: &'a mut ValueClasses,
+        options: &'a InstantiationOptions,
+        widening: u32,
+    ) -> Round<'a> {
         Round { graph, values, options, widening, seen: FxHashSet::default(), was_exhaustive: true }
     }
 
@@ -98,7 +103,8 @@ impl<'a> Round<'a> {
                 }
                 axiom.programs[index].1 = account;
             }
-            candidates[first..].sort_by_key(|candidate: &InstanceCandidate| (!candidate.is_conflict, candidate.cost));
+            candidates[first..]
+                .sort_by_key(|candidate: &InstanceCandidate| (!candidate.is_conflict, candidate.cost));
             candidates.truncate(first + self.options.quota);
         }
         Ok(self.cheapest(candidates, batch))

@@ -10,7 +10,12 @@ fn attempt(text: &str, options: &InstantiationOptions) -> (bool, u64) {
     let mut context = Context::for_test(problem(&format!("{DECLARATIONS} {text}")), 100_000);
     let formulas = clausify::inputs(&context.problem, &mut context.bank);
     let clausified = clausify::clausify(&mut context.bank, &formulas, &clausify::ClausifyOptions::default());
-    let refuted = matches!(run(&mut context, &clausified, options), Ok(Finding::Refuted(_)));
+    let refuted = match run(&mut context, &clausified, options) {
+        Ok(Finding::Refuted(_)) => true,
+        Ok(Finding::GaveUp(_)) | Err(Stop::Interrupted) => false,
+        Ok(Finding::Satisfiable(_) | Finding::OnlyApproximated(_)) => panic!("instantiation shows no model"),
+        Err(Stop::Fault(message)) => panic!("the solver failed on {text}: {message}"),
+    };
     (refuted, context.statistics.sorted().get(&("instances", "by enumeration")).copied().unwrap_or(0))
 }
 
@@ -41,7 +46,8 @@ fn matching_alone_finds_these_instances() {
         ),
     ] {
         for lazy in [true, false] {
-            let (refuted, enumerated) = attempt(text, &InstantiationOptions { lazy, ..InstantiationOptions::default() });
+            let (refuted, enumerated) =
+                attempt(text, &InstantiationOptions { lazy, ..InstantiationOptions::default() });
             assert!(refuted, "{why}");
             assert_eq!(enumerated, 0, "{why}");
         }

@@ -1,12 +1,12 @@
-//! Choosing the terms of a clause whose presence on the branch calls for an instance (Detlefs, Nelson
+//! Trigger inference: choosing the terms of a clause whose presence on the branch calls for an instance (Detlefs, Nelson
 //! and Saxe, "Simplify: A Theorem Prover for Program Checking").
 //!
-//! A doubtful trigger is not left out but made dearer, so a bad choice costs time and not the proof.
+//! A doubtful trigger is not left out but given a cost, so a bad choice costs time and not the proof.
 
 use std::cmp::Reverse;
 
 use super::egraph::TableId;
-use super::options::{InstantiationOptions, TriggerChoice};
+use super::{InstantiationOptions, TriggerChoice};
 use crate::logic::{Bank, Clause, Flags, Head, Op, Origin, Term, Terms};
 
 /// The cost of one generation, on the scale of all costs.
@@ -16,7 +16,7 @@ const MAX_CANDIDATES: usize = 64;
 const MAX_TRIGGER_WEIGHT: u32 = 60;
 const MAX_SINGLE_TRIGGERS: usize = 8;
 
-/// Terms to be matched together. Variables that they leave out are enumerated.
+/// A pattern, or a multi-pattern whose terms are matched together. Variables that they leave out are enumerated.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Trigger {
     pub terms: Terms,
@@ -45,7 +45,12 @@ struct TriggerCandidate {
     is_condition: bool,
 }
 
-pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &InstantiationOptions) -> Vec<Trigger> {
+pub fn infer(
+    bank: &Bank,
+    clause: &Clause,
+    given: &[Vec<Term>],
+    options: &InstantiationOptions,
+) -> Vec<Trigger> {
     let mut candidates = collect_candidates(bank, clause, |term| bank.top_symbol(term).is_some());
     let mut base_cost = 0;
     if candidates.is_empty() {
@@ -79,10 +84,16 @@ pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Instan
     for trigger in &mut triggers {
         let is_forward =
             |&term: &Term| conditions.is_empty() || conditions.iter().any(|&c| bank.contains(c, term));
-        trigger.cost +=
-            if options.backward == 0 || trigger.terms.iter().all(is_forward) { 0 } else { options.backward };
-        trigger.cost +=
-            if trigger.terms.iter().any(|&term| has_open_arithmetic(bank, term)) { options.sums } else { 0 };
+        trigger.cost += if options.backward_cost == 0 || trigger.terms.iter().all(is_forward) {
+            0
+        } else {
+            options.backward_cost
+        };
+        trigger.cost += if trigger.terms.iter().any(|&term| has_open_arithmetic(bank, term)) {
+            options.sum_cost
+        } else {
+            0
+        };
         let loops = |&term: &Term| candidates.iter().any(|other| grows_into(bank, term, other.term));
         trigger.cost += base_cost + if trigger.terms.iter().all(loops) { GENERATION_COST } else { 0 };
     }
@@ -97,7 +108,11 @@ pub fn infer(bank: &Bank, clause: &Clause, given: &[Vec<Term>], options: &Instan
     triggers
 }
 
-fn collect_candidates(bank: &Bank, clause: &Clause, is_wanted: impl Fn(Term) -> bool) -> Vec<TriggerCandidate> {
+fn collect_candidates(
+    bank: &Bank,
+    clause: &Clause,
+    is_wanted: impl Fn(Term) -> bool,
+) -> Vec<TriggerCandidate> {
     let mut candidates = Vec::new();
     bank.walk(clause.atoms(), |term| {
         let is_matchable = bank.weight(term) <= MAX_TRIGGER_WEIGHT && TableId::of(bank, term).is_some();
@@ -124,7 +139,12 @@ fn has_introduced_function(bank: &Bank, term: Term) -> bool {
             || bank.args(term).iter().any(|&arg| has_introduced_function(bank, arg)))
 }
 
-fn single_patterns(bank: &Bank, candidates: &[TriggerCandidate], wanted: VariableSet, choice: TriggerChoice) -> Vec<Trigger> {
+fn single_patterns(
+    bank: &Bank,
+    candidates: &[TriggerCandidate],
+    wanted: VariableSet,
+    choice: TriggerChoice,
+) -> Vec<Trigger> {
     let covering: Vec<Term> = candidates.iter().filter(|c| c.variables == wanted).map(|c| c.term).collect();
     let trigger = |&term: &Term| {
         let is_minimal = !covering.iter().any(|&other| other != term && bank.contains(term, other));
@@ -146,10 +166,17 @@ fn has_open_arithmetic(bank: &Bank, term: Term) -> bool {
     bank.flags(term).any(Flags::NUMBER) && bank.args(term).iter().any(is_open)
 }
 
-/// Up to `count` sets of terms that hold the wanted variables together, each grown greedily from
+/// Up to `count` multi-patterns: sets of terms that hold the wanted variables together, each grown greedily from
 /// another first term.
-fn multi_patterns(bank: &Bank, candidates: &[TriggerCandidate], wanted: VariableSet, count: usize, cost: u32) -> Vec<Trigger> {
-    let mut parts: Vec<TriggerCandidate> = candidates.iter().copied().filter(|c| c.variables != wanted).collect();
+fn multi_patterns(
+    bank: &Bank,
+    candidates: &[TriggerCandidate],
+    wanted: VariableSet,
+    count: usize,
+    cost: u32,
+) -> Vec<Trigger> {
+    let mut parts: Vec<TriggerCandidate> =
+        candidates.iter().copied().filter(|c| c.variables != wanted).collect();
     parts.sort_by_key(|c| (Reverse(c.variables.count_ones()), !c.is_condition, bank.weight(c.term)));
     let mut result: Vec<Trigger> = Vec::new();
     for first in &parts {
@@ -196,7 +223,12 @@ fn has_shape(bank: &Bank, pattern: Term, term: Term) -> bool {
 }
 
 /// The clause's terms that a pattern of the input stands for. Its variables have other names by now.
-fn find_given(bank: &Bank, pattern: &[Term], candidates: &[TriggerCandidate], wanted: VariableSet) -> Option<Terms> {
+fn find_given(
+    bank: &Bank,
+    pattern: &[Term],
+    candidates: &[TriggerCandidate],
+    wanted: VariableSet,
+) -> Option<Terms> {
     let (mut terms, mut covered) = (Terms::new(), 0);
     for &part in pattern {
         let is_variant = |c: &&TriggerCandidate| {

@@ -157,19 +157,19 @@ impl Quantified {
             }
             let here = wanted * &slot.coefficient + number(evaluator, rest)?;
             let bank = &evaluator.context.bank;
-            let targets: Vec<(Number, Polynomial)> = match slot.position.map(|p| ground_terms.arguments.get(&p))
-            {
-                None => vec![(Number::ZERO, Polynomial::default())],
-                Some(None) => continue,
-                Some(Some(arguments)) => {
-                    let sides = [arguments.range(..=&here).next_back(), arguments.range(&here..).next()];
-                    sides
-                        .into_iter()
-                        .flatten()
-                        .map(|(at, &term)| (at.clone(), Polynomial::of(bank, term)))
-                        .collect()
-                }
-            };
+            let targets: Vec<(Number, Polynomial)> =
+                match slot.position.map(|p| ground_terms.arguments.get(&p)) {
+                    None => vec![(Number::ZERO, Polynomial::default())],
+                    Some(None) => continue,
+                    Some(Some(arguments)) => {
+                        let sides = [arguments.range(..=&here).next_back(), arguments.range(&here..).next()];
+                        sides
+                            .into_iter()
+                            .flatten()
+                            .map(|(at, &term)| (at.clone(), Polynomial::of(bank, term)))
+                            .collect()
+                    }
+                };
             for (at, mut term) in targets {
                 term.add_scaled(&Polynomial::of(bank, rest), &Number::MINUS_ONE);
                 let scale = Number::ONE / &slot.coefficient;

@@ -1,4 +1,4 @@
-//! Model-based instantiation, after Ge and de Moura, "Complete Instantiation for Quantified Formulas
+//! Model-based quantifier instantiation (MBQI), after Ge and de Moura, "Complete Instantiation for Quantified Formulas
 //! in Satisfiability Modulo Theories".
 //!
 //! A round takes the ground solver's model, extends it to all symbols, and looks for counterexamples
@@ -6,13 +6,13 @@
 //! rounds end with no counterexample, and so a model, or with instances that have none.
 
 use super::MbqiOptions;
-use super::quasi_macros::{QuasiMacros, symbols_of};
 use super::evaluate::{Evaluated, Evaluator, Halt, is_value};
-use super::instances::{Quantified, GroundTerms};
-use super::templates::{TemplateKind, Templates};
-use super::tables::{ModelNames, Tables, elements_of};
-use super::verify::{Judgement, verify};
+use super::instances::{GroundTerms, Quantified};
+use super::quasi_macros::{QuasiMacros, symbols_of};
 use super::soft_constraints::GroundPart;
+use super::tables::{ModelNames, Tables, elements_of};
+use super::templates::{TemplateKind, Templates};
+use super::verify::{Judgement, verify};
 use crate::background::{Background, Effort, Undecided, Verdict};
 use crate::clausify::Clausified;
 use crate::logic::{Clause, Flags, Model, Origin, Sort, Symbol, Term, Terms};
@@ -25,7 +25,7 @@ const STEPS_AMONG_RELEVANT: u64 = 50_000;
 const INSTANCES_PER_ROUND: usize = 256;
 const INSTANCES_PER_CLAUSE: usize = 8;
 
-/// The search for a model of one shape.
+/// The search for a model with one kind of template.
 pub struct Mbqi {
     ground: GroundPart,
     quantified: Vec<Quantified>,
@@ -47,7 +47,7 @@ pub struct Mbqi {
 struct Counterexamples {
     instances: Vec<Clause>,
     /// A clause of the input's own symbols is false, and so is an input formula.
-    refute_input: bool,
+    falsify_input: bool,
     out_of_effort: bool,
 }
 
@@ -95,7 +95,7 @@ impl Mbqi {
         let mut names = ModelNames::default();
         // A clause that serves as a definition is never false, so its bounds would name no instance.
         let cases = if template_kind == TemplateKind::Nearest { &[] } else { &open[..] };
-        let definitions = if options.definitions {
+        let definitions = if options.macros {
             QuasiMacros::read(context, &mut names, cases)?
         } else {
             QuasiMacros::default()
@@ -152,7 +152,8 @@ impl Mbqi {
         }
         // Skolem functions and names may be wrong while the input's own symbols are right.
         let mut out_of_effort = counterexamples.out_of_effort;
-        if !progress || (!counterexamples.refute_input && (self.rounds < 8 || self.rounds.is_multiple_of(4))) {
+        if !progress || (!counterexamples.falsify_input && (self.rounds < 8 || self.rounds.is_multiple_of(4)))
+        {
             let budget = if progress { self.budget } else { self.budget.saturating_mul(16) };
             let mut unfolded_away = self.definitions.in_order(self.definitions.whole.keys().copied());
             unfolded_away.retain(|symbol| !model.definitions.contains_key(symbol));
@@ -176,7 +177,7 @@ impl Mbqi {
     }
 
     /// Extends the symbols' tables: by the axioms' definitions where they apply, and elsewhere by the
-    /// shape. Says whether the budget sufficed to unfold each definition.
+    /// template. Says whether the budget sufficed to unfold each definition.
     fn extend(
         &mut self,
         context: &mut Context,
@@ -222,14 +223,15 @@ impl Mbqi {
             let place = self.next;
             self.next = (place + 1) % self.quantified.len();
             evaluator.budget = self.budget;
-            let thorough = counterexamples.instances.len() < INSTANCES_PER_ROUND / 8 || self.rounds.is_multiple_of(4);
+            let thorough =
+                counterexamples.instances.len() < INSTANCES_PER_ROUND / 8 || self.rounds.is_multiple_of(4);
             match self.instances(evaluator, ground_terms, place, thorough) {
                 Ok(instances) if instances.is_empty() => {}
                 Ok(instances) => {
                     let bank = &evaluator.context.bank;
                     let symbols = symbols_of(bank, self.quantified[place].clause.atoms());
                     let is_given = |symbol| bank.signature[symbol].origin == Origin::Input;
-                    counterexamples.refute_input |= symbols.into_iter().all(is_given);
+                    counterexamples.falsify_input |= symbols.into_iter().all(is_given);
                     counterexamples.instances.extend(instances);
                 }
                 Err(Halt::Stop(stop)) => return Err(stop),
@@ -277,11 +279,12 @@ impl Mbqi {
         }
         found.retain(|values| values.iter().all(|&value| is_value(&evaluator.context.bank, value)));
         // These templates are fitted to numbers, not to terms.
-        let by_numerals = !is_relevant && matches!(self.templates.template_kind, TemplateKind::Periodic(_) | TemplateKind::Linear);
+        let by_numerals = !is_relevant
+            && matches!(self.templates.template_kind, TemplateKind::Periodic(_) | TemplateKind::Linear);
         found.iter().map(|values| clause.instance(evaluator, ground_terms, values, by_numerals)).collect()
     }
 
-    /// Asserts an instance with wishes for its new terms, and says whether it was new.
+    /// Asserts an instance with soft constraints on its new terms, and says whether it was new.
     fn learn(
         &mut self,
         evaluator: &mut Evaluator<'_>,
@@ -294,7 +297,7 @@ impl Mbqi {
             return Ok(false);
         }
         evaluator.context.statistics.add("model search", "instances", 1);
-        // Wishes bring in the templates' unknowns, which get wishes in turn.
+        // Soft constraints bring in the templates' unknowns, which get their own in turn.
         while let Some(&term) = self.ground.terms.get(place) {
             place += 1;
             let bank = &mut evaluator.context.bank;
@@ -318,7 +321,7 @@ impl Mbqi {
     }
 
     /// The claim that the term has its template's value at the present values of its arguments.
-    /// Finite domains need no such wish, since their tables fill up.
+    /// Finite domains need no such constraint, since their tables fill up.
     fn conformity(
         &mut self,
         evaluator: &mut Evaluator<'_>,

@@ -1,4 +1,4 @@
-//! Definitions read off the axioms.
+//! Macros and quasi-macros: definitions read off the axioms, whole or by cases.
 //!
 //! `C(X) | f(X) = t(X)` forces the value of `f` wherever `C` is false, which no finite table can
 //! express. Such cases are collected for each symbol, as long as no symbol comes to depend on itself.
@@ -29,7 +29,11 @@ pub struct QuasiMacros {
 
 impl QuasiMacros {
     /// Whole definitions among the input formulas come first, since clauses show only their pieces.
-    pub fn read(context: &mut Context, names: &mut ModelNames, clauses: &[Clause]) -> Result<QuasiMacros, Stop> {
+    pub fn read(
+        context: &mut Context,
+        names: &mut ModelNames,
+        clauses: &[Clause],
+    ) -> Result<QuasiMacros, Stop> {
         let mut definitions = QuasiMacros::default();
         let assumed = context.problem.statements.iter().filter(|statement| !statement.role.is_conjecture());
         let assumed: Vec<Literal> = assumed.map(|statement| Literal::new(statement.formula, true)).collect();

@@ -1,18 +1,18 @@
-//! The ground part of the model search: instances that must hold, and wishes that should.
+//! The ground part of the model search: instances that must hold, and soft constraints that should.
 //!
 //! Left alone, the ground solver gives each new term a new value, and the tables grow for ever. A
-//! wish asks that a term follow its template or stay within the present domain. Wishes are
-//! assumptions, and one that takes part in a conflict is given up, so they never cause a refutation.
+//! soft constraint asks that a term follow its template or stay within the present domain. Each is an
+//! assumption that is retracted when it takes part in a conflict, so none ever causes a refutation.
 
 use rustc_hash::FxHashSet;
 
-use super::ground::Ground;
 use crate::background::{Effort, Reply, Verdict};
 use crate::logic::{Bank, Clause, Literal, Origin, Sort, Symbol, Term};
+use crate::search::ground_solver::GroundSolver;
 use crate::search::{Context, Stop};
 
 pub struct GroundPart {
-    pub solver: Ground,
+    pub solver: GroundSolver,
     /// The ground terms that the solver gives values to, oldest first.
     pub terms: Vec<Term>,
     known: FxHashSet<Term>,
@@ -26,7 +26,7 @@ pub struct GroundPart {
 
 impl GroundPart {
     pub fn new(context: &Context) -> GroundPart {
-        let mut solver = Ground::new(context);
+        let mut solver = GroundSolver::new(context);
         solver.accept_guesses();
         GroundPart {
             solver,
@@ -85,7 +85,7 @@ impl GroundPart {
         });
     }
 
-    /// Checks under as many wishes as can be granted. `Unsat` rests on none of them.
+    /// Checks under as many soft constraints as can be kept. `Unsat` rests on none of them.
     pub fn check(&mut self, context: &mut Context, limit: Effort) -> Result<Reply, Stop> {
         loop {
             let reply = self.solver.check(context, &self.soft_constraints, limit)?;
@@ -93,15 +93,16 @@ impl GroundPart {
                 return Ok(reply);
             }
             let failed: FxHashSet<&Literal> = reply.failed_assumptions.iter().collect();
-            let places: Vec<usize> =
-                (0..self.soft_constraints.len()).filter(|&i| failed.contains(&self.soft_constraints[i])).collect();
-            // Always keeping the older wishes would let one exception fix a template for good.
+            let places: Vec<usize> = (0..self.soft_constraints.len())
+                .filter(|&i| failed.contains(&self.soft_constraints[i]))
+                .collect();
+            // Always keeping the older constraints would let one exception fix a template for good.
             let choice = if self.random.u8(..4) == 0 { self.random.choice(&places) } else { places.last() };
             match choice {
                 Some(&place) => _ = self.soft_constraints.remove(place),
                 None => self.soft_constraints.clear(),
             }
-            context.statistics.add("model search", "wishes given up", 1);
+            context.statistics.add("model search", "soft constraints retracted", 1);
         }
     }
 }

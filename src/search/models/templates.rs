@@ -32,7 +32,12 @@ pub struct Templates {
 }
 
 impl Templates {
-    pub fn new(bank: &mut Bank, names: &mut ModelNames, template_kind: TemplateKind, symbols: &[Symbol]) -> Templates {
+    pub fn new(
+        bank: &mut Bank,
+        names: &mut ModelNames,
+        template_kind: TemplateKind,
+        symbols: &[Symbol],
+    ) -> Templates {
         let mut templates = Templates { template_kind, bodies: BTreeMap::new(), unknowns: Vec::new() };
         for &symbol in symbols {
             let mut numbers = names.parameters_of(bank, symbol);
@@ -41,7 +46,9 @@ impl Templates {
             let body = match template_kind {
                 _ if is_constant => continue,
                 TemplateKind::Nearest => continue,
-                TemplateKind::Periodic(period) if numbers.iter().any(|&number| bank.sort(number) == Sort::INT) => {
+                TemplateKind::Periodic(period)
+                    if numbers.iter().any(|&number| bank.sort(number) == Sort::INT) =>
+                {
                     templates.periodic(bank, symbol, &numbers, period)
                 }
                 TemplateKind::Linear if !numbers.is_empty() => templates.linear(bank, symbol, &numbers),

@@ -86,7 +86,9 @@ fn uses(bank: &Bank, roots: impl IntoIterator<Item = Term>, variables: &[Term]) 
         for position in (0..args.len()).filter(|&position| variables.contains(&args[position])) {
             match bank.head(term) {
                 Head::Symbol(symbol) => uses.push(Occurrence::Argument(symbol, position)),
-                Head::Op(Op::Eq | Op::Less | Op::LessEq) => uses.push(Occurrence::ComparedWith(args[1 - position])),
+                Head::Op(Op::Eq | Op::Less | Op::LessEq) => {
+                    uses.push(Occurrence::ComparedWith(args[1 - position]))
+                }
                 _ => only_ordered = false,
             }
         }

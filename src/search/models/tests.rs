@@ -6,7 +6,7 @@ use super::evaluate::Evaluator;
 use super::{Judgement, ModelNames, Tables, verify_fully};
 use crate::background::Verdict;
 use crate::logic::{Bank, Definition, Model, Op, Problem, Rule, Sort, Term};
-use crate::search::{Context, Finding, SearchOutcome, Plan, Settings, solve};
+use crate::search::{Context, Finding, Plan, SearchOutcome, Settings, solve};
 use crate::syntax::tptp::{problem, show};
 
 const TYPES: &str = "tff(t, type, thing: $tType). tff(t, type, a: $int). tff(t, type, b: $int).
@@ -33,9 +33,14 @@ fn search(strategy: &str, formulas: &str) -> Option<(Finding, Box<Bank>)> {
     }
 }
 
+fn model_of(strategy: &str, formulas: &str) -> Option<(Model, Box<Bank>)> {
+    let (finding, bank) = search(strategy, formulas)?;
+    Some((finding.model()?.clone(), bank))
+}
+
 fn expect_models(strategy: &str, problems: &[&str]) {
     for formulas in problems {
-        assert!(matches!(search(strategy, formulas), Some((Finding::Model(_), _))), "{formulas}");
+        assert!(model_of(strategy, formulas).is_some(), "{formulas}");
     }
 }
 
@@ -69,6 +74,16 @@ fn ground_and_pure_problems_are_decided_directly() {
 }
 
 #[test]
+fn the_solver_s_verdict_never_stands_against_a_failed_evaluation() {
+    // A table has no row for a division by zero under a quantifier, so the model says 0 there.
+    let found = search("direct", "! [X: $int]: ($less(X, 0) | $less(0, X) | $quotient_e(7, X) = 3)");
+    match found {
+        Some((Finding::Satisfiable(found), _)) => assert!(found.model().is_some(), "{}", found.reason()),
+        other => assert!(matches!(other, Some((Finding::GaveUp(_), _)))),
+    }
+}
+
+#[test]
 fn a_direct_refutation_names_only_its_core() {
     let Some((Finding::Refuted(empty), _)) = search("direct", "p(a); f(1) = 2; ~ p(b); a = b") else {
         panic!()
@@ -80,29 +95,32 @@ fn a_direct_refutation_names_only_its_core() {
 fn a_false_conjecture_has_its_counterexample() {
     let goal = "goal ! [X: $int]: ! [Y: $int]: ($sum(X, Y) = 10 => $difference(X, Y) != 4)";
     for strategy in ["direct", "models"] {
-        let Some((Finding::Model(model), bank)) = search(strategy, goal) else { panic!("{strategy}") };
+        let (model, bank) = model_of(strategy, goal).expect(strategy);
         let values: Vec<String> = model.counterexample.iter().map(|pair| show(&bank, pair.1)).collect();
         assert_eq!(values, ["7", "3"]);
     }
 }
 
 #[test]
-fn each_shape_finds_its_kind_of_model() {
+fn each_template_finds_its_kind_of_model() {
     let unique = "! [X: $int, Y: $int]: ((f(X) = 0 & f(Y) = 0) => X = Y); f(a) = 0";
-    expect_models("models,shape=constant", &[unique, "! [X: $int]: (p(X) <=> ($less(2, X) & $less(X, 6)))"]);
+    expect_models(
+        "models,template=constant",
+        &[unique, "! [X: $int]: (p(X) <=> ($less(2, X) & $less(X, 6)))"],
+    );
     let monotone = "! [X: $int, Y: $int]: ($lesseq(X, Y) => $lesseq(f(X), f(Y))); $less(f(a), f(b))";
-    expect_models("models,shape=nearest", &[monotone]);
+    expect_models("models,template=nearest", &[monotone]);
     let rising = "! [X: $int]: f($sum(X, 1)) = $sum(f(X), 3); f(2) = 7";
-    expect_models("models,shape=linear", &[rising]);
+    expect_models("models,template=linear", &[rising]);
     let flipping = "! [X: $int]: (p(X) <~> p($sum(X, 1)))";
-    expect_models("models,shape=periodic", &[flipping]);
+    expect_models("models,template=periodic", &[flipping]);
     expect_models("models", &[unique, monotone, rising, flipping]);
 }
 
 #[test]
 fn axioms_lend_their_definitions() {
     expect_models(
-        "models,shape=constant",
+        "models,template=constant",
         &[
             "! [X: $int, Y: $int]: g(X, Y) = $ite($less(X, Y), Y, X); g(a, b) = 3",
             "! [X: $int]: f(X) = $product(2, g(X, X)); ! [X: $int, Y: $int]: g(X, Y) = $sum(X, Y); f(a) = 8",
@@ -140,11 +158,11 @@ fn the_finite_finder_gives_a_smallest_model() {
         ("! [X, Y]: X = Y; next(c) != c; next(next(c)) = c".to_owned(), [1, 2]),
         ("q(k); ~ q(l); ! [X, Y, Z, W]: ((e(X, Y) & e(Y, Z) & e(Z, W)) => q(W)); e(k, l)".to_owned(), [2, 1]),
     ] {
-        let Some((Finding::Model(model), _)) = search("finite", &formulas) else { panic!("{formulas}") };
+        let (model, _) = model_of("finite", &formulas).expect(&formulas);
         assert_eq!(model.domains.values().map(Vec::len).collect::<Vec<_>>(), sizes, "{formulas}");
     }
     let endless = "! [X]: s(X) != z; ! [X, Y]: (s(X) = s(Y) => X = Y)";
-    assert!(!matches!(search("finite", endless), Some((Finding::Model(_) | Finding::Refuted(_), _))));
+    assert!(!matches!(search("finite", endless), Some((Finding::Satisfiable(_) | Finding::Refuted(_), _))));
 }
 
 #[test]
@@ -162,7 +180,7 @@ fn instances_refute_where_nothing_matches() {
 #[test]
 fn an_endless_descent_has_no_model() {
     let descent = "! [X: $int]: ($lesseq(0, f(X)) & $less(f($sum(X, 1)), f(X)))";
-    assert!(!matches!(search("models", descent), Some((Finding::Model(_) | Finding::Saturated(_), _))));
+    assert!(!matches!(search("models", descent), Some((Finding::Satisfiable(_), _))));
 }
 
 /// The model in which all numbers are 0, all predicates false and all domains of one element.

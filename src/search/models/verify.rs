@@ -1,4 +1,4 @@
-//! The one gate through which a model becomes an answer.
+//! The evaluation of the input in a candidate model, which is the first ground for "satisfiable".
 //!
 //! It reads the problem's own formulas, not clauses, and the model as it will be printed. So no
 //! fault in clausification or in the search for the model can give a wrong "satisfiable".
@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::evaluate::{Evaluated, Evaluator, Halt, is_value};
 use crate::background::{Background, Effort};
 use crate::logic::{Literal, Model, Op, Origin, Term};
-use crate::search::{Context, Finding, Stop};
+use crate::search::{Context, Finding, SatGround, Stop};
 
 /// What evaluating the input in a model has shown.
 pub enum Judgement {
@@ -37,7 +37,8 @@ pub fn verify(
     evaluator.hints.extend(hints.iter().copied());
     match satisfies(&mut evaluator) {
         Ok(Some(counterexample)) => {
-            Ok(Judgement::Accepted(Finding::Model(Model { counterexample, ..model })))
+            let ground = SatGround::EvaluatedModel(Model { counterexample, ..model });
+            Ok(Judgement::Accepted(context.sat_gate.decide(ground)))
         }
         Ok(None) => Ok(Judgement::Rejected),
         Err(Halt::OutOfEffort) => Ok(Judgement::OutOfEffort),

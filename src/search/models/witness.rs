@@ -174,8 +174,9 @@ impl Evaluator<'_> {
         goal: &[Literal],
         pending: &mut Vec<Term>,
     ) -> Evaluated<Option<Vec<SearchLevel>>> {
-        let level =
-            |(variable, values): Range| Some(SearchLevel { variable, values: values?, conditions: Vec::new() });
+        let level = |(variable, values): Range| {
+            Some(SearchLevel { variable, values: values?, conditions: Vec::new() })
+        };
         let mut levels: Vec<SearchLevel> = ranges.into_iter().filter_map(level).collect();
         let places: FxHashMap<Term, usize> =
             levels.iter().enumerate().map(|(i, l)| (l.variable, i)).collect();
@@ -208,7 +209,12 @@ impl Evaluator<'_> {
     }
 
     /// Tries the values of one level. Gives the earlier levels that share the blame for failing.
-    fn descend(&mut self, levels: &[SearchLevel], depth: usize, search: &mut WitnessSearch) -> Evaluated<Levels> {
+    fn descend(
+        &mut self,
+        levels: &[SearchLevel],
+        depth: usize,
+        search: &mut WitnessSearch,
+    ) -> Evaluated<Levels> {
         let Some(level) = levels.get(depth) else {
             self.complete(search)?;
             return Ok(ALL_LEVELS);

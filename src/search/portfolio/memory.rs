@@ -32,11 +32,11 @@ impl MemoryLimits {
     }
 
     fn pressure_at(&self, used: MemoryStats) -> MemoryPressure {
-        let crowds =
+        let is_high =
             |bytes, limit: Option<usize>| limit.is_some_and(|limit| bytes > limit / 100 * HIGH_PERCENT);
         if self.resident.is_some_and(|limit| used.physical_mem > limit) {
             MemoryPressure::Exhausted
-        } else if crowds(used.physical_mem, self.resident) || crowds(used.virtual_mem, self.addresses) {
+        } else if is_high(used.physical_mem, self.resident) || is_high(used.virtual_mem, self.addresses) {
             MemoryPressure::High
         } else {
             MemoryPressure::Low
@@ -49,7 +49,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn either_limit_crowds_and_only_resident_memory_runs_out() {
+    fn either_limit_raises_the_pressure_and_only_resident_memory_runs_out() {
         let limits = MemoryLimits { resident: Some(1000), addresses: Some(5000) };
         for (physical_mem, virtual_mem, pressure) in [
             (600, 3000, MemoryPressure::Low),

@@ -22,7 +22,7 @@ use super::strategy::Strategy;
 use super::{Context, Finding, SearchOutcome, SearchReport, Settings, Statistics, Stop, answers};
 use crate::background::Effort;
 use crate::logic::{Bank, Problem, stack_bytes};
-use memory::MemoryPressure;
+use memory::{MemoryLimits, MemoryPressure};
 use stall::StallTimer;
 
 /// How often the limits are looked at.
@@ -30,7 +30,7 @@ const POLL: Duration = Duration::from_millis(10);
 /// How long strategies get to hand in their counters after a limit was reached.
 const GRACE: Duration = Duration::from_millis(20);
 
-/// What the model searches get after a saturation, where the caller would rather have a model.
+/// What the model searches get after a "satisfiable" without one, where the caller would rather have a model.
 const MODEL_EFFORT: Effort = 400_000;
 
 /// A strategy's message that its turn is over.
@@ -52,7 +52,7 @@ pub(super) enum StrategyEnd {
 /// The portfolio's view of one strategy.
 #[derive(Default)]
 struct StrategyRunner {
-    /// The line to its thread, if it has one. Dropping it ends the thread.
+    /// The channel to its thread, if it has one. Dropping it ends the thread.
     allowances: Option<Sender<Effort>>,
     turn: Option<Turn>,
     stall_timer: Option<StallTimer>,
@@ -66,7 +66,8 @@ type RunStrategy = fn(&Strategy, &mut Context, &Preparations) -> Result<Finding,
 
 struct Portfolio {
     run: RunStrategy,
-    memory: memory::MemoryLimits,
+    /// Reads the process's memory, which costs a system call and so is done once a poll.
+    memory: Box<dyn Fn() -> MemoryPressure>,
     problem: Arc<Problem>,
     settings: Arc<Settings>,
     preparations: Arc<Preparations>,
@@ -77,21 +78,27 @@ struct Portfolio {
     statistics: Statistics,
     panics: Vec<String>,
     best_obstacle: Option<SearchOutcome>,
-    /// An answer that is held back while a model is sought.
-    saturation: Option<SearchOutcome>,
+    /// A "satisfiable" that has no model, held back while one is sought.
+    without_model: Option<SearchOutcome>,
     effort_limit: Effort,
 }
 
 /// Searches for a refutation or a model of the problem's statements, the conjectures negated.
 pub fn solve(problem: Arc<Problem>, settings: Settings) -> SearchReport {
-    solve_by(Strategy::run, problem, settings)
+    let limits = MemoryLimits::new(settings.memory_limit);
+    solve_by(Strategy::run, Box::new(move || limits.pressure()), problem, settings)
 }
 
-fn solve_by(run: RunStrategy, problem: Arc<Problem>, settings: Settings) -> SearchReport {
+fn solve_by(
+    run: RunStrategy,
+    memory: Box<dyn Fn() -> MemoryPressure>,
+    problem: Arc<Problem>,
+    settings: Settings,
+) -> SearchReport {
     let schedule = settings.plan.schedule(&problem);
     let mut portfolio = Portfolio {
         run,
-        memory: memory::MemoryLimits::new(settings.memory_limit),
+        memory,
         problem,
         effort_limit: settings.effort_limit.unwrap_or(Effort::MAX),
         settings: Arc::new(settings),
@@ -103,14 +110,18 @@ fn solve_by(run: RunStrategy, problem: Arc<Problem>, settings: Settings) -> Sear
         statistics: Statistics::default(),
         panics: Vec::new(),
         best_obstacle: None,
-        saturation: None,
+        without_model: None,
     };
-    let outcome = match (portfolio.take_turns(), portfolio.saturation.take()) {
+    let outcome = match (portfolio.take_turns(), portfolio.without_model.take()) {
         (SearchOutcome::Found { finding: Finding::Refuted(_), .. }, Some(_)) => {
             SearchOutcome::Fault("one strategy refuted what another called satisfiable".into())
         }
-        (outcome @ (SearchOutcome::Found { finding: Finding::Model(_), .. } | SearchOutcome::Fault(_)), _) => outcome,
-        (outcome, saturation) => saturation.unwrap_or(outcome),
+        (
+            outcome @ (SearchOutcome::Found { finding: Finding::Satisfiable(_), .. }
+            | SearchOutcome::Fault(_)),
+            _,
+        ) => outcome,
+        (outcome, without_model) => without_model.unwrap_or(outcome),
     };
     portfolio.finish(outcome)
 }
@@ -121,9 +132,9 @@ impl Portfolio {
             if let Some(limit) = self.limit_reached() {
                 return limit;
             }
-            match self.memory.pressure() {
+            match (self.memory)() {
                 MemoryPressure::Low => {}
-                MemoryPressure::High => self.dismiss_sleepers(),
+                MemoryPressure::High => self.dismiss_waiting_strategies(),
                 MemoryPressure::Exhausted => return SearchOutcome::MemoryOut,
             }
             while self.running() < self.settings.cores.max(1) + self.stalled() {
@@ -164,13 +175,14 @@ impl Portfolio {
     }
 
     /// Frees the strategies that wait for a turn. Each starts over when that comes.
-    fn dismiss_sleepers(&mut self) {
-        let sleepers = self.runners.iter_mut().filter(|runner| runner.turn.is_none());
-        sleepers.for_each(|runner| runner.allowances = None);
+    fn dismiss_waiting_strategies(&mut self) {
+        let waiting = self.runners.iter_mut().filter(|runner| runner.turn.is_none());
+        waiting.for_each(|runner| runner.allowances = None);
     }
 
     fn begin(&mut self, turn: Turn) -> std::io::Result<()> {
         let runner = &mut self.runners[turn.strategy];
+        debug_assert!(runner.turn.is_none() && !runner.is_retired, "a turn for a strategy that is not ready");
         if runner.allowances.is_none() {
             runner.spent = 0;
         } else if runner.spent >= turn.until {
@@ -220,7 +232,7 @@ impl Portfolio {
     fn end_turn(&mut self, event: Event) -> Option<SearchOutcome> {
         self.statistics.merge(&event.statistics);
         if let Some(StrategyEnd::Stopped(Stop::Interrupted)) = event.end {
-            // The farewell of a thread that was dismissed; its successor may be running by now.
+            // The last message of a thread that was dismissed; its successor may be running by now.
             return None;
         }
         let runner = &mut self.runners[event.runner];
@@ -238,14 +250,22 @@ impl Portfolio {
                         Some(SearchOutcome::Found { finding: Finding::GaveUp(obstacle), bank, strategy });
                 }
             }
-            StrategyEnd::Found(finding @ Finding::Saturated(_), bank) if self.settings.model => {
-                self.saturation.get_or_insert(SearchOutcome::Found { finding, bank, strategy });
+            StrategyEnd::Found(Finding::Satisfiable(found), bank)
+                if self.settings.model && found.model().is_none() =>
+            {
+                let finding = Finding::Satisfiable(found);
+                self.without_model.get_or_insert(SearchOutcome::Found { finding, bank, strategy });
                 self.effort_limit = self.effort_limit.min(self.spent + MODEL_EFFORT);
                 for (runner, strategy) in self.runners.iter_mut().zip(self.schedule.strategies()) {
                     runner.is_retired |= !strategy.builds_models();
                 }
             }
-            StrategyEnd::Found(finding, bank) => return Some(SearchOutcome::Found { finding, bank, strategy }),
+            StrategyEnd::Found(finding, bank) => {
+                if let Finding::Refuted(empty) = &finding {
+                    debug_assert!(empty.literals().is_empty() && empty.assumptions().is_empty(), "{empty:?}");
+                }
+                return Some(SearchOutcome::Found { finding, bank, strategy });
+            }
             StrategyEnd::Stopped(Stop::Fault(message)) => return Some(SearchOutcome::Fault(message)),
             StrategyEnd::Stopped(Stop::Interrupted) => {}
             StrategyEnd::Panicked(message) => self.panics.push(message),
@@ -255,8 +275,7 @@ impl Portfolio {
 
     fn finish(mut self, mut outcome: SearchOutcome) -> SearchReport {
         self.settings.background.interrupt.raise();
-        let answered =
-            matches!(&outcome, SearchOutcome::Found { finding, .. } if !matches!(finding, Finding::GaveUp(_)));
+        let answered = matches!(&outcome, SearchOutcome::Found { finding, .. } if !matches!(finding, Finding::GaveUp(_)));
         if !answered {
             let end = Instant::now() + GRACE;
             while self.running() > 0

@@ -10,6 +10,7 @@ use crate::background::Effort;
 const LEAST: Duration = Duration::from_millis(700);
 const FACTOR: u64 = 4;
 
+/// Runs from the start of a turn.
 pub struct StallTimer {
     length: Duration,
     start: Instant,

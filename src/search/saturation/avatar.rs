@@ -1,4 +1,4 @@
-//! Splitting (Voronkov, "AVATAR: The Architecture for First-Order Theorem Provers"; Reger, Bjørner,
+//! AVATAR: splitting driven by a solver (Voronkov, "AVATAR: The Architecture for First-Order Theorem Provers"; Reger, Bjørner,
 //! Suda and Voronkov, "AVATAR Modulo Theories").
 //!
 //! A split clause goes to the solver as the disjunction of its components' names. The *branch* is a set
@@ -6,7 +6,7 @@
 //! assumptions are on the branch. Those components are clauses of the search, each assuming its name.
 //!
 //! When a component leaves the branch, whatever assumes it is dropped, and whatever was simplified
-//! with its help comes back. A component stays for as long as it is true, needed or not, since taking
+//! with its help is unfrozen. A component stays for as long as it is true, needed or not, since taking
 //! it out would waste what was derived from it.
 
 use std::cell::Cell;
@@ -15,14 +15,15 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::clause_selection::Lineage;
 use super::component_names::ComponentNames;
 use super::passive::Pending;
-use super::clause_selection::Lineage;
 use crate::background::{Assignment, Value};
 use crate::calculus::ClauseId;
 use crate::logic::{Bank, Clause, Literal, Premise, Rule};
 
-/// A clause that is redundant only on this branch. The first of its reasons to go takes it out.
+/// A clause that is redundant only on this branch. Each component that it waits for shares the cell,
+/// and the first to leave the branch takes the clause out.
 type Frozen = Rc<Cell<Option<Pending>>>;
 
 struct Component {
@@ -52,7 +53,7 @@ pub struct Avatar {
     pub names: ComponentNames,
     components: Vec<Component>,
     places: FxHashMap<Literal, u32>,
-    /// In order of splitting, so that a choice comes after those that first offered its assumptions.
+    /// In order of splitting, so that a clause comes after those whose components it assumes.
     split_clauses: Vec<SplitClause>,
     /// Steps taken so far.
     pub work: u64,
@@ -185,6 +186,11 @@ impl Avatar {
                 }
             }
             if change.added.len() == before {
+                debug_assert!(self.components.iter().all(|it| !it.is_on || is_true(it.name)));
+                debug_assert_eq!(
+                    self.frozen_count,
+                    self.components.iter().map(|it| it.frozen.len()).sum::<usize>()
+                );
                 return change;
             }
         }

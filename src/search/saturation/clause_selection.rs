@@ -4,8 +4,9 @@
 //! Möhrmann, "Performance of Clause Selection Heuristics for Saturation-Based Theorem Proving").
 
 use super::SaturationOptions;
+use crate::clausify::Sine;
 use crate::logic::{Bank, Clause, Head, Literal, Term};
-use crate::search::option_values::{choice, number};
+use crate::search::options::{Between, OneOf, OptionRange};
 
 /// An order in which to take clauses.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -26,7 +27,7 @@ pub enum Queue {
     Theory,
     /// That with the fewest literals, then the lightest.
     Length,
-    /// The lightest, with a penalty for each assumption.
+    /// The lightest, with a penalty for each of AVATAR's assumptions.
     Assumptions,
 }
 
@@ -41,23 +42,49 @@ const NAMES: [(&str, Queue); QUEUES] = [
     ("distance", Queue::Distance),
     ("theory", Queue::Theory),
     ("length", Queue::Length),
-    ("trunk", Queue::Assumptions),
+    ("assumptions", Queue::Assumptions),
 ];
 
-impl Queue {
-    pub fn shares(listed: &[(Queue, u8)]) -> [u8; QUEUES] {
-        let mut shares = [0; QUEUES];
-        listed.iter().for_each(|&(queue, share)| shares[queue as usize] = share);
-        shares
-    }
+/// By queue: how many turns it has in one round.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct QueueShares(pub [u8; QUEUES]);
 
-    /// Reads text such as `age+weight5`.
-    pub fn parse(text: &str) -> Result<[u8; QUEUES], String> {
+impl QueueShares {
+    pub const fn of(mut listed: &[(Queue, u8)]) -> QueueShares {
+        let mut shares = [0; QUEUES];
+        while let [(queue, share), rest @ ..] = listed {
+            shares[*queue as usize] = *share;
+            listed = rest;
+        }
+        QueueShares(shares)
+    }
+}
+
+/// The range of the option `queues`: text such as `age+weight5`.
+pub struct Queues;
+
+impl OptionRange<QueueShares> for Queues {
+    fn read(&self, text: &str) -> Option<QueueShares> {
         let read = |part: &str| {
             let (name, share) = part.split_at(part.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-            Ok((choice(name, &NAMES)?, if share.is_empty() { 1 } else { number::<u8>(share)?.max(1) }))
+            // `trunk` is an earlier name.
+            let queue = if name == "trunk" { Queue::Assumptions } else { OneOf(&NAMES).read(name)? };
+            Some((queue, if share.is_empty() { 1 } else { Between(1, 255).read(share)? }))
         };
-        Ok(Queue::shares(&text.split('+').map(read).collect::<Result<Vec<_>, String>>()?))
+        Some(QueueShares::of(&text.split('+').map(read).collect::<Option<Vec<_>>>()?))
+    }
+
+    fn write(&self, shares: QueueShares) -> String {
+        let part = |&(name, queue): &(&str, Queue)| match shares.0[queue as usize] {
+            0 => None,
+            1 => Some(name.to_owned()),
+            share => Some(format!("{name}{share}")),
+        };
+        NAMES.iter().filter_map(part).collect::<Vec<_>>().join("+")
+    }
+
+    fn describe(&self) -> String {
+        format!("{}; each with an optional 1 to 255, joined by +", OneOf(&NAMES).describe())
     }
 }
 
@@ -94,12 +121,15 @@ impl Lineage {
 }
 
 const SYMBOL: u32 = 4;
-const MAX_DISTANCE: u8 = 4;
+/// Symbols farther from the goal than this, or out of its reach, count as this far.
+const MAX_DISTANCE: u32 = 4;
+/// Distances only rank clauses here and drop none, so they are more tolerant than axiom selection's.
+const SINE: Sine = Sine { tolerance_percent: 300, counts_terms: true };
 
 /// Scores clauses.
 pub struct Scorer {
-    /// By symbol: through how many input clauses it is linked to the goal.
-    distances: Vec<u8>,
+    /// By symbol of the input.
+    symbols: Vec<Weights>,
     variable: u32,
     positive_percent: u32,
 }
@@ -108,9 +138,19 @@ pub struct Scorer {
 type Weights = [u32; 3];
 
 impl Scorer {
-    pub fn new(bank: &Bank, clauses: &[Clause], options: &SaturationOptions) -> Scorer {
+    /// With `variation`, about half of the symbols weigh one more.
+    pub fn new(
+        bank: &Bank,
+        clauses: &[Clause],
+        options: &SaturationOptions,
+        mut variation: Option<fastrand::Rng>,
+    ) -> Scorer {
+        let symbols = SINE.distances(bank, clauses).of_symbol.into_iter().map(|distance| {
+            let extra = variation.as_mut().map_or(0, |random| random.u32(..2));
+            symbol_weights(distance.min(MAX_DISTANCE)).map(|weight| weight + extra)
+        });
         let (variable, positive_percent) = (options.variable_weight.into(), options.positive_percent.into());
-        Scorer { distances: distances(bank, clauses), variable, positive_percent }
+        Scorer { symbols: symbols.collect(), variable, positive_percent }
     }
 
     pub fn scores(
@@ -144,11 +184,8 @@ impl Scorer {
     fn add(&self, bank: &Bank, term: Term, weights: &mut Weights) {
         let own = match bank.head(term) {
             Head::Variable(..) => [self.variable; 3],
-            Head::Symbol(symbol) => {
-                let distance = u32::from(self.distances.get(symbol.index()).copied().unwrap_or(0));
-                [SYMBOL, if distance == 0 { SYMBOL / 2 } else { SYMBOL + 1 }, SYMBOL / 2 + 2 * distance]
-            }
-            // Counting up must not be free.
+            Head::Symbol(symbol) => self.symbols.get(symbol.index()).copied().unwrap_or(symbol_weights(0)),
+            // Larger numerals weigh more, or counting upwards would never lose its turn.
             Head::Numeral(_) => [1 + bank.value(term).map_or(0, |value| value.bits().min(256) as u32 / 2); 3],
             Head::Op(_) => [SYMBOL / 2; 3],
         };
@@ -157,28 +194,6 @@ impl Scorer {
     }
 }
 
-/// As in SInE, a clause links its symbols to those among them that are nearly the rarest.
-fn distances(bank: &Bank, clauses: &[Clause]) -> Vec<u8> {
-    let symbols_of = |clause: &Clause| {
-        let mut symbols = Vec::new();
-        bank.walk(clause.atoms(), |term| {
-            symbols.extend(bank.top_symbol(term).map(|symbol| symbol.index()));
-            true
-        });
-        symbols
-    };
-    let symbols: Vec<Vec<usize>> = clauses.iter().map(symbols_of).collect();
-    let mut uses = vec![0_u32; bank.signature.symbols().len()];
-    symbols.iter().flatten().for_each(|&symbol| uses[symbol] += 1);
-    let mut distances = vec![MAX_DISTANCE; uses.len()];
-    for distance in 0..MAX_DISTANCE {
-        for (clause, symbols) in clauses.iter().zip(&symbols) {
-            let rarest = symbols.iter().map(|&symbol| uses[symbol]).min().unwrap_or(0);
-            let is_trigger = |&symbol: &usize| distances[symbol] < distance && uses[symbol] <= 3 * rarest;
-            if clause.is_from_goal() || symbols.iter().any(is_trigger) {
-                symbols.iter().for_each(|&symbol| distances[symbol] = distances[symbol].min(distance));
-            }
-        }
-    }
-    distances
+fn symbol_weights(distance: u32) -> Weights {
+    [SYMBOL, if distance == 0 { SYMBOL / 2 } else { SYMBOL + 1 }, SYMBOL / 2 + 2 * distance]
 }

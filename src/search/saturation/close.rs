@@ -12,15 +12,15 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::background::{Assignment, Background, Effort, Undecided, Verdict};
-use crate::logic::{Clause, Literal, Op, Premise, Rule, Term, Terms};
-use crate::search::{Context, Obstacle, Stop};
+use crate::background::{Assignment, Effort, Undecided, Verdict};
+use crate::logic::{Clause, Literal, Op, Term, Terms};
+use crate::search::ground_solver::GroundSolver;
+use crate::search::{Context, Stop};
 
 /// Steps of the foreground between a batch and its verdict.
 const LAG: u32 = 4;
 const FIRST_LIMIT: Effort = 20_000;
 const EARNEST_LIMIT: Effort = 200_000;
-const CORE_LIMIT: Effort = 500_000;
 
 /// What the solver has found.
 pub enum SolverResult {
@@ -30,12 +30,10 @@ pub enum SolverResult {
 }
 
 pub struct Close {
-    background: Background,
-    /// In the order of assertion.
-    told: Vec<Clause>,
+    solver: GroundSolver,
     seen: FxHashSet<Vec<Literal>>,
-    /// How often there was cause for a check: so far, before the last conclusive one, and before the
-    /// running one.
+    /// A count of the changes that call for a check: now, as of the last conclusive check, and as of
+    /// the running one.
     questions: usize,
     checked: usize,
     submitted: usize,
@@ -45,15 +43,14 @@ pub struct Close {
     rest_until: Effort,
     limit: Effort,
     doubt: Option<&'static str>,
-    /// How many clauses the solver had been told when it was last pressed.
+    /// How many clauses the solver had been told at the last call of [`Close::insist`].
     insisted_on: Option<usize>,
 }
 
 impl Close {
-    pub fn new(background: Background) -> Close {
+    pub fn new(solver: GroundSolver) -> Close {
         Close {
-            background,
-            told: Vec::new(),
+            solver,
             seen: FxHashSet::default(),
             questions: 0,
             checked: 0,
@@ -78,7 +75,7 @@ impl Close {
         }
         let variables = bank.free_variables(clause.atoms());
         if variables.is_empty() {
-            self.background.assert_clause(bank, &literals);
+            self.solver.assert_as_literals(bank, clause, &literals);
         } else {
             // Assumptions may have foreground symbols, and so must stay outside the quantifier.
             let parts: Terms = clause.literals().iter().map(|literal| literal.to_formula(bank)).collect();
@@ -90,10 +87,9 @@ impl Close {
             let mut parts: Terms = escapes.map(|escape| escape.to_formula(bank)).collect();
             parts.push(bank.quantify(Op::Forall, &bound, body));
             let formula = bank.or(&parts);
-            self.background.assert(bank, formula);
+            self.solver.assert_as_formula(bank, clause, formula);
         }
         context.statistics.add("background", "clauses", 1);
-        self.told.push(clause.clone());
         self.ask_again();
     }
 
@@ -102,7 +98,7 @@ impl Close {
         self.questions += 1;
     }
 
-    /// Whether the solver has had its say on all that it was told.
+    /// Whether the solver has given a verdict on all that it was told.
     pub fn is_settled(&self) -> bool {
         self.checked == self.questions
     }
@@ -110,9 +106,9 @@ impl Close {
     /// After a mere guess, asks the same question once more, which makes the solver try in earnest.
     /// Says whether it did.
     pub fn insist(&mut self) -> bool {
-        let is_worth_it = self.doubt.is_some() && self.insisted_on != Some(self.told.len());
+        let is_worth_it = self.doubt.is_some() && self.insisted_on != Some(self.told().len());
         if is_worth_it {
-            self.insisted_on = Some(self.told.len());
+            self.insisted_on = Some(self.told().len());
             self.limit = self.limit.max(EARNEST_LIMIT);
             self.ask_again();
         }
@@ -120,19 +116,19 @@ impl Close {
     }
 
     /// Why the last verdict was no model, if it was none.
-    pub fn obstacle(&self) -> Option<Obstacle> {
-        self.doubt.map(Obstacle::new)
+    pub fn doubt(&self) -> Option<&'static str> {
+        self.doubt
     }
 
     pub fn told(&self) -> &[Clause] {
-        &self.told
+        self.solver.clauses()
     }
 
     /// Called once a step. With `must_wait` the foreground has nothing useful to do without a verdict.
     pub fn poll(&mut self, context: &mut Context, must_wait: bool) -> Result<Option<SolverResult>, Stop> {
         if self.countdown.is_none() && !self.is_settled() && (must_wait || context.spent() >= self.rest_until)
         {
-            self.background.submit(&context.bank, &[], self.limit);
+            self.solver.submit(&context.bank, &[], self.limit);
             (self.submitted, self.countdown) = (self.questions, Some(LAG));
         }
         match &mut self.countdown {
@@ -143,11 +139,13 @@ impl Close {
             }
             Some(_) => self.countdown = None,
         }
-        let reply = self.background.verdict()?;
+        let reply = self.solver.verdict()?;
         context.statistics.add("background", "checks", 1);
         context.statistics.add("background", "effort", reply.effort);
         match reply.verdict {
-            Verdict::Unsat => return self.refutation(context).map(|clause| Some(SolverResult::Refuted(clause))),
+            Verdict::Unsat => {
+                return self.solver.close(context).map(|clause| Some(SolverResult::Refuted(clause)));
+            }
             Verdict::Sat => (self.checked, self.doubt) = (self.submitted, None),
             Verdict::Unknown(Undecided::Incomplete(why)) => {
                 (self.checked, self.doubt) = (self.submitted, Some(why))
@@ -157,19 +155,5 @@ impl Close {
         context.spend(reply.effort)?;
         self.rest_until = context.spent().saturating_add(reply.effort.saturating_mul(2));
         Ok(reply.values.map(SolverResult::Values))
-    }
-
-    fn refutation(&mut self, context: &Context) -> Result<Clause, Stop> {
-        let premises: Vec<Premise> = if context.settings.proof {
-            self.background
-                .core(CORE_LIMIT)?
-                .assertions
-                .iter()
-                .map(|&place| (&self.told[place]).into())
-                .collect()
-        } else {
-            self.told.iter().map(Premise::from).collect()
-        };
-        Ok(Clause::assuming([], [], Rule::Inference("close"), premises))
     }
 }

@@ -1,19 +1,21 @@
-//! The state of a saturation, and its main loop.
+//! The given-clause loop, and the state of a saturation.
 
 use std::collections::VecDeque;
 
+use super::SaturationOptions;
 use super::avatar::Avatar;
+use super::clause_selection::{Lineage, Scorer};
 use super::close::{Close, SolverResult};
 use super::component_names::ComponentNames;
-use super::options::{Inputs, TheoryAtoms, SaturationOptions};
+use super::options::{Inputs, TheoryAtoms};
 use super::passive::{Passive, Pending, PendingSource};
-use super::clause_selection::{Lineage, Scorer};
 use super::pre_derivation::PreDerivation;
 use crate::background::Effort;
 use crate::calculus::{self, Abstraction, ActiveSet, Calculus, Definitions};
 use crate::clausify::Clausified;
 use crate::logic::{Clause, Flags, Precedence, TermOrdering, VariableKind};
-use crate::search::{Context, Finding, Obstacle, Stop};
+use crate::search::ground_solver::GroundSolver;
+use crate::search::{Context, Finding, Obstacle, SatGround, Stop};
 
 /// How many of the calculus's steps make one unit of effort.
 const STEPS_PER_EFFORT: u64 = 60;
@@ -26,8 +28,8 @@ pub struct Saturator {
     /// Of the active clauses, by id.
     pub(super) lineages: Vec<Lineage>,
     pub(super) passive: Passive,
-    /// Clauses that are to be simplified and sorted in before the next one is chosen.
-    pub(super) arrivals: VecDeque<Pending>,
+    /// The unprocessed clauses: they are simplified and queued before the next one is chosen.
+    pub(super) unprocessed: VecDeque<Pending>,
     /// Clauses that are chosen before those of the passive set.
     pub(super) preferred: VecDeque<Pending>,
     pub(super) scorer: Scorer,
@@ -47,7 +49,7 @@ pub struct Saturator {
 
 impl Saturator {
     pub fn new(context: &mut Context, input: &Clausified, options: &SaturationOptions) -> Saturator {
-        let start = PreDerivation::new(context, input, options);
+        let prepared = PreDerivation::new(context, input, options);
         let bank = &context.bank;
         let has_numbers = input.clauses.iter().any(|clause| clause.flags(bank).any(Flags::NUMBER));
         let theory_atoms = match options.theory_atoms {
@@ -55,67 +57,70 @@ impl Saturator {
             TheoryAtoms::Arithmetic => TheoryAtoms::Off,
             other => other,
         };
-        let precedence = Precedence::new(bank, &start.clauses, options.precedence, options.weights);
-        let calculus = Calculus::new(options.calculus, TermOrdering::new(options.ordering, precedence));
-        let defines = options.define && options.calculus.abstraction != Abstraction::None;
-        let mut background = context.background();
+        let precedence = Precedence::new(bank, &prepared.clauses, options.precedence, options.weights);
+        let calculus = Calculus::new(options.calculus(), TermOrdering::new(options.ordering, precedence));
+        let defines = options.define && options.abstraction != Abstraction::None;
+        let mut solver = GroundSolver::new(context);
         if theory_atoms == TheoryAtoms::All {
-            background.accept_guesses();
+            solver.accept_guesses();
         }
         let mut saturator = Saturator {
             options: options.clone(),
             active: ActiveSet::new(&calculus),
             calculus,
             lineages: Vec::new(),
-            passive: Passive::new(options.shares, options.capacity as usize * 1000),
-            arrivals: VecDeque::new(),
+            passive: Passive::new(options.queues, options.capacity as usize * 1000),
+            unprocessed: VecDeque::new(),
             preferred: VecDeque::new(),
-            scorer: Scorer::new(bank, &start.clauses, options),
-            avatar: Avatar::new(ComponentNames::new(theory_atoms, options.calculus.abstraction != Abstraction::None)),
-            work: start.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
-            close: Close::new(background),
-            definitions: defines.then_some(start.definitions),
+            scorer: Scorer::new(bank, &prepared.clauses, options, context.variation()),
+            avatar: Avatar::new(ComponentNames::new(theory_atoms, options.abstraction != Abstraction::None)),
+            work: prepared.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
+            close: Close::new(solver),
+            definitions: defines.then_some(prepared.definitions),
             is_in_conflict: false,
             refutation: None,
             charged: 0,
-            variables: start.variables,
-            fragment: start.fragment,
+            variables: prepared.variables,
+            fragment: prepared.fragment,
         };
         for formula in &input.arithmetic {
             saturator.close.tell(context, formula);
         }
-        start.oversized.iter().for_each(|clause| saturator.inform_solver(context, clause));
-        saturator.enter_input(context, start.clauses);
+        prepared.oversized.iter().for_each(|clause| saturator.inform_solver(context, clause));
+        saturator.enter_input(context, prepared.clauses);
         saturator
     }
 
     fn enter_input(&mut self, context: &mut Context, mut clauses: Vec<Clause>) {
-        if self.options.calculus.greedy {
-            context.completeness.lose(Obstacle::new("positive literals were selected"));
+        if self.options.select_positive {
+            context.sat_gate.report_loss(Obstacle::new("positive literals were selected"));
         }
-        if !self.options.calculus.from_variables {
-            context.completeness.lose(Obstacle::new("superposition from variables was left out"));
+        if !self.options.from_variables {
+            context.sat_gate.report_loss(Obstacle::new("superposition from variables was left out"));
         }
         if self.options.name_goal {
             let lineage = Lineage { from_goal: true, ..Lineage::default() };
             let names = calculus::name_goal_terms(&mut context.bank, &clauses);
             self.preferred.extend(names.into_iter().map(|definition| Pending::clause(definition, lineage)));
         }
-        if self.options.axioms {
+        if self.options.arithmetic_axioms {
             let axioms = calculus::theory_axioms(&mut context.bank, &clauses);
             self.preferred
                 .extend(axioms.into_iter().map(|axiom| Pending::clause(axiom, Lineage::of_axiom())));
         }
         let has_support = self.options.inputs == Inputs::Support && clauses.iter().any(Clause::is_from_goal);
         if has_support {
-            context.completeness.lose(Obstacle::new("the set of support left out some inferences"));
+            context.sat_gate.report_loss(Obstacle::new("the set of support left out some inferences"));
+        }
+        if let Some(mut random) = context.variation() {
+            random.shuffle(&mut clauses);
         }
         clauses.sort_by_cached_key(|clause| clause.weight(&context.bank));
         for clause in clauses {
             let mut lineage = Lineage::of_input(&clause);
             lineage.is_outside_support = has_support && !clause.is_from_goal();
             let is_preferred = lineage.is_outside_support || self.options.inputs == Inputs::First;
-            if is_preferred { &mut self.preferred } else { &mut self.arrivals }
+            if is_preferred { &mut self.preferred } else { &mut self.unprocessed }
                 .push_back(Pending::clause(clause, lineage));
         }
     }
@@ -125,7 +130,7 @@ impl Saturator {
         if clause.weight(&context.bank) <= calculus::MAX_CLAUSE_WEIGHT {
             let clause = calculus::with_variables(&mut context.bank, clause, self.variables);
             let lineage = Lineage::of_input(&clause);
-            self.arrivals.push_back(Pending::clause(clause, lineage));
+            self.unprocessed.push_back(Pending::clause(clause, lineage));
         }
     }
 
@@ -145,7 +150,7 @@ impl Saturator {
             if !has_worked && self.close.is_settled() && !self.close.insist() {
                 return Ok(Some(self.conclusion(context)));
             }
-            if self.arrivals.is_empty() {
+            if self.unprocessed.is_empty() {
                 self.consult_solver(context, !has_worked)?;
             }
             self.charge(context)?;
@@ -158,8 +163,8 @@ impl Saturator {
         if self.refutation.is_some() {
             return Ok(true);
         }
-        if let Some(pending) = self.arrivals.pop_front() {
-            self.sort_in(context, pending);
+        if let Some(pending) = self.unprocessed.pop_front() {
+            self.simplify_and_queue(context, pending);
             return Ok(true);
         }
         self.limit_memory(context);
@@ -180,7 +185,7 @@ impl Saturator {
                         let is_removed = self.active.remove(&context.bank, id).is_some();
                         context.statistics.add("clauses deleted", "off the branch", is_removed.into());
                     }
-                    self.arrivals.extend(change.added);
+                    self.unprocessed.extend(change.added);
                 }
                 None => {}
             }
@@ -217,23 +222,29 @@ impl Saturator {
         }
         if dropped > 0 {
             context.statistics.add("clauses deleted", "memory limit", dropped as u64);
-            context.completeness.lose(Obstacle::new("clauses were dropped to save memory"));
+            context.sat_gate.report_loss(Obstacle::new("clauses were dropped to save memory"));
         }
     }
 
     /// What it means that no inference is left and the solver has nothing more to say.
     fn conclusion(&self, context: &mut Context) -> Finding {
-        let open_choice = (!self.avatar.is_total()).then_some("the background solver left a split undecided");
-        let losses = [self.calculus.lost_completeness, open_choice].into_iter().flatten().map(Obstacle::new);
-        self.close
-            .obstacle()
-            .into_iter()
-            .chain(losses)
-            .for_each(|obstacle| context.completeness.lose(obstacle));
+        debug_assert!(self.unprocessed.is_empty() && self.preferred.is_empty() && self.close.is_settled());
+        debug_assert!(
+            self.active.clauses().all(|clause| self.avatar.holds(clause.assumptions())),
+            "an active clause assumes a component that is not on the branch"
+        );
+        let justification = match &self.fragment {
+            Ok(justification) => justification,
+            Err(obstacle) => return Finding::GaveUp(obstacle.clone()),
+        };
+        let open_split = (!self.avatar.is_total()).then_some("the background solver left a split undecided");
+        for reason in [self.close.doubt(), self.calculus.lost_completeness, open_split].into_iter().flatten()
+        {
+            context.sat_gate.report_loss(Obstacle::new(reason));
+        }
         let active: rustc_hash::FxHashSet<usize> = self.active.clauses().map(Clause::address).collect();
         let told = self.close.told().iter().filter(|clause| !active.contains(&clause.address()));
-        context
-            .completeness
-            .conclude(self.active.clauses().chain(told).cloned().collect(), self.fragment.clone())
+        let clauses = self.active.clauses().chain(told).cloned().collect();
+        context.sat_gate.decide(SatGround::Saturation { clauses, justification })
     }
 }

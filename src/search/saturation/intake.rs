@@ -1,11 +1,12 @@
-//! The way of one clause: simplified, then split, handed to the solver, queued or activated.
+//! What happens to one clause: it is simplified, and then split, handed to the solver, queued or
+//! activated.
 
 use super::Saturator;
+use super::clause_selection::Lineage;
 use super::options::Splitting;
 use super::passive::{Pending, PendingSource};
-use super::clause_selection::Lineage;
 use crate::calculus::rules::Inference;
-use crate::calculus::simplify::{Deleted, ClauseDraft, Subsumers};
+use crate::calculus::simplify::{ClauseDraft, Deleted, Subsumers};
 use crate::calculus::{self, ClauseId, is_arithmetic};
 use crate::logic::{Bank, Clause, Literal, Rule};
 use crate::search::{Context, Stop};
@@ -15,9 +16,9 @@ const BATCH: usize = 256;
 
 impl Saturator {
     /// Simplifies a clause that is new or has changed, and queues it.
-    pub(super) fn sort_in(&mut self, context: &mut Context, pending: Pending) {
+    pub(super) fn simplify_and_queue(&mut self, context: &mut Context, pending: Pending) {
         let Some(clause) = self.simplified(context, &pending) else { return };
-        if self.dispose_of(context, &clause, pending.lineage) {
+        if self.replace_or_split(context, &clause, pending.lineage) {
             return;
         }
         let scores =
@@ -34,11 +35,13 @@ impl Saturator {
     pub(super) fn process(&mut self, context: &mut Context, given: Pending) -> Result<(), Stop> {
         let Some(clause) = self.simplified(context, &given) else { return Ok(()) };
         self.passive.pass_turn();
-        if self.dispose_of(context, &clause, given.lineage) {
+        if self.replace_or_split(context, &clause, given.lineage) {
             return Ok(());
         }
+        debug_assert!(self.avatar.holds(clause.assumptions()), "the given clause is not on the branch");
         let id = self.active.insert(&mut self.calculus, &mut context.bank, clause.clone());
         context.statistics.add("clauses kept", "activated", 1);
+        debug_assert_eq!(id.index(), self.lineages.len());
         self.lineages.push(given.lineage);
         self.avatar.attach(id, clause.assumptions());
         self.simplify_backward(&mut context.bank, id);
@@ -62,7 +65,9 @@ impl Saturator {
         self.work += 30;
         let original = match &pending.source {
             PendingSource::Clause(clause) => self.avatar.holds(clause.assumptions()).then(|| clause.clone()),
-            PendingSource::Inference(inference) => self.calculus.derive(&mut context.bank, &self.active, inference),
+            PendingSource::Inference(inference) => {
+                self.calculus.derive(&mut context.bank, &self.active, inference)
+            }
         };
         let Some(original) = original else {
             context.statistics.add("clauses deleted", "orphan", 1);
@@ -91,8 +96,8 @@ impl Saturator {
         }
     }
 
-    /// Deals with a simplified clause in some other way than activating it, if there is one.
-    fn dispose_of(&mut self, context: &mut Context, clause: &Clause, lineage: Lineage) -> bool {
+    /// Says whether the simplified clause is done with: it is empty, replaced by others, or split.
+    fn replace_or_split(&mut self, context: &mut Context, clause: &Clause, lineage: Lineage) -> bool {
         let bank = &mut context.bank;
         if clause.literals().is_empty() {
             if clause.assumptions().is_empty() {
@@ -105,7 +110,7 @@ impl Saturator {
             return true;
         }
         if let Some(replacements) = self.replacements(bank, clause) {
-            self.arrivals.extend(replacements.into_iter().map(|clause| Pending::clause(clause, lineage)));
+            self.unprocessed.extend(replacements.into_iter().map(|clause| Pending::clause(clause, lineage)));
             return true;
         }
         if self.options.split != Splitting::Off
@@ -159,19 +164,19 @@ impl Saturator {
         }
     }
 
-    /// Sends the active clauses that a new one simplifies back to be sorted in.
+    /// Sends the active clauses that a new one simplifies back to the unprocessed ones.
     fn simplify_backward(&mut self, bank: &mut Bank, id: ClauseId) {
         let term_count = bank.term_count();
         let victims = self.calculus.simplifiable_by(bank, &mut self.active, id);
         self.calculus.discard_terms(bank, term_count);
         for victim in victims {
             let lineage = self.lineages[victim.index()];
-            self.arrivals
+            self.unprocessed
                 .extend(self.active.remove(bank, victim).map(|clause| Pending::clause(clause, lineage)));
         }
     }
 
-    /// Draws a conclusion on scratch terms, and queues the inference by the looks of it.
+    /// Computes a conclusion on scratch terms, and queues the inference with its scores.
     fn weigh(&mut self, context: &mut Context, inference: &Inference, draft: &mut ClauseDraft) {
         let bank = &mut context.bank;
         if self.calculus.conclude(bank, &self.active, inference, &mut draft.literals).is_none() {
@@ -184,7 +189,7 @@ impl Saturator {
         let lineage =
             Lineage::of_child(parents.map(|id| self.lineages[id.index()]), inference.is_arithmetic());
         let pending = Pending { source: PendingSource::Inference(*inference), lineage };
-        let subsumers = if self.options.eager { Subsumers::All } else { Subsumers::Units };
+        let subsumers = if self.options.eager_subsumption { Subsumers::All } else { Subsumers::Units };
         if let Err(Deleted(reason)) = self.calculus.simplify(bank, &mut self.active, draft, subsumers) {
             context.statistics.add("clauses deleted", reason, 1);
             if !draft.conditions.is_empty() {
@@ -198,9 +203,9 @@ impl Saturator {
         let splits_now =
             self.options.split == Splitting::New && self.components(bank, &draft.literals).is_some();
         if draft.literals.is_empty() {
-            self.arrivals.push_front(pending);
+            self.unprocessed.push_front(pending);
         } else if splits_now {
-            self.arrivals.push_back(pending);
+            self.unprocessed.push_back(pending);
         } else {
             let premises = parents.iter().filter_map(|&id| self.active.get(id));
             let assumptions = premises.map(|premise| premise.clause.assumptions().len()).sum();

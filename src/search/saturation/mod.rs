@@ -11,26 +11,32 @@
 //! ```
 
 mod avatar;
+mod clause_selection;
 mod close;
+mod component_names;
 mod given_clause;
 mod intake;
-mod component_names;
 mod options;
 mod passive;
-mod clause_selection;
 mod pre_derivation;
 #[cfg(test)]
 mod tests;
 
+pub use clause_selection::{Queue, QueueShares, Queues};
 pub use given_clause::Saturator;
-pub use options::SaturationOptions;
+pub use options::{Inputs, Splitting, TheoryAtoms};
 
+use super::options::SaturationOptions;
 use super::{Context, Finding, Stop};
 use crate::background::Effort;
 use crate::clausify::Clausified;
 
 /// Saturates the clauses until that ends or the context says stop.
-pub fn run(context: &mut Context, clauses: &Clausified, options: &SaturationOptions) -> Result<Finding, Stop> {
+pub fn run(
+    context: &mut Context,
+    clauses: &Clausified,
+    options: &SaturationOptions,
+) -> Result<Finding, Stop> {
     let mut saturator = Saturator::new(context, clauses, options);
     loop {
         if let Some(finding) = saturator.resume(context, Effort::MAX)? {

@@ -1,12 +1,12 @@
 //! The passive set: clauses that wait to be chosen, in several queues at once.
 //!
-//! Nearly all of them are only [`Inference`]s, to be drawn again when their turn comes. One whose
+//! Nearly all of them are only [`Inference`]s, to be computed again when their turn comes. One whose
 //! premise has left the active set is an orphan, and is redundant.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::clause_selection::{Lineage, QUEUES};
+use super::clause_selection::{Lineage, QUEUES, QueueShares};
 use crate::calculus::ActiveSet;
 use crate::calculus::rules::Inference;
 use crate::logic::Clause;
@@ -54,14 +54,15 @@ pub struct Passive {
 }
 
 impl Passive {
-    pub fn new(shares: [u8; QUEUES], capacity: usize) -> Passive {
-        let used = shares.into_iter().enumerate().filter(|&(_, share)| share > 0);
+    pub fn new(shares: QueueShares, capacity: usize) -> Passive {
+        let used = shares.0.into_iter().enumerate().filter(|&(_, share)| share > 0);
         let heaps: Vec<Heap> =
             used.map(|(queue, share)| Heap { queue, share: share.into(), keys: BinaryHeap::new() }).collect();
         let most = heaps.iter().map(|heap| heap.share).max().unwrap_or(0);
         let with_turn =
             |nth| heaps.iter().enumerate().filter(move |(_, heap)| heap.share > nth).map(|it| it.0);
-        let round = (0..most).flat_map(with_turn).collect();
+        let round: Vec<usize> = (0..most).flat_map(with_turn).collect();
+        debug_assert!(!round.is_empty(), "no queue has a turn");
         Passive { entries: Vec::new(), heaps, round, turn: 0, capacity, limit: capacity }
     }
 
@@ -115,6 +116,10 @@ impl Passive {
             heap.keys =
                 kept.map(|Reverse((score, place))| Reverse((score, new_places[place as usize]))).collect();
         }
+        debug_assert!(
+            self.heaps.iter().all(|heap| heap.keys.len() == self.entries.len()),
+            "a queue lost a clause"
+        );
         self.limit = self.capacity.max(self.entries.len() * 3 / 2);
         dropped
     }

@@ -1,4 +1,5 @@
-//! What happens before the search: the pre-derivation, and finding out what a saturation would mean.
+//! The pre-derivation (section 9 of the paper), which applies reckless Define to the input, and the
+//! test of which completeness result covers what comes out.
 
 use super::SaturationOptions;
 use crate::calculus::{Abstraction, Definitions, Fragment, MAX_CLAUSE_WEIGHT, with_variables};
@@ -21,7 +22,7 @@ pub struct PreDerivation {
 impl PreDerivation {
     pub fn new(context: &mut Context, input: &Clausified, options: &SaturationOptions) -> PreDerivation {
         let bank = &mut context.bank;
-        let abstraction = options.calculus.abstraction;
+        let abstraction = options.abstraction;
         let (light, oversized): (Vec<Clause>, Vec<Clause>) =
             input.clauses.iter().cloned().partition(|clause| clause.weight(bank) <= MAX_CLAUSE_WEIGHT);
         let (mut definitions, mut clauses) = (Definitions::default(), Vec::new());

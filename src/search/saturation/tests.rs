@@ -1,10 +1,11 @@
 //! Whole saturations: the fragments, the limits, and random problems under random options.
 
-use super::{Saturator, SaturationOptions, run};
+use super::{SaturationOptions, Saturator, run};
 use crate::check::{self, Outcome};
 use crate::clausify::{self, Clausified};
 use crate::logic::Clause;
 use crate::proof::{self, Derivation};
+use crate::search::strategy::Strategy;
 use crate::search::{Context, Finding, Stop};
 use crate::syntax::{Source, tptp};
 
@@ -29,12 +30,7 @@ fn prepare<T: AsRef<str>>(clauses: &[T], effort: u64) -> (Context, Clausified) {
 }
 
 fn options(text: &str) -> SaturationOptions {
-    let mut parts = text.split(',');
-    let mut options = if parts.next() == Some("paper") { SaturationOptions::paper() } else { SaturationOptions::default() };
-    parts
-        .filter_map(|part| part.split_once('='))
-        .for_each(|(key, value)| options.set(key, value).expect("an option"));
-    options
+    Strategy::parse(text, &[]).expect("a strategy").options().saturation.clone()
 }
 
 fn assert_checks(context: &mut Context, refutation: &Clause) {
@@ -55,13 +51,13 @@ fn answer<T: AsRef<str>>(strategy: &str, clauses: &[T], effort: u64) -> String {
             assert_checks(&mut context, &refutation);
             "refuted".to_owned()
         }
-        Ok(Finding::Saturated(saturation)) => format!("saturated: {}", saturation.justification()),
+        Ok(Finding::Satisfiable(found)) => found.reason().replace("the clauses are ", ""),
         Ok(Finding::GaveUp(obstacle)) => {
             let term = obstacle.term.map(|term| tptp::show(&context.bank, term));
             format!("gave up: {} {}", obstacle.reason, term.unwrap_or_default())
         }
         Err(Stop::Interrupted) => "stopped".to_owned(),
-        Ok(Finding::Model(_)) | Err(Stop::Fault(_)) => panic!("{strategy} failed"),
+        Ok(Finding::OnlyApproximated(_)) | Err(Stop::Fault(_)) => panic!("{strategy} failed"),
     }
 }
 
@@ -88,13 +84,14 @@ fn a_saturation_outside_the_fragments_is_no_model() {
     ends("paper", &["pi($quotient_e(m,n))"], "may be unspecified");
     ends("saturate", &["pi(m)", "~pi(n)", "$lesseq(m,n)"], "modulo arithmetic");
     ends("saturate,inputs=support", &["p(X)", "~p(f(X)) | ~p(g(Y))", "q(a)"], "set of support");
-    ends("saturate,greedy=on", &["p(a)"], "positive literals");
+    ends("saturate,select-positive=on", &["p(a)"], "positive literals");
     ends("saturate,from-variables=off", &["X = a", "p(b)", "~p(c)"], "from variables");
 }
 
 #[test]
 fn the_fragments_are_refuted_where_they_must_be() {
-    for strategy in ["paper", "paper,split=off", "paper,abstraction=full", "paper,ordering=lpo", "saturate"] {
+    for strategy in ["paper", "paper,avatar=off", "paper,abstraction=full", "paper,ordering=lpo", "saturate"]
+    {
         ends(strategy, &["pi(m)", "~pi(I) | ~$less(I,J) | pi(J)", "~pi(n)", "$less(m,n)"], "refuted");
         ends(strategy, &["p(X) | $less(w(a),w(b))", "~p(a)", "a = b"], "refuted");
         ends(strategy, &["pi(1) | pi(2)", "~pi(I) | $less(2,I)"], "refuted");
@@ -102,8 +99,10 @@ fn the_fragments_are_refuted_where_they_must_be() {
 }
 
 #[test]
-fn with_abstraction_the_solver_sees_non_linear_clauses_under_any_meaning() {
-    for strategy in ["paper", "paper,meaning=linear", "paper,meaning=all", "saturate,abstraction=weak"] {
+fn with_abstraction_the_solver_sees_non_linear_clauses_whatever_avatar_shows_it() {
+    for strategy in
+        ["paper", "paper,avatar-theories=linear", "paper,avatar-theories=all", "saturate,abstraction=weak"]
+    {
         for clauses in [["pi(m)", "$less($product(m,m),0)"], ["pi(I)", "~pi(I) | $less($product(I,I),m)"]] {
             assert!(
                 !answer(strategy, &clauses, 100_000).starts_with("saturated"),
@@ -128,7 +127,7 @@ fn a_full_passive_set_is_trimmed_and_says_so() {
         run(&mut context, &clausified, &options("saturate,select=complex,capacity=1")),
         Err(Stop::Interrupted)
     ));
-    assert!(!context.completeness.is_intact());
+    assert!(context.sat_gate.has_loss());
 }
 
 #[test]
@@ -153,16 +152,16 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("weights", &["uniform", "arity", "rare", "precedence"]),
     ("predicates-first", &["on", "off"]),
     ("select", &["maximal", "heavy", "light", "complex", "unique", "quality", "specific", "lookahead"]),
-    ("greedy", &["off", "off", "off", "on"]),
-    ("split", &["off", "given", "new"]),
-    ("meaning", &["off", "linear", "all"]),
+    ("select-positive", &["off", "off", "off", "on"]),
+    ("avatar", &["off", "given", "new"]),
+    ("avatar-theories", &["off", "linear", "all"]),
     ("inputs", &["queued", "queued", "first", "support"]),
-    ("eager", &["on", "off"]),
+    ("eager-subsumption", &["on", "off"]),
     ("name-goal", &["on", "off"]),
-    ("defer", &["off", "interpreted", "parameters", "all"]),
+    ("unification-with-abstraction", &["off", "interpreted", "parameters", "all"]),
     ("chain", &["off", "maximal", "mixed"]),
     ("axioms", &["on", "off"]),
-    ("queues", &["age", "depth+weight3", "age+symbols+goal", "distance+theory+length+trunk"]),
+    ("queues", &["age", "depth+weight3", "age+symbols+goal", "distance+theory+length+assumptions"]),
 ];
 
 fn pick<'a>(random: &mut fastrand::Rng, choices: &[&'a str]) -> &'a str {
