@@ -34,3 +34,15 @@ fn the_starexec_package_runs_where_it_is_unpacked() {
     answer.assert_status("Theorem", 0);
     assert!(answer.out.contains("CNFRefutation"));
 }
+
+#[test]
+fn each_configuration_for_why3_names_the_driver_from_where_its_version_looks() {
+    let folder = Path::new(ROOT).join("integrations/why3");
+    let others = [("harrier.conf", Path::new(ROOT)), ("harrier-1.7.conf", &folder)].map(|(file, start)| {
+        let text = std::fs::read_to_string(folder.join(file)).unwrap();
+        let driver = text.lines().find_map(|line| line.strip_prefix("driver = ")).unwrap();
+        assert_eq!(start.join(driver.trim_matches('"')), folder.join("harrier.drv"));
+        text.replace(driver, "")
+    });
+    assert_eq!(others[0], others[1]);
+}

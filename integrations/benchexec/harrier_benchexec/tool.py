@@ -10,10 +10,10 @@ from benchexec import result
 from benchexec.tools.template import BaseTool2
 
 ANSWER = re.compile(r"% SZS status (\w+) for .*|(sat|unsat|unknown)|\((error) .*")
-# BenchExec's own convention: a satisfiable problem is "true".
+# As in BenchExec's own modules: a TPTP problem is "true" if proved, an SMT-LIB script if satisfiable.
 RESULTS: dict[str, str] = {
-    **dict.fromkeys(("Theorem", "Unsatisfiable", "unsat"), result.RESULT_FALSE_PROP),
-    **dict.fromkeys(("CounterSatisfiable", "Satisfiable", "sat"), result.RESULT_TRUE_PROP),
+    **dict.fromkeys(("Theorem", "Unsatisfiable", "sat"), result.RESULT_TRUE_PROP),
+    **dict.fromkeys(("CounterSatisfiable", "Satisfiable", "unsat"), result.RESULT_FALSE_PROP),
     **dict.fromkeys(("GaveUp", "unknown"), result.RESULT_UNKNOWN),
     "Timeout": result.RESULT_TIMEOUT,
     "MemoryOut": "OUT OF MEMORY",
