@@ -131,7 +131,7 @@ impl Outcome {
                 proof::block(
                     "CNFRefutation",
                     &problem.name,
-                    &derivation.tstp(bank, &problem.formulas, found_by),
+                    &derivation.tstp(bank, &problem.formulas, &problem.transcript, found_by),
                 )
             }
         })

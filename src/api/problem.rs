@@ -13,6 +13,8 @@ use crate::syntax::{Source, one_line, smtlib, tptp};
 pub struct Problem {
     pub(crate) formulas: Arc<logic::Problem>,
     pub(crate) name: Arc<str>,
+    /// The formulas as written, if that was in TPTP.
+    pub(super) transcript: Arc<tptp::Transcript>,
     /// Why a model of the formulas would not show the input satisfiable.
     pub(crate) doubt: Option<&'static str>,
 }
@@ -34,21 +36,23 @@ impl Problem {
     }
 
     pub(crate) fn new(formulas: logic::Problem, name: &str, doubt: Option<&'static str>) -> Problem {
-        Problem { formulas: Arc::new(formulas), name: name.into(), doubt }
+        Problem { formulas: Arc::new(formulas), name: name.into(), transcript: Arc::default(), doubt }
     }
 
     pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Problem, Error> {
-        let (formulas, doubt) = match format.unwrap_or_else(|| Format::of(source)) {
+        let name = problem_name(Path::new(&**source.name()));
+        Ok(match format.unwrap_or_else(|| Format::of(source)) {
             Format::Tptp => {
                 let root = std::env::var_os("TPTP").map(PathBuf::from);
-                (tptp::parse(source, root.as_deref()).map_err(Error)?, None)
+                let (formulas, transcript) =
+                    tptp::parse_with_transcript(source, root.as_deref()).map_err(Error)?;
+                Problem { transcript: Arc::new(transcript), ..Problem::new(formulas, &name, None) }
             }
             Format::Smtlib => {
                 let (formulas, query) = smtlib::parse(source).map_err(Error)?;
-                (formulas, query.doubt)
+                Problem::new(formulas, &name, query.doubt)
             }
-        };
-        Ok(Problem::new(formulas, &problem_name(Path::new(&**source.name())), doubt))
+        })
     }
 }
 

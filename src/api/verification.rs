@@ -21,12 +21,12 @@ pub enum Verification {
 }
 
 impl Verification {
-    pub(crate) fn new(outcome: &check::Outcome) -> Verification {
+    pub(crate) fn new(outcome: &check::CheckReport) -> Verification {
         let kind = match outcome {
-            check::Outcome::Verified { .. } => Verification::Verified,
-            check::Outcome::Refused { .. } => Verification::Refused,
-            check::Outcome::Undecided(_) => Verification::Undecided,
-            check::Outcome::NotCheckable(_) => Verification::NotCheckable,
+            check::CheckReport::Verified { .. } => Verification::Verified,
+            check::CheckReport::Refused { .. } => Verification::Refused,
+            check::CheckReport::Undecided(_) => Verification::Undecided,
+            check::CheckReport::NotCheckable(_) => Verification::NotCheckable,
         };
         kind(outcome.to_string())
     }
@@ -46,10 +46,10 @@ impl Outcome {
     pub fn verify(&self, options: &Options) -> Verification {
         let evidence = self.proof(ProofFormat::Tstp).or_else(|| self.satisfaction()).unwrap_or_default();
         let answer = format!("% SZS status {} for {}\n{evidence}", self.status(), self.problem.name);
-        let options = check::Options {
+        let options = check::CheckOptions {
             time_limit: Some(options.time_limit),
             interrupt: options.settings.cancel.clone(),
-            ..check::Options::default()
+            ..check::CheckOptions::default()
         };
         Verification::new(&check::check(
             &self.problem.formulas,

@@ -2,21 +2,23 @@
 
 use std::ops::Range;
 
-use super::{Evidence, Outcome};
-use crate::logic::Problem;
-use crate::syntax::tptp::PROOF_FORMAT;
+use super::{CheckReport, Evidence};
+use crate::logic::{Problem, Signature};
+use crate::syntax::tptp::{Names, PROOF_FORMAT};
 use crate::syntax::{Source, one_line};
 
-pub struct Answer {
+pub struct SavedAnswer {
     pub evidence: Evidence,
+    /// Evidence that states no format has the first.
+    pub format: u32,
     /// The lines of the evidence.
     pub block: Source,
     pub found_by_z3: bool,
     pub has_witnesses: bool,
 }
 
-impl Answer {
-    pub fn find(output: &Source, problem: &Problem) -> Result<Answer, Outcome> {
+impl SavedAnswer {
+    pub fn find(output: &Source, problem: &Problem) -> Result<SavedAnswer, CheckReport> {
         let lines: Vec<&str> = output.text().lines().collect();
         let marked = |marker: &'static str| {
             lines.iter().enumerate().filter_map(move |(place, line)| Some((place, word_after(line, marker)?)))
@@ -38,28 +40,41 @@ impl Answer {
             _ => return Err(unfit("the answer holds more than one proof or model")),
         };
         let end = marked("SZS output end").map(|(place, _)| place).find(|&end| end > start);
-        let end = end.ok_or_else(|| Outcome::refused("the answer", "it is cut off before its end line"))?;
+        let end =
+            end.ok_or_else(|| CheckReport::refused("the answer", "it is cut off before its end line"))?;
 
         let responses = lines.iter().map(|line| line.trim()).filter(|line| is_response(line));
         let mut statuses = marked("SZS status").map(|(_, status)| status).chain(responses);
         if let Some(status) = statuses.find(|status| !supports(evidence, problem, status)) {
             let reason = format!("its evidence does not support the status `{status}` for this problem");
-            return Err(Outcome::refused("the answer", reason));
+            return Err(CheckReport::refused("the answer", reason));
         }
 
         let header = lines[start + 1].strip_prefix("% Harrier ").unwrap_or("");
         let field = |name| header.split(", ").find_map(|field| field.strip_prefix(name));
-        if let Some(version) = field("format ").filter(|version| version.trim().parse() != Ok(PROOF_FORMAT)) {
-            return Err(unfit(&format!(
-                "the answer has format {version}, and this version reads {PROOF_FORMAT}"
-            )));
-        }
-        Ok(Answer {
+        let format = field("format ").map(|version| {
+            let known = version.trim().parse().ok().filter(|format| (1..=PROOF_FORMAT).contains(format));
+            known.ok_or_else(|| {
+                unfit(&format!(
+                    "the answer has format {version}, and this version reads up to {PROOF_FORMAT}"
+                ))
+            })
+        });
+        Ok(SavedAnswer {
             evidence,
+            format: format.transpose()?.unwrap_or(1),
             block: part(output, &lines, start..end),
             found_by_z3: field("background ") == Some("z3"),
             has_witnesses: marked("SZS answers").next().is_some(),
         })
+    }
+
+    /// What the evidence calls the problem's sorts and symbols.
+    pub fn names(&self, signature: &Signature) -> Names {
+        match (self.evidence, self.format) {
+            (Evidence::Refutation, 2..) => Names::portable(signature),
+            _ => Names::new(signature),
+        }
     }
 }
 
@@ -84,8 +99,8 @@ fn is_response(line: &str) -> bool {
     matches!(line, "sat" | "unsat" | "unknown")
 }
 
-fn unfit(reason: &str) -> Outcome {
-    Outcome::NotCheckable(one_line(reason))
+fn unfit(reason: &str) -> CheckReport {
+    CheckReport::NotCheckable(one_line(reason))
 }
 
 /// The word after a marker that opens a comment line.

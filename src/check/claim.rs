@@ -6,10 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::opaque::Kept;
+use super::opaque::VisibleQuantifiers;
 use super::oracle::Oracle;
 use super::workspace::{Workspace, outermost_quantified};
-use super::{Export, Obligation, Outcome, instances, pairing};
+use super::{CheckReport, Export, Obligation, instances, pairing};
 use crate::background::{Effort, Undecided, Verdict};
 use crate::logic::{Flags, Op, Term, Terms};
 use crate::syntax::one_line;
@@ -18,14 +18,14 @@ use crate::syntax::one_line;
 const EFFORTS: [Effort; 4] = [200_000, 2_000_000, 20_000_000, 200_000_000];
 
 /// A closed formula with values for its variables, by name.
-pub struct Use {
+pub struct ParentInstance {
     pub formula: Term,
     pub values: FxHashMap<String, Term>,
 }
 
 pub enum Claim {
     /// The conclusion follows from the premises' instances and the axioms.
-    Follows { conclusion: Term, premises: Vec<Use>, axioms: Vec<Term> },
+    Follows { conclusion: Term, premises: Vec<ParentInstance>, axioms: Vec<Term> },
     /// The conclusion follows from the premise by rewriting below quantifiers.
     Rewrites { conclusion: Term, premise: Term },
 }
@@ -39,12 +39,12 @@ pub struct Question {
 }
 
 /// A claim that has not been settled.
-struct Open {
+struct OpenClaim {
     step: String,
     /// What to say if it is false.
     complaint: &'static str,
     /// The forms of its question, cheapest first.
-    attempts: Vec<(Vec<Term>, Kept)>,
+    attempts: Vec<(Vec<Term>, VisibleQuantifiers)>,
     why: Undecided,
 }
 
@@ -52,7 +52,7 @@ pub struct Judge<'a> {
     pub work: Workspace,
     oracle: Oracle,
     export: Option<Export<'a>>,
-    open: Vec<Open>,
+    open: Vec<OpenClaim>,
 }
 
 type Findings = (Vec<(String, String)>, Vec<(&'static str, usize)>);
@@ -63,24 +63,24 @@ impl<'a> Judge<'a> {
     }
 
     /// Settles a claim now or keeps it for later. The error is its refusal.
-    pub fn submit(&mut self, step: &str, claim: &Claim, complaint: &'static str) -> Result<(), Outcome> {
+    pub fn submit(&mut self, step: &str, claim: &Claim, complaint: &'static str) -> Result<(), CheckReport> {
         let attempts = self.attempts(claim);
         self.try_settle(
-            Open { step: one_line(step), complaint, attempts, why: Undecided::Interrupted },
+            OpenClaim { step: one_line(step), complaint, attempts, why: Undecided::Interrupted },
             EFFORTS[0],
         )
     }
 
     /// The outcome of a check whose time is up before this step.
-    pub fn stopped_at(&mut self, step: &str) -> Outcome {
+    pub fn stopped_at(&mut self, step: &str) -> CheckReport {
         let mut undecided = self.give_up();
         undecided
             .push((one_line(step), "the check was stopped here, and what follows is unchecked".to_owned()));
-        Outcome::Undecided(undecided)
+        CheckReport::Undecided(undecided)
     }
 
     /// Goes back to the hard claims. Gives those that stay open, and the engines' tally.
-    pub fn finish(mut self) -> Result<Findings, Outcome> {
+    pub fn finish(mut self) -> Result<Findings, CheckReport> {
         for &limit in &EFFORTS[1..] {
             for claim in std::mem::take(&mut self.open) {
                 match claim.why {
@@ -94,7 +94,7 @@ impl<'a> Judge<'a> {
 
     fn give_up(&mut self) -> Vec<(String, String)> {
         let open = std::mem::take(&mut self.open);
-        let report = |claim: Open| {
+        let report = |claim: OpenClaim| {
             claim.attempts.last().inspect(|(assertions, _)| self.export(&claim.step, assertions));
             let reason = match claim.why {
                 Undecided::OutOfEffort => "no engine decided it within its effort".to_owned(),
@@ -106,12 +106,12 @@ impl<'a> Judge<'a> {
         open.into_iter().map(report).collect()
     }
 
-    fn try_settle(&mut self, mut claim: Open, limit: Effort) -> Result<(), Outcome> {
+    fn try_settle(&mut self, mut claim: OpenClaim, limit: Effort) -> Result<(), CheckReport> {
         let mut ran_out = false;
-        for (place, (assertions, kept)) in claim.attempts.iter().enumerate() {
+        for (place, (assertions, visible)) in claim.attempts.iter().enumerate() {
             let verdict = match self.work.stop.is_raised() {
                 true => Verdict::Unknown(Undecided::Interrupted),
-                false => self.oracle.ask(self.work.bank_mut(), assertions, *kept, limit),
+                false => self.oracle.ask(self.work.bank_mut(), assertions, *visible, limit),
             };
             match verdict {
                 Verdict::Unsat => {
@@ -120,7 +120,7 @@ impl<'a> Judge<'a> {
                 }
                 Verdict::Sat if place + 1 == claim.attempts.len() => {
                     self.export(&claim.step, assertions);
-                    return Err(Outcome::refused(&claim.step, claim.complaint));
+                    return Err(CheckReport::refused(&claim.step, claim.complaint));
                 }
                 Verdict::Sat => {}
                 Verdict::Unknown(why) => {
@@ -139,7 +139,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn attempts(&mut self, claim: &Claim) -> Vec<(Vec<Term>, Kept)> {
+    fn attempts(&mut self, claim: &Claim) -> Vec<(Vec<Term>, VisibleQuantifiers)> {
         let Question { mut facts, wholes } = match *claim {
             Claim::Follows { conclusion, ref premises, ref axioms } => {
                 instances::question(&mut self.work, conclusion, premises, axioms)
@@ -151,13 +151,15 @@ impl<'a> Judge<'a> {
         let has_formulas = facts.iter().any(|&fact| bank.flags(fact).any(Flags::QUANTIFIER));
         let everything = [&facts[..], &wholes].concat();
         let quantified = outermost_quantified(bank, everything.iter().copied());
-        let pure = quantified.iter().filter(|&&formula| Kept::PureArithmetic.keeps(bank, formula)).count();
+        let needed: FxHashSet<_> =
+            quantified.iter().map(|&f| VisibleQuantifiers::needed_for(bank, f)).collect();
 
-        let mut attempts = vec![(if has_formulas { everything.clone() } else { facts }, Kept::None)];
-        if pure > 0 {
-            attempts.push((everything.clone(), Kept::PureArithmetic));
+        let mut attempts =
+            vec![(if has_formulas { everything.clone() } else { facts }, VisibleQuantifiers::None)];
+        if needed.contains(&VisibleQuantifiers::PureArithmetic) {
+            attempts.push((everything.clone(), VisibleQuantifiers::PureArithmetic));
         }
-        if has_formulas && pure < quantified.len() {
+        if has_formulas && needed.contains(&VisibleQuantifiers::All) {
             // The lemmas would only distract a solver that sees through quantifiers.
             let plain = match *claim {
                 Claim::Rewrites { conclusion, premise } => {
@@ -165,13 +167,13 @@ impl<'a> Judge<'a> {
                 }
                 Claim::Follows { .. } => everything,
             };
-            attempts.push((plain, Kept::All));
+            attempts.push((plain, VisibleQuantifiers::All));
         }
         let Workspace { opaque, vocabulary, .. } = &mut self.work;
-        for (assertions, kept) in &mut attempts {
+        for (assertions, visible) in &mut attempts {
             assertions
                 .iter_mut()
-                .for_each(|part| *part = opaque.hide(&mut vocabulary.problem.bank, *part, *kept));
+                .for_each(|part| *part = opaque.hide(&mut vocabulary.problem.bank, *part, *visible));
         }
         attempts
     }

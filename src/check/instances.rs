@@ -7,27 +7,33 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::claim::{Question, Use};
+use super::claim::{ParentInstance, Question};
 use super::workspace::{Workspace, alternatives, binder, disjuncts, is_universal};
 use crate::logic::{Bank, Flags, Literal, Op, Term, Terms};
 
 /// `axioms` may be assumed for all values of the constants in them.
-pub fn question(work: &mut Workspace, conclusion: Term, premises: &[Use], axioms: &[Term]) -> Question {
-    let mut builder = Builder { work, question: Question::default(), spoken_for: FxHashSet::default() };
+pub fn question(
+    work: &mut Workspace,
+    conclusion: Term,
+    premises: &[ParentInstance],
+    axioms: &[Term],
+) -> Question {
+    let mut builder =
+        QuestionBuilder { work, question: Question::default(), spoken_for: FxHashSet::default() };
     builder.question.facts.extend(axioms);
     builder.deny(conclusion);
     premises.iter().for_each(|premise| builder.assume(premise));
     builder.question
 }
 
-struct Builder<'a> {
+struct QuestionBuilder<'a> {
     work: &'a mut Workspace,
     question: Question,
     /// The constants that are witnesses, or that the choice of a witness depends on.
     spoken_for: FxHashSet<Term>,
 }
 
-impl Builder<'_> {
+impl QuestionBuilder<'_> {
     fn deny(&mut self, mut formula: Term) {
         while let Some((Op::Forall, ..)) = self.work.bank().as_quantified(formula) {
             let bindings = self.bindings(formula, &FxHashMap::default());
@@ -42,7 +48,7 @@ impl Builder<'_> {
         self.question.facts.push(denied);
     }
 
-    fn assume(&mut self, premise: &Use) {
+    fn assume(&mut self, premise: &ParentInstance) {
         let mut formula = premise.formula;
         while let Some((Op::Forall, ..)) = self.work.bank().as_quantified(formula) {
             self.question.wholes.push(formula);
@@ -66,7 +72,7 @@ impl Builder<'_> {
     }
 
     /// Adds the lemma that a quantified part implies its instance, and gives that instance.
-    fn open(&mut self, part: Literal, premise: &Use) -> Option<Literal> {
+    fn open(&mut self, part: Literal, premise: &ParentInstance) -> Option<Literal> {
         let (variables, _) = binder(self.work.bank(), part.atom());
         variables
             .iter()

@@ -11,9 +11,9 @@ mod instances;
 mod model;
 mod opaque;
 mod oracle;
-mod outcome;
 mod pairing;
 mod refutation;
+mod report;
 mod scopes;
 #[cfg(test)]
 mod tests;
@@ -26,11 +26,11 @@ use crossbeam::channel::{RecvTimeoutError, bounded};
 use crate::background::{Engine, Interrupt};
 use crate::logic::{Bank, Problem, Term, stack_bytes};
 use crate::syntax::Source;
-use answer::Answer;
+use answer::SavedAnswer;
 pub use answer::by_query;
 use claim::Judge;
 use oracle::Oracle;
-pub use outcome::{Evidence, Outcome};
+pub use report::{CheckReport, CheckStatus, Evidence};
 use workspace::Workspace;
 
 /// How often the time limit and the caller's interrupt are looked at.
@@ -49,7 +49,7 @@ pub type Export<'a> = &'a mut (dyn FnMut(Obligation<'_>) + Send);
 
 /// How to check.
 #[derive(Default)]
-pub struct Options<'a> {
+pub struct CheckOptions<'a> {
     /// By default the engine that did not find the proof, and the other where that cannot decide.
     pub engine: Option<Engine>,
     pub time_limit: Option<Duration>,
@@ -58,8 +58,8 @@ pub struct Options<'a> {
 }
 
 /// Checks the refutation or model in a prover's saved output. `problem` is as its reader gave it.
-pub fn check(problem: &Problem, answer: &Source, options: Options) -> Outcome {
-    let Options { engine, time_limit, interrupt, export } = options;
+pub fn check(problem: &Problem, answer: &Source, options: CheckOptions) -> CheckReport {
+    let CheckOptions { engine, time_limit, interrupt, export } = options;
     let (start, stop) = (Instant::now(), Interrupt::default());
     let watch = || {
         if interrupt.is_raised() || time_limit.is_some_and(|limit| start.elapsed() >= limit) {
@@ -70,12 +70,12 @@ pub fn check(problem: &Problem, answer: &Source, options: Options) -> Outcome {
     let (running, ended) = bounded::<()>(0);
     let work = || {
         let _running = running;
-        check_here(problem, answer, engine, stop.clone(), export).unwrap_or_else(|outcome| outcome)
+        check_here(problem, answer, engine, stop.clone(), export).unwrap_or_else(|report| report)
     };
     std::thread::scope(|scope| {
         let worker = match std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, work) {
             Ok(worker) => worker,
-            Err(cause) => return Outcome::NotCheckable(format!("the checker cannot start: {cause}")),
+            Err(cause) => return CheckReport::NotCheckable(format!("the checker cannot start: {cause}")),
         };
         while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
             watch();
@@ -84,24 +84,30 @@ pub fn check(problem: &Problem, answer: &Source, options: Options) -> Outcome {
     })
 }
 
-/// The error is an outcome that ends the check early.
+/// The error is a report that ends the check early.
 fn check_here(
     problem: &Problem,
     text: &Source,
     engine: Option<Engine>,
     stop: Interrupt,
     export: Option<Export>,
-) -> Result<Outcome, Outcome> {
-    let answer = Answer::find(text, problem)?;
+) -> Result<CheckReport, CheckReport> {
+    let answer = SavedAnswer::find(text, problem)?;
     let oracle = Oracle::new(engine, answer.found_by_z3, &stop);
-    let mut judge = Judge::new(Workspace::new(problem, stop), oracle, export);
+    let names = answer.names(&problem.bank.signature);
+    let mut judge = Judge::new(Workspace::new(problem, &names, stop), oracle, export);
     let steps = match answer.evidence {
         Evidence::Refutation => refutation::check(&mut judge, &answer.block)?,
         Evidence::Model => model::check(&mut judge, &answer.block)?,
     };
     let (undecided, questions) = judge.finish()?;
     if !undecided.is_empty() {
-        return Ok(Outcome::Undecided(undecided));
+        return Ok(CheckReport::Undecided(undecided));
     }
-    Ok(Outcome::Verified { evidence: answer.evidence, steps, questions, has_witnesses: answer.has_witnesses })
+    Ok(CheckReport::Verified {
+        evidence: answer.evidence,
+        steps,
+        questions,
+        has_witnesses: answer.has_witnesses,
+    })
 }

@@ -11,7 +11,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Outcome;
+use super::CheckReport;
 use super::claim::{Claim, Judge};
 use super::evaluation::{Evaluator, Failure, Structure};
 use super::refutation::annotated;
@@ -21,7 +21,7 @@ use crate::syntax::Source;
 use crate::syntax::tptp::Parser;
 
 /// Gives the number of the problem's formulas.
-pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
+pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, CheckReport> {
     let structure = read(judge, text)?;
     let problem = &mut judge.work.vocabulary.problem;
     let (conjectures, assumed): (Vec<_>, Vec<_>) =
@@ -44,13 +44,13 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
     for (name, formula, complaint) in goals {
         match evaluator.value(judge.work.bank_mut(), formula) {
             Ok(Term::TRUE) => {}
-            Ok(Term::FALSE) => return Err(Outcome::refused(&name, complaint)),
+            Ok(Term::FALSE) => return Err(CheckReport::refused(&name, complaint)),
             Ok(conclusion) => {
                 let claim = Claim::Follows { conclusion, premises: Vec::new(), axioms: Vec::new() };
                 judge.submit(&name, &claim, complaint)?;
             }
             Err(Failure::Missing(what)) => {
-                return Err(Outcome::refused(&name, format!("the model lacks {what}")));
+                return Err(CheckReport::refused(&name, format!("the model lacks {what}")));
             }
             Err(Failure::Stopped) => return Err(judge.stopped_at(&name)),
         }
@@ -58,7 +58,7 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
     Ok(judge.work.vocabulary.problem.statements.len())
 }
 
-fn read(judge: &mut Judge, text: &Source) -> Result<Structure, Outcome> {
+fn read(judge: &mut Judge, text: &Source) -> Result<Structure, CheckReport> {
     let vocabulary = &mut judge.work.vocabulary;
     let problem_symbols = vocabulary.problem.bank.signature.symbols().len();
     let (mut parser, mut structure) = (Parser::new(text), Structure::default());
@@ -74,7 +74,7 @@ fn read(judge: &mut Judge, text: &Source) -> Result<Structure, Outcome> {
             Some(elements) => add_domain(bank, &mut structure, &elements, problem_symbols),
             None => add_mapping(bank, &mut structure, formula),
         };
-        added.map_err(|reason| Outcome::refused(&statement.name.name(), reason))?;
+        added.map_err(|reason| CheckReport::refused(&statement.name.name(), reason))?;
     }
     Ok(structure)
 }

@@ -7,17 +7,19 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Bank, Flags, Op, Origin, Sort, Term};
 
 /// Which quantified subformulas a question keeps.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Kept {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum VisibleQuantifiers {
     None,
     /// Those over arithmetic, parameters and propositions.
     PureArithmetic,
     All,
 }
 
-impl Kept {
-    pub fn keeps(self, bank: &Bank, formula: Term) -> bool {
-        self == Kept::All || self == Kept::PureArithmetic && !bank.flags(formula).any(Flags::FOREGROUND)
+impl VisibleQuantifiers {
+    /// The least that keeps this quantified formula.
+    pub fn needed_for(bank: &Bank, formula: Term) -> VisibleQuantifiers {
+        let has_foreground = bank.flags(formula).any(Flags::FOREGROUND);
+        if has_foreground { VisibleQuantifiers::All } else { VisibleQuantifiers::PureArithmetic }
     }
 }
 
@@ -28,7 +30,7 @@ pub struct Opaque {
     /// outwards, so an inner quantifier never captures an outer one's variable.
     variables: FxHashMap<(u32, usize, Sort), Term>,
     propositions: FxHashMap<Term, Term>,
-    hidden: FxHashMap<(Term, Kept), Term>,
+    hidden: FxHashMap<(Term, VisibleQuantifiers), Term>,
 }
 
 impl Opaque {
@@ -69,18 +71,20 @@ impl Opaque {
     }
 
     /// The closed formula with a proposition for each quantified part that is not kept.
-    pub fn hide(&mut self, bank: &mut Bank, term: Term, kept: Kept) -> Term {
+    pub fn hide(&mut self, bank: &mut Bank, term: Term, visible: VisibleQuantifiers) -> Term {
         if !bank.flags(term).any(Flags::QUANTIFIER) {
             return term;
         }
-        if let Some(&known) = self.hidden.get(&(term, kept)) {
+        if let Some(&known) = self.hidden.get(&(term, visible)) {
             return known;
         }
         let result = if bank.as_quantified(term).is_none() {
-            bank.map_args(term, |bank, arg| self.hide(bank, arg, kept))
+            bank.map_args(term, |bank, arg| self.hide(bank, arg, visible))
         } else {
             let canonical = self.canonical(bank, term);
-            if bank.as_quantified(canonical).is_none() || kept.keeps(bank, term) {
+            if bank.as_quantified(canonical).is_none()
+                || visible >= VisibleQuantifiers::needed_for(bank, term)
+            {
                 canonical
             } else {
                 *self.propositions.entry(canonical).or_insert_with(|| {
@@ -89,7 +93,7 @@ impl Opaque {
                 })
             }
         };
-        self.hidden.insert((term, kept), result);
+        self.hidden.insert((term, visible), result);
         result
     }
 }

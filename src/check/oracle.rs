@@ -3,7 +3,7 @@
 //! An engine is kept between questions, each in a scope of its own, because starting one costs more
 //! than a hundred small questions.
 
-use super::opaque::Kept;
+use super::opaque::VisibleQuantifiers;
 use crate::background::{self, Config, Effort, Engine, Interrupt, Solver, Undecided, Verdict};
 use crate::logic::{Bank, Term};
 
@@ -12,12 +12,12 @@ const QUESTIONS_PER_START: usize = 2000;
 
 pub struct Oracle {
     /// In the order in which they are asked.
-    engines: Vec<Session>,
+    engines: Vec<EngineSlot>,
     /// Z3 with no restriction on quantifiers, unless another engine was demanded.
-    last_resort: Option<Session>,
+    last_resort: Option<EngineSlot>,
 }
 
-struct Session {
+struct EngineSlot {
     name: &'static str,
     config: Config,
     start: fn(&Config) -> Option<Box<dyn Solver>>,
@@ -28,7 +28,7 @@ struct Session {
 
 impl Oracle {
     pub fn new(demanded: Option<Engine>, found_by_z3: bool, stop: &Interrupt) -> Oracle {
-        let session = |engine| {
+        let slot = |engine| {
             let name = match engine {
                 Engine::Z3 => "Z3",
                 Engine::Native => "the native engine",
@@ -37,7 +37,7 @@ impl Oracle {
             };
             let config = Config { engine, interrupt: stop.clone(), ..Config::default() };
             let start = |config: &Config| Some(background::solver(config));
-            Session { name, config, start, solver: None, asked: 0, settled: 0 }
+            EngineSlot { name, config, start, solver: None, asked: 0, settled: 0 }
         };
         let mut engines = match demanded.filter(|&engine| engine != Engine::Auto) {
             Some(engine) => vec![engine],
@@ -45,21 +45,30 @@ impl Oracle {
             None => vec![Engine::Z3, Engine::Native],
         };
         engines.retain(|engine| engine.ensure_available().is_ok());
-        let last_resort = engines.iter().any(|&engine| engine != Engine::Native).then(|| Session {
+        let last_resort = engines.iter().any(|&engine| engine != Engine::Native).then(|| EngineSlot {
             name: "Z3 with quantifiers",
             start: background::unrestricted_z3,
-            ..session(Engine::Z3)
+            ..slot(Engine::Z3)
         });
-        Oracle { engines: engines.into_iter().map(session).collect(), last_resort }
+        Oracle { engines: engines.into_iter().map(slot).collect(), last_resort }
     }
 
     /// The first verdict that an engine gives. It is `OutOfEffort` if any engine ran out.
-    pub fn ask(&mut self, bank: &mut Bank, assertions: &[Term], kept: Kept, limit: Effort) -> Verdict {
-        let sessions =
-            if kept == Kept::All { self.last_resort.as_mut_slice() } else { &mut self.engines[..] };
+    pub fn ask(
+        &mut self,
+        bank: &mut Bank,
+        assertions: &[Term],
+        visible: VisibleQuantifiers,
+        limit: Effort,
+    ) -> Verdict {
+        let slots = if visible == VisibleQuantifiers::All {
+            self.last_resort.as_mut_slice()
+        } else {
+            &mut self.engines[..]
+        };
         let mut why = Undecided::Incomplete("it needs Z3");
-        for session in sessions {
-            match session.ask(bank, assertions, limit) {
+        for slot in slots {
+            match slot.ask(bank, assertions, limit) {
                 Verdict::Unknown(_) if why == Undecided::OutOfEffort => {}
                 Verdict::Unknown(reason) => why = reason,
                 verdict => return verdict,
@@ -70,15 +79,12 @@ impl Oracle {
 
     /// How many questions each engine has shown to be unsatisfiable.
     pub fn tally(&self) -> Vec<(&'static str, usize)> {
-        let sessions = self.engines.iter().chain(&self.last_resort);
-        sessions
-            .filter(|session| session.settled > 0)
-            .map(|session| (session.name, session.settled))
-            .collect()
+        let slots = self.engines.iter().chain(&self.last_resort);
+        slots.filter(|slot| slot.settled > 0).map(|slot| (slot.name, slot.settled)).collect()
     }
 }
 
-impl Session {
+impl EngineSlot {
     fn ask(&mut self, bank: &mut Bank, assertions: &[Term], limit: Effort) -> Verdict {
         if self.asked.is_multiple_of(QUESTIONS_PER_START) {
             self.solver = (self.start)(&self.config);

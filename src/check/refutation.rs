@@ -5,7 +5,8 @@
 //! | `file(_, name)` | The problem has this formula under that name. |
 //! | `introduced(definition, ...)` | It is `s(X1, ..., Xn) = body`; `s` is new and not in `body`, which has no other free variable. |
 //! | `introduced(tautology, ...)` | It is valid. |
-//! | `inference(_, [status(cth)], _)` | The parents are all the conjectures, and it follows from their negated conjunction. |
+//! | `inference(_, _, _)`, with role `conjecture` | The parents are all the conjectures, and it is their conjunction. |
+//! | `inference(_, [status(cth)], _)` | The parents are all the conjectures, or their conjunction, and it follows from the negation of that. |
 //! | `inference(_, [status(esa), skolemize(Y, t)], _)` | `t` is a new symbol over the variables free where `Y` is bound, and it follows once `t` is `Y`'s witness. |
 //! | `inference(_, [status(thm)], _)` | It follows from the parents' instances. |
 //!
@@ -16,15 +17,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Outcome;
-use super::claim::{Claim, Judge, Use};
+use super::CheckReport;
+use super::claim::{Claim, Judge, ParentInstance};
 use super::workspace::{Workspace, binder, disjuncts, is_universal, strip_universals};
-use crate::logic::{Bank, Literal, Origin, Symbol, Term, Terms};
-use crate::syntax::tptp::{Annotated, Expr, Item, Kind, Parser};
+use crate::logic::{Bank, Literal, Op, Origin, Symbol, Term, Terms};
+use crate::syntax::tptp::{Annotated, Expr, Item, Kind, Parser, leaf_name};
 use crate::syntax::{ErrorKind, InputError, Source, one_line};
 
 /// Gives the number of steps.
-pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
+pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, CheckReport> {
     let mut refutation = Refutation::new(&judge.work);
     let (mut parser, mut last) = (Parser::new(text), None);
     while let Some(item) = parser.item()? {
@@ -38,8 +39,8 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
             return Err(judge.stopped_at(&name));
         }
         let (step, claim) = refutation.read(&mut judge.work, statement).map_err(|fault| match fault {
-            Fault::Unreadable(error) => error.into(),
-            Fault::Breach(reason) => Outcome::refused(&name, reason),
+            StepError::Unreadable(error) => error.into(),
+            StepError::Breach(reason) => CheckReport::refused(&name, reason),
         })?;
         if let Some(claim) = claim {
             judge.submit(&name, &claim, complaint(&claim))?;
@@ -48,12 +49,12 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, Outcome> {
         last = Some((name.into_owned(), step));
     }
     match last {
-        Some((name, Step { is_conjecture: true, .. })) => {
-            Err(Outcome::refused(&name, "it is the last step, and only quotes a conjecture"))
+        Some((name, ProofLine { is_conjecture: true, .. })) => {
+            Err(CheckReport::refused(&name, "it is the last step, and only quotes a conjecture"))
         }
-        Some((_, Step { formula: Term::FALSE, .. })) => Ok(refutation.steps.len()),
-        Some((name, _)) => Err(Outcome::refused(&name, "it is the last step, and is not `$false`")),
-        None => Err(Outcome::refused("the answer", "its refutation has no steps")),
+        Some((_, ProofLine { formula: Term::FALSE, .. })) => Ok(refutation.steps.len()),
+        Some((name, _)) => Err(CheckReport::refused(&name, "it is the last step, and is not `$false`")),
+        None => Err(CheckReport::refused("the answer", "its refutation has no steps")),
     }
 }
 
@@ -74,25 +75,25 @@ fn complaint(claim: &Claim) -> &'static str {
     }
 }
 
-enum Fault {
+enum StepError {
     Unreadable(InputError),
     Breach(String),
 }
 
-impl From<InputError> for Fault {
-    fn from(error: InputError) -> Fault {
-        Fault::Unreadable(error)
+impl From<InputError> for StepError {
+    fn from(error: InputError) -> StepError {
+        StepError::Unreadable(error)
     }
 }
 
-impl From<&str> for Fault {
-    fn from(reason: &str) -> Fault {
-        Fault::Breach(reason.to_owned())
+impl From<&str> for StepError {
+    fn from(reason: &str) -> StepError {
+        StepError::Breach(reason.to_owned())
     }
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct ProofLine {
     formula: Term,
     /// A conjecture is quoted and not asserted.
     is_conjecture: bool,
@@ -100,9 +101,9 @@ struct Step {
 
 struct Refutation {
     /// The problem's formulas, by their printed names.
-    statements: FxHashMap<String, Vec<Step>>,
+    statements: FxHashMap<String, Vec<ProofLine>>,
     conjectures: Vec<Term>,
-    steps: FxHashMap<String, Step>,
+    steps: FxHashMap<String, ProofLine>,
     /// The symbols of the problem and of the steps so far.
     old_symbols: FxHashSet<Symbol>,
     visited: FxHashSet<Term>,
@@ -113,10 +114,14 @@ type Scope = FxHashMap<String, Term>;
 
 impl Refutation {
     fn new(work: &Workspace) -> Refutation {
-        let (mut statements, mut conjectures) = (FxHashMap::<String, Vec<Step>>::default(), Vec::new());
+        let (mut statements, mut conjectures) = (FxHashMap::<String, Vec<ProofLine>>::default(), Vec::new());
         for statement in &work.vocabulary.problem.statements {
-            let step = Step { formula: statement.formula, is_conjecture: statement.role.is_conjecture() };
-            statements.entry(one_line(&statement.name)).or_default().push(step);
+            let step =
+                ProofLine { formula: statement.formula, is_conjecture: statement.role.is_conjecture() };
+            let (plain, portable) = (one_line(&statement.name), leaf_name(&statement.name));
+            for name in (portable != plain).then_some(portable).into_iter().chain([plain]) {
+                statements.entry(name).or_default().push(step);
+            }
             conjectures.extend(step.is_conjecture.then_some(step.formula));
         }
         let old_symbols = work.bank().signature.symbols().collect();
@@ -129,7 +134,7 @@ impl Refutation {
         }
     }
 
-    fn record(&mut self, bank: &Bank, name: &str, step: Step) {
+    fn record(&mut self, bank: &Bank, name: &str, step: ProofLine) {
         self.steps.insert(name.to_owned(), step);
         bank.walk([step.formula], |term| {
             self.old_symbols.extend(bank.top_symbol(term));
@@ -138,36 +143,40 @@ impl Refutation {
     }
 
     /// Checks a step's form, and gives what it claims beyond that.
-    fn read(&self, work: &mut Workspace, statement: Annotated) -> Result<(Step, Option<Claim>), Fault> {
+    fn read(
+        &self,
+        work: &mut Workspace,
+        statement: Annotated,
+    ) -> Result<(ProofLine, Option<Claim>), StepError> {
         if self.steps.contains_key(&*statement.name.name()) {
             return Err("an earlier step has the same name".into());
         }
         let formula = work.vocabulary.formula(&statement)?;
         let step =
-            Step { formula, is_conjecture: matches!(statement.role.text(), "conjecture" | "question") };
+            ProofLine { formula, is_conjecture: matches!(statement.role.text(), "conjecture" | "question") };
         let source = statement.source.ok_or("it gives no source")?;
         let introduced_as =
             |kind| source.text() == "introduced" && source.children().take(1).any(|k| k.is_call(kind, 0));
         let claim = if source.is_call("file", 2) {
             self.leaf(work, step, &source.child(1).name()).map(|()| None)?
         } else if step.is_conjecture {
-            return Err("only a formula of the problem can be a conjecture".into());
+            self.conjunction_of_conjectures(work, formula, source).map(|()| None)?
         } else if introduced_as("definition") {
             self.definition(work.bank(), formula).map(|()| None)?
         } else if introduced_as("tautology") {
             Some(Claim::Follows { conclusion: formula, premises: Vec::new(), axioms: Vec::new() })
         } else if source.is_call("inference", 3) {
-            Some(self.inference(work, formula, source)?)
+            self.inference(work, formula, source)?
         } else {
             return Err("its source is not a file, a definition, a tautology or an inference".into());
         };
         Ok((step, claim))
     }
 
-    fn leaf(&self, work: &mut Workspace, step: Step, name: &str) -> Result<(), Fault> {
+    fn leaf(&self, work: &mut Workspace, step: ProofLine, name: &str) -> Result<(), StepError> {
         let named = self.statements.get(name);
         let named =
-            named.ok_or_else(|| Fault::Breach(format!("the problem has no formula named `{name}`")))?;
+            named.ok_or_else(|| StepError::Breach(format!("the problem has no formula named `{name}`")))?;
         let (quoted, mut reason) = (work.canonical(step.formula), "differs from");
         for statement in named.iter().filter(|statement| work.canonical(statement.formula) == quoted) {
             if statement.is_conjecture == step.is_conjecture {
@@ -175,10 +184,10 @@ impl Refutation {
             }
             reason = "does not have the role of";
         }
-        Err(Fault::Breach(format!("it {reason} the problem's formula `{name}`")))
+        Err(StepError::Breach(format!("it {reason} the problem's formula `{name}`")))
     }
 
-    fn definition(&self, bank: &Bank, formula: Term) -> Result<(), Fault> {
+    fn definition(&self, bank: &Bank, formula: Term) -> Result<(), StepError> {
         let equation = bank.as_equation(strip_universals(bank, formula).1);
         let (head, body) = equation.ok_or("a definition must be an equation or an equivalence")?;
         let is_variable = |term| bank.is_variable(term);
@@ -193,7 +202,7 @@ impl Refutation {
         body: Term,
         is_variable: impl Fn(Term) -> bool,
         needed: &[Term],
-    ) -> Result<(), Fault> {
+    ) -> Result<(), StepError> {
         let symbol = bank.top_symbol(head).filter(|&symbol| bank.signature[symbol].origin == Origin::Input);
         let symbol = symbol.ok_or("it introduces no symbol")?;
         let arguments: FxHashSet<Term> =
@@ -209,13 +218,18 @@ impl Refutation {
         } else {
             return Ok(());
         };
-        Err(Fault::Breach(format!("the symbol `{}` {reason}", bank.signature[symbol].name)))
+        Err(StepError::Breach(format!("the symbol `{}` {reason}", bank.signature[symbol].name)))
     }
 }
 
 /// Inferences.
 impl Refutation {
-    fn inference(&self, work: &mut Workspace, conclusion: Term, source: Expr) -> Result<Claim, Fault> {
+    fn inference(
+        &self,
+        work: &mut Workspace,
+        conclusion: Term,
+        source: Expr,
+    ) -> Result<Option<Claim>, StepError> {
         let detail = |name, arity| source.child(1).members().find(|detail| detail.is_call(name, arity));
         let status = detail("status", 1).ok_or("its inference has no status")?.child(0).text();
         let mut variables = strip_universals(work.bank(), conclusion).0;
@@ -226,16 +240,20 @@ impl Refutation {
         let mut scope: Scope =
             variables.into_iter().filter_map(|v| Some((work.name(v)?.to_string(), v))).collect();
 
-        let parents =
-            source.child(2).members().map(|parent| self.parent(work, parent, status == "cth", &mut scope));
-        let mut premises = parents.collect::<Result<Vec<Use>, Fault>>()?;
+        let mut premises = self.premises(work, source, status == "cth", &mut scope)?;
         let mut axioms = Vec::new();
         match (status, &premises[..], detail("skolemize", 2)) {
             ("thm", [only], _) if source.child(0).text() == "simplify_formula" => {
-                return Ok(Claim::Rewrites { conclusion, premise: only.formula });
+                return Ok(Some(Claim::Rewrites { conclusion, premise: only.formula }));
+            }
+            ("thm", [only], _)
+                if source.child(0).text() == "rectify"
+                    && work.canonical(only.formula) == work.canonical(conclusion) =>
+            {
+                return Ok(None);
             }
             ("thm", [only], _) if work.has_among_many_conjuncts(only.formula, conclusion) => {
-                premises = vec![Use { formula: conclusion, values: FxHashMap::default() }];
+                premises = vec![ParentInstance { formula: conclusion, values: FxHashMap::default() }];
             }
             ("thm", ..) => {}
             ("cth", ..) => premises = vec![self.negated_conjectures(work, &premises)?],
@@ -250,48 +268,111 @@ impl Refutation {
             ("esa", ..) => return Err("status `esa` needs one parent and `skolemize(Variable, term)`".into()),
             _ => return Err("its status is not `thm`, `cth` or `esa`".into()),
         }
-        Ok(Claim::Follows { conclusion, premises, axioms })
+        Ok(Some(Claim::Follows { conclusion, premises, axioms }))
     }
 
-    /// Reads `name` or `name:[bind(X,$fot(t)), ...]`.
+    /// The parents' instances: one for each `bindings(name, [...])` among the details, or else the one
+    /// that the list of parents gives, as `name` or, in format 1, as `name:[...]`.
+    fn premises(
+        &self,
+        work: &mut Workspace,
+        source: Expr,
+        are_conjectures: bool,
+        scope: &mut Scope,
+    ) -> Result<Vec<ParentInstance>, StepError> {
+        let mut stated: FxHashMap<_, Vec<Option<Expr>>> = FxHashMap::default();
+        for detail in source.child(1).members().filter(|detail| detail.is_call("bindings", 2)) {
+            stated.entry(detail.child(0).name()).or_default().push(Some(detail.child(1)));
+        }
+        let mut premises = Vec::new();
+        for parent in source.child(2).members() {
+            let (name, uses) = match parent.kind() {
+                Kind::Pair => (parent.child(0).name(), vec![Some(parent.child(1))]),
+                _ => (parent.name(), stated.remove(&parent.name()).unwrap_or_else(|| vec![None])),
+            };
+            for bindings in uses {
+                premises.push(self.parent(work, &name, bindings, are_conjectures, scope)?);
+            }
+        }
+        if !stated.is_empty() {
+            return Err("it has bindings for a step that is not its parent".into());
+        }
+        Ok(premises)
+    }
+
     fn parent(
         &self,
         work: &mut Workspace,
-        parent: Expr,
-        is_negated: bool,
+        name: &str,
+        bindings: Option<Expr>,
+        is_conjecture: bool,
         scope: &mut Scope,
-    ) -> Result<Use, Fault> {
-        let has_bindings = parent.kind() == Kind::Pair;
-        let name = if has_bindings { parent.child(0) } else { parent }.name();
-        let breach = |fault| Err(Fault::Breach(format!("its parent `{name}` {fault}")));
-        let formula = match self.steps.get(&*name) {
+    ) -> Result<ParentInstance, StepError> {
+        let breach = |fault| Err(StepError::Breach(format!("its parent `{name}` {fault}")));
+        let formula = match self.steps.get(name) {
             None => return breach("is not an earlier step"),
-            Some(step) if step.is_conjecture == is_negated => step.formula,
-            Some(_) if is_negated => return breach("is not a conjecture"),
+            Some(step) if step.is_conjecture == is_conjecture => step.formula,
+            Some(_) if is_conjecture => return breach("is not a conjecture"),
             Some(_) => return breach("is a conjecture, which may only be negated"),
         };
         let mut values = FxHashMap::default();
-        for binding in has_bindings.then(|| parent.child(1).members()).into_iter().flatten() {
-            if !binding.is_call("bind", 2) || !binding.child(1).is_call("$fot", 1) {
+        for binding in bindings.into_iter().flat_map(Expr::members) {
+            let is_data = |value: Expr| value.is_call("$fot", 1) || value.is_call("$tff", 1);
+            if !binding.is_call("bind", 2) || !is_data(binding.child(1)) {
                 return breach("has a detail that is not `bind(Variable, $fot(term))`");
             }
             let value = work.vocabulary.term(binding.child(1).child(0), scope)?;
             values.insert(binding.child(0).text().to_owned(), work.grounded(value));
         }
-        Ok(Use { formula, values })
+        Ok(ParentInstance { formula, values })
     }
 
-    fn negated_conjectures(&self, work: &mut Workspace, parents: &[Use]) -> Result<Use, Fault> {
+    /// The only conjecture that is not the problem's own is the conjunction of those, in their order.
+    fn conjunction_of_conjectures(
+        &self,
+        work: &mut Workspace,
+        formula: Term,
+        source: Expr,
+    ) -> Result<(), StepError> {
+        if !source.is_call("inference", 3) || !self.is_all_conjectures(work, formula) {
+            return Err(
+                "only a formula of the problem can be a conjecture, or the conjunction of them all".into()
+            );
+        }
+        let parents = self.premises(work, source, true, &mut Scope::default())?;
+        self.ensure_all_conjectures(work, &parents)
+    }
+
+    fn is_all_conjectures(&self, work: &mut Workspace, formula: Term) -> bool {
+        self.conjectures.len() > 1 && {
+            let all = work.bank_mut().op(Op::And, &self.conjectures);
+            work.canonical(all) == work.canonical(formula)
+        }
+    }
+
+    fn ensure_all_conjectures(
+        &self,
+        work: &mut Workspace,
+        parents: &[ParentInstance],
+    ) -> Result<(), StepError> {
+        let cited: FxHashSet<Term> = parents.iter().map(|parent| work.canonical(parent.formula)).collect();
+        let has_all = self.conjectures.iter().all(|&conjecture| cited.contains(&work.canonical(conjecture)))
+            || matches!(parents, [only] if self.is_all_conjectures(work, only.formula));
+        if has_all { Ok(()) } else { Err("it leaves out a conjecture of the problem".into()) }
+    }
+
+    fn negated_conjectures(
+        &self,
+        work: &mut Workspace,
+        parents: &[ParentInstance],
+    ) -> Result<ParentInstance, StepError> {
         if parents.is_empty() {
             return Err("it negates no conjecture".into());
         }
-        let cited: FxHashSet<Term> = parents.iter().map(|parent| work.canonical(parent.formula)).collect();
-        if !self.conjectures.iter().all(|&conjecture| cited.contains(&work.canonical(conjecture))) {
-            return Err("it leaves out a conjecture of the problem".into());
-        }
+        self.ensure_all_conjectures(work, parents)?;
         let bank = work.bank_mut();
         let all = bank.and(&parents.iter().map(|parent| parent.formula).collect::<Terms>());
-        Ok(Use { formula: bank.not(all), values: FxHashMap::default() })
+        Ok(ParentInstance { formula: bank.not(all), values: FxHashMap::default() })
     }
 
     /// `(? [Y, ...]: F) => (? [...]: F)[witness]`, for the parent's last literal that binds this name.
@@ -301,7 +382,7 @@ impl Refutation {
         parent: Term,
         name: &str,
         witness: Term,
-    ) -> Result<Term, Fault> {
+    ) -> Result<Term, StepError> {
         let matrix = work.grounded(strip_universals(work.bank(), parent).1);
         let witness = work.grounded(witness);
         let bank = work.bank();
@@ -313,7 +394,7 @@ impl Refutation {
                 .filter(|_| !is_universal(bank, literal))
         });
         let (literal, quantifier, variable) = chosen.ok_or_else(|| {
-            Fault::Breach(format!(
+            StepError::Breach(format!(
                 "no existential literal of its parent binds `{name}` at the witness's sort"
             ))
         })?;

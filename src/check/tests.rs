@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use super::{Obligation, Options, Outcome, check};
+use super::{CheckOptions, CheckReport, Obligation, check};
 use crate::logic::Flags;
 use crate::syntax::Source;
 use crate::syntax::tptp::problem;
 
 const DECLARATIONS: &str = "tff(t,type,n: $int). tff(t,type,g: $int > $int). tff(t,type,s: $int > $o).\n";
 
-fn outcome_with(problem_text: &str, answer: &str, options: Options) -> Outcome {
+fn outcome_with(problem_text: &str, answer: &str, options: CheckOptions) -> CheckReport {
     let problem = problem(&format!("{DECLARATIONS}{problem_text}"));
     check(&problem, &Source::from_text("answer", answer.to_owned()), options)
 }
@@ -20,24 +20,24 @@ fn framed(form: &str, body: &str) -> String {
 
 /// Checks steps over axioms `a1`, `a2`, ..., which are there as steps of those names. The problem
 /// also has the axiom `$false`, which closes the proof.
-fn steps_outcome(axioms: &[&str], steps: &str) -> Outcome {
+fn steps_outcome(axioms: &[&str], steps: &str) -> CheckReport {
     let (mut stated, mut leaves) = ("tff(end,axiom,$false).".to_owned(), String::new());
     for (axiom, number) in axioms.iter().zip(1..) {
         stated += &format!("tff(a{number},axiom,{axiom}).");
         leaves += &format!("tff(a{number},axiom,{axiom},file('x',a{number})).\n");
     }
     let answer = framed("CNFRefutation", &format!("{leaves}{steps}\ntff(end,axiom,$false,file('x',end))."));
-    outcome_with(&stated, &answer, Options::default())
+    outcome_with(&stated, &answer, CheckOptions::default())
 }
 
 /// `None` stands for verified, and a text for part of the reason for a refusal.
 #[track_caller]
-fn assert_outcome(outcome: &Outcome, refusal: Option<&str>, case: &str) {
+fn assert_outcome(outcome: &CheckReport, refusal: Option<&str>, case: &str) {
     match (outcome, refusal) {
-        (Outcome::Verified { .. }, None) => {}
-        (Outcome::Refused { reason, .. }, Some(cause)) if reason.contains(cause) => {}
+        (CheckReport::Verified { .. }, None) => {}
+        (CheckReport::Refused { reason, .. }, Some(cause)) if reason.contains(cause) => {}
         // Telling that a step over whole formulas is wrong takes a solver for quantifiers.
-        (Outcome::Undecided(_), Some(_)) if !cfg!(z3) => {}
+        (CheckReport::Undecided(_), Some(_)) if !cfg!(z3) => {}
         _ => panic!("{case}\n{outcome}"),
     }
 }
@@ -82,6 +82,54 @@ fn inferences_follow_from_the_stated_instances() {
 }
 
 #[test]
+fn each_list_of_bindings_is_one_instance_of_its_parent() {
+    let [to_a, to_b] = ["a", "b"].map(|value| format!("bindings(a1,[bind(X,$fot({value}))])"));
+    for (conclusion, details, parents, expected) in [
+        ("p(a)", to_a.clone(), "a1", PASS),
+        ("p(a)", to_b.clone(), "a1", NO_CONSEQUENCE),
+        ("p(a) & p(b)", format!("{to_a},{to_b}"), "a1", PASS),
+        ("p(a) & p(b)", to_a.clone(), "a1", NO_CONSEQUENCE),
+        ("![X]: (p(X) & p(a))", format!("bindings(a1,[]),{to_a}"), "a1", PASS),
+        ("p($ite(u | ~u,a,b))", "bindings(a1,[bind(X,$tff($ite(u | ~u,a,b)))])".to_owned(), "a1", PASS),
+        ("p(a)", to_a.clone(), "a2", Some("not its parent")),
+        ("p(a)", "bindings(a1,[bind(X,a)])".to_owned(), "a1", Some("has a detail")),
+    ] {
+        let step = format!("tff(b,plain,{conclusion},inference(r,[status(thm),{details}],[{parents}])).");
+        assert_outcome(&steps_outcome(&["![X]: p(X)", "u"], &step), expected, &step);
+    }
+}
+
+#[test]
+fn rectifying_only_renames() {
+    for (conclusion, expected) in [("![X]: (p(X) | ![Y]: q(Y))", PASS), ("![X]: p(X)", NO_CONSEQUENCE)] {
+        let step = format!("tff(b,plain,{conclusion},inference(rectify,[status(thm)],[a1])).");
+        assert_outcome(&steps_outcome(&["![X]: (p(X) | ![X]: q(X))"], &step), expected, &step);
+    }
+}
+
+#[test]
+fn several_conjectures_are_joined_before_they_are_negated() {
+    let stated = "fof(x,axiom,u & v). fof(c,conjecture,u). fof(d,conjecture,v).";
+    let proof = "fof(1,axiom,u & v,file(f,x)). fof(2,conjecture,u,file(f,c)). fof(3,conjecture,v,file(f,d)).
+        fof(4,conjecture,u & v,inference(conjoin_conjectures,[status(thm)],[2,3])).
+        fof(5,negated_conjecture,~(u & v),inference(negate,[status(cth)],[4])).
+        fof(6,plain,$false,inference(r,[status(thm)],[1,5])).";
+    for (old, new, expected) in [
+        ("", "", PASS),
+        ("4,conjecture,u & v", "4,conjecture,u", Some("conjunction of them all")),
+        ("4,conjecture,u & v", "4,conjecture,u | v", Some("conjunction of them all")),
+        ("4,conjecture", "4,plain", Some("may only be negated")),
+        ("[2,3]", "[2]", Some("leaves out a conjecture")),
+        ("[2,3]", "[1]", Some("not a conjecture")),
+        ("[1,5]", "[4,5]", Some("may only be negated")),
+        ("~(u & v)", "~u", NO_CONSEQUENCE),
+    ] {
+        let answer = framed("CNFRefutation", &proof.replacen(old, new, 1));
+        assert_outcome(&outcome_with(stated, &answer, CheckOptions::default()), expected, new);
+    }
+}
+
+#[test]
 fn rewriting_below_quantifiers_needs_no_quantified_question() {
     for (premise, conclusion, holds) in [
         ("![X,Y]: (p(X) | q(Y) | $false)", "(![X]: p(X)) | ![Y]: q(Y)", true),
@@ -104,7 +152,7 @@ fn rewriting_below_quantifiers_needs_no_quantified_question() {
             quantified |=
                 obligation.assertions.iter().any(|&a| obligation.bank.flags(a).any(Flags::QUANTIFIER));
         };
-        let options = Options { export: Some(&mut export), ..Options::default() };
+        let options = CheckOptions { export: Some(&mut export), ..CheckOptions::default() };
         let outcome = outcome_with(&stated, &framed("CNFRefutation", &steps), options);
         assert_outcome(&outcome, if holds { PASS } else { NO_CONSEQUENCE }, conclusion);
         assert!(!holds || !quantified, "{conclusion}");
@@ -183,21 +231,21 @@ fn leaves_are_the_problems_and_all_conjectures_are_negated() {
         ("fof(6", "include('x'). fof(6", Some("include")),
     ] {
         let answer = framed("CNFRefutation", &proof.replacen(old, new, 1));
-        assert_outcome(&outcome_with(stated, &answer, Options::default()), expected, new);
+        assert_outcome(&outcome_with(stated, &answer, CheckOptions::default()), expected, new);
     }
 }
 
 #[test]
 fn a_problem_without_a_conjecture_has_none_to_negate() {
     let answer = framed("CNFRefutation", "fof(1,plain,$false,inference(n,[status(cth)],[])).");
-    let outcome = outcome_with("fof(a,axiom,p).", &answer, Options::default());
+    let outcome = outcome_with("fof(a,axiom,p).", &answer, CheckOptions::default());
     assert_outcome(&outcome, Some("negates no conjecture"), &answer);
 }
 
 #[test]
 fn a_conjecture_that_is_false_does_not_close_a_proof() {
     let answer = framed("CNFRefutation", "fof(1,conjecture,$false,file(f,c)).");
-    let outcome = outcome_with("fof(c,conjecture,$false).", &answer, Options::default());
+    let outcome = outcome_with("fof(c,conjecture,$false).", &answer, CheckOptions::default());
     assert_outcome(&outcome, Some("only quotes a conjecture"), &answer);
 }
 
@@ -227,7 +275,7 @@ fn the_first_row_of_a_long_table_that_fits_counts() {
         ("?[X: $int]: g(X) = 29", PASS),
         ("g(7) = 30", Some("makes it false")),
     ] {
-        let outcome = outcome_with(&format!("tff(a,axiom,{formula})."), &answer, Options::default());
+        let outcome = outcome_with(&format!("tff(a,axiom,{formula})."), &answer, CheckOptions::default());
         assert_outcome(&outcome, expected, formula);
     }
 }
@@ -235,7 +283,7 @@ fn the_first_row_of_a_long_table_that_fits_counts() {
 #[test]
 fn an_answer_beyond_the_limits_is_not_called_wrong() {
     let outcome = steps_outcome(&[], "tff(b,plain,$less(0.0,1e999999),introduced(tautology,[],[])).");
-    assert!(matches!(outcome, Outcome::Undecided(_)), "{outcome}");
+    assert!(matches!(outcome, CheckReport::Undecided(_)), "{outcome}");
 }
 
 #[test]
@@ -268,17 +316,17 @@ fn models_are_structures_that_satisfy_every_formula() {
         ("X = e2) & $distinct(e1,e2)", "X = a) & $distinct(e1,a)", Some("new constants")),
     ] {
         let answer = framed("Model", &model.replacen(old, new, 1));
-        assert_outcome(&outcome_with(stated, &answer, Options::default()), expected, new);
+        assert_outcome(&outcome_with(stated, &answer, CheckOptions::default()), expected, new);
     }
     let true_goal = stated.replace("![X]: X = a)", "?[X]: X = a)");
-    let outcome = outcome_with(&true_goal, &framed("Model", model), Options::default());
+    let outcome = outcome_with(&true_goal, &framed("Model", model), CheckOptions::default());
     assert_outcome(&outcome, Some("conjecture false"), &true_goal);
 }
 
 #[test]
 fn the_evidence_must_fit_the_status() {
     let proof = framed("CNFRefutation", "fof(a,axiom,$false,file(f,a)).");
-    let outcome = |answer: &str| outcome_with("fof(a,axiom,$false).", answer, Options::default());
+    let outcome = |answer: &str| outcome_with("fof(a,axiom,$false).", answer, CheckOptions::default());
     for (status, expected) in [
         ("% SZS status Unsatisfiable for x", PASS),
         ("unsat", PASS),
@@ -293,13 +341,13 @@ fn the_evidence_must_fit_the_status() {
     assert_outcome(&outcome(&proof.replace("end", "")), Some("cut off"), &proof);
     let from_the_future = framed("Model", "% Harrier model, format 99");
     for answer in ["unsat", &framed("Saturation", "cnf(a,axiom,p)."), &proof.repeat(2), &from_the_future] {
-        assert!(matches!(outcome(answer), Outcome::NotCheckable(_)), "{answer}");
+        assert!(matches!(outcome(answer), CheckReport::NotCheckable(_)), "{answer}");
     }
 }
 
 #[test]
 fn a_check_that_runs_out_of_time_is_undecided() {
-    let options = Options { time_limit: Some(Duration::ZERO), ..Options::default() };
+    let options = CheckOptions { time_limit: Some(Duration::ZERO), ..CheckOptions::default() };
     let proof = framed("CNFRefutation", "fof(a,axiom,$false,file(f,a)).");
-    assert!(matches!(outcome_with("fof(a,axiom,$false).", &proof, options), Outcome::Undecided(_)));
+    assert!(matches!(outcome_with("fof(a,axiom,$false).", &proof, options), CheckReport::Undecided(_)));
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::opaque::Opaque;
 use crate::background::Interrupt;
 use crate::logic::{Bank, Flags, Literal, Op, Origin, Problem, Sort, Term, Terms};
-use crate::syntax::tptp::Vocabulary;
+use crate::syntax::tptp::{Names, Vocabulary};
 
 /// Beyond this, a step that takes one conjunct is not put to an engine with all the others.
 const MANY_CONJUNCTS: usize = 200;
@@ -26,8 +26,8 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(problem: &Problem, stop: Interrupt) -> Workspace {
-        let mut vocabulary = Vocabulary::of(problem.clone());
+    pub fn new(problem: &Problem, names: &Names, stop: Interrupt) -> Workspace {
+        let mut vocabulary = Vocabulary::of(problem.clone(), names);
         let (signature, bank) = (&problem.bank.signature, &mut vocabulary.problem.bank);
         let objects =
             signature.symbols().filter(|&symbol| signature[symbol].origin == Origin::DistinctObject);

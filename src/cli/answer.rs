@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde::{Serialize, Serializer};
 
 use super::console::{Exit, commented, highlight};
+use super::supervisor::Cut;
 use crate::{Error, Status};
 
 /// Rises only if a field changes its meaning or goes away.
@@ -17,6 +18,8 @@ pub struct Answer {
     #[serde(serialize_with = "by_name")]
     pub status: Status,
     pub reason: Option<String>,
+    /// Whether SIGINT or SIGTERM ended the search.
+    pub interrupted: bool,
     pub strategy: Option<String>,
     /// The witnesses of a question, as TPTP terms.
     pub answers: Option<Vec<String>>,
@@ -64,6 +67,7 @@ impl Answer {
             problem: problem.to_owned(),
             status,
             reason: reason.map(str::to_owned),
+            interrupted: false,
             strategy: None,
             answers: None,
             counterexample: Vec::new(),
@@ -76,6 +80,10 @@ impl Answer {
             error: None,
             responses: None,
         }
+    }
+
+    pub fn cut_short(problem: &str, cut: Cut) -> Answer {
+        Answer { interrupted: cut == Cut::Signal, ..Answer::new(problem, cut.status(), Some(cut.reason())) }
     }
 
     pub fn of_error(problem: &str, error: &Error) -> Answer {

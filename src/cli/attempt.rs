@@ -72,7 +72,7 @@ impl<'a> Prover<'a> {
     pub fn answer_if_cut_short(&self, name: &str) {
         let (name, json, start) = (name.to_owned(), self.output.json, self.supervisor.start);
         self.supervisor.if_cut_short(move |cut| {
-            let answer = Answer::new(&name, cut.status(), Some(cut.reason()));
+            let answer = Answer::cut_short(&name, cut);
             (answer.render(json, start), answer.exit())
         });
     }
@@ -102,9 +102,7 @@ impl<'a> Prover<'a> {
         outcome.panics.iter().for_each(console::complain);
 
         let mut answer = match self.supervisor.signalled() {
-            Some(cut) if outcome.status() == Status::GaveUp => {
-                Answer::new(&problem.name, cut.status(), Some(cut.reason()))
-            }
+            Some(cut) if outcome.status() == Status::GaveUp => Answer::cut_short(&problem.name, cut),
             _ => Answer::new(&problem.name, outcome.status(), outcome.reason()),
         };
         answer.strategy = outcome.strategy().map(str::to_owned);

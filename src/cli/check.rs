@@ -10,12 +10,12 @@ use super::input::read_whole;
 use super::supervisor::{Cut, Supervisor};
 use crate::api::Format;
 use crate::background::Engine;
-use crate::check::{self, Evidence, Obligation, Outcome};
+use crate::check::{self, CheckOptions, CheckReport, CheckStatus, Evidence, Obligation};
 use crate::syntax::{Source, one_line, smtlib};
 use crate::{Error, Options, Problem};
 
-/// A report that opens with its verdict and a colon.
-type Report = (Exit, String);
+/// A status, and what follows it after a colon.
+type Summary = (CheckStatus, String);
 
 struct Checker<'a> {
     supervisor: &'a Supervisor,
@@ -33,7 +33,12 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
         arguments.background.map(|engine| Options::default().background(engine.into())).transpose()?;
     let engine = engine.map(|options| options.settings.background.engine);
     let source = read_whole(&arguments.problem)?;
-    let problem = Problem::parse(&source, None)?;
+    let mut queries = (Format::of(&source) == Format::Smtlib).then(|| {
+        let problem =
+            |(formulas, query): (_, smtlib::Query)| Problem::new(formulas, source.name(), query.doubt);
+        smtlib::Queries::new(&source).map(move |query| query.map(problem).map_err(Error))
+    });
+    let first = queries.as_mut().and_then(Iterator::next).unwrap_or_else(|| Problem::parse(&source, None))?;
     // The answer may come through a pipe from a search that has a time limit of its own.
     supervisor.stop_clock();
     let answer = read_whole(&arguments.answer)?;
@@ -42,47 +47,49 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     }
     let mut checker = Checker { supervisor, engine, export: arguments.export.as_deref(), exported: 0 };
-    let parts = (Format::of(&source) == Format::Smtlib).then(|| check::by_query(&answer));
+    let parts = queries.is_some().then(|| check::by_query(&answer));
     let count = parts.as_ref().map_or(1, |parts| parts.len().max(smtlib::count_queries(&source)));
-    let (exit, text) = match parts {
-        Some(parts) if count > 1 => checker.script(&source, parts, count)?,
-        _ => checker.problem(&problem, &answer)?,
+    let (status, details) = match queries.zip(parts) {
+        Some((later, parts)) if count > 1 => {
+            checker.script([Ok(first)].into_iter().chain(later), parts, count)?
+        }
+        _ => checker.problem(&first, &answer)?,
     };
-    let (verdict, details) = text.split_at(text.find(':').unwrap_or(text.len()));
-    supervisor.conclude(&format!("{}{details}\n", console::highlight(verdict, exit)), exit)
+    let exit = match status {
+        CheckStatus::Verified => Exit::Decided,
+        CheckStatus::NotCheckable | CheckStatus::Undecided => Exit::Undecided,
+        CheckStatus::Refused => Exit::Refused,
+    };
+    supervisor.conclude(&format!("{}: {details}\n", console::highlight(status, exit)), exit)
 }
 
 impl Checker<'_> {
-    /// The worst of the `count` queries' verdicts, and then each one's report.
+    /// The worst of the `count` queries' statuses, and then each one's report.
     fn script(
         &mut self,
-        script: &Source,
+        mut queries: impl Iterator<Item = Result<Problem, Error>>,
         parts: impl Iterator<Item = Option<Source>>,
         count: usize,
-    ) -> Result<Report> {
-        let (mut queries, mut reports) = (smtlib::Queries::new(script), Vec::new());
+    ) -> Result<Summary> {
+        let mut summaries = Vec::new();
         for part in parts {
-            reports.push(match (queries.next().transpose().map_err(Error)?, part) {
-                (None, _) => (Exit::Refused, "refused: the script has no such query".to_owned()),
-                (_, None) => (Exit::Undecided, "not checkable: the response is unknown".to_owned()),
-                (Some((formulas, query)), Some(part)) => {
-                    self.problem(&Problem::new(formulas, script.name(), query.doubt), &part)?
-                }
+            summaries.push(match (queries.next().transpose()?, part) {
+                (None, _) => (CheckStatus::Refused, "the script has no such query".to_owned()),
+                (_, None) => (CheckStatus::NotCheckable, "the response is unknown".to_owned()),
+                (Some(problem), Some(part)) => self.problem(&problem, &part)?,
             });
         }
-        let unanswered = (Exit::Undecided, "not checkable: there is no response".to_owned());
-        reports.resize(count, unanswered);
-        let (exit, worst) = reports.iter().max().cloned().context("the answer has no response")?;
-        let verdict = worst.split(':').next().unwrap_or_default();
-        let alike = reports.iter().filter(|report| report.1.split(':').next() == Some(verdict));
-        let mut text = format!("{verdict}: {} of {} queries", alike.count(), reports.len());
-        for (number, (_, report)) in (1..).zip(&reports) {
-            text += &format!("\n  query {number}: {}", report.replace('\n', "\n  "));
+        summaries.resize(count, (CheckStatus::NotCheckable, "there is no response".to_owned()));
+        let worst = summaries.iter().map(|summary| summary.0).max().context("the answer has no response")?;
+        let alike = summaries.iter().filter(|summary| summary.0 == worst).count();
+        let mut text = format!("{alike} of {count} queries");
+        for (number, (status, details)) in (1..).zip(&summaries) {
+            text += &format!("\n  query {number}: {status}: {}", details.replace('\n', "\n  "));
         }
-        Ok((exit, text))
+        Ok((worst, text))
     }
 
-    fn problem(&mut self, problem: &Problem, answer: &Source) -> Result<Report> {
+    fn problem(&mut self, problem: &Problem, answer: &Source) -> Result<Summary> {
         let mut written = Ok(());
         let mut export = |obligation: Obligation| {
             self.exported += 1;
@@ -90,21 +97,19 @@ impl Checker<'_> {
                 written = write_obligation(folder, self.exported, &obligation);
             }
         };
-        let options = check::Options {
+        let options = CheckOptions {
             engine: self.engine,
             time_limit: Some(self.supervisor.time_left()),
             export: self.export.is_some().then_some(&mut export),
-            ..check::Options::default()
+            ..CheckOptions::default()
         };
-        let outcome = check::check(&problem.formulas, answer, options);
+        let report = check::check(&problem.formulas, answer, options);
         written?;
-        Ok(match (&outcome, problem.doubt) {
-            (Outcome::Verified { evidence: Evidence::Model, .. }, Some(doubt)) => {
-                (Exit::Undecided, format!("undecided: {doubt}"))
+        Ok(match (&report, problem.doubt) {
+            (CheckReport::Verified { evidence: Evidence::Model, .. }, Some(doubt)) => {
+                (CheckStatus::Undecided, doubt.to_owned())
             }
-            (Outcome::Verified { .. }, _) => (Exit::Decided, outcome.to_string()),
-            (Outcome::Refused { .. }, _) => (Exit::Refused, outcome.to_string()),
-            _ => (Exit::Undecided, outcome.to_string()),
+            _ => (report.status(), report.details()),
         })
     }
 }

@@ -92,7 +92,7 @@ impl<'a> Session<'a> {
             // A query that ran into this limit has said so already.
             let response =
                 Some(response).filter(|_| record.answer.status != cut.status() || cut == Cut::Signal);
-            record.answer = Answer::new(&record.answer.problem, cut.status(), Some(cut.reason()));
+            record.answer = Answer::cut_short(&record.answer.problem, cut);
             record.exit = record.exit.max(record.answer.exit());
             let Some(responses) = &mut record.responses else {
                 console::note(format_args!("the session ends: {}", cut.reason()));

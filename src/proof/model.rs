@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::declarations::declarations;
+use super::declarations::Declarations;
 use crate::logic::{Bank, Definition, Flags, Model, Number, Op, Problem, Sort, Term, Terms};
 use crate::syntax::one_line;
 use crate::syntax::tptp::{Names, PROOF_FORMAT, Printer, VariableNames};
@@ -24,7 +24,7 @@ pub fn model(bank: &mut Bank, problem: &Problem, model: &Model) -> String {
     let names = Names::new(&bank.signature);
     let printer = Printer::new(bank, &names);
     let mut text = format!("% Harrier model, format {PROOF_FORMAT}\n");
-    text += &declarations(bank, printer, &parts.iter().map(|part| part.1).collect::<Vec<_>>());
+    text += &Declarations::of(bank, &parts.iter().map(|part| part.1).collect::<Vec<_>>()).text(bank, printer);
     for ((kind, formula), number) in parts.into_iter().zip(1..) {
         let formula = printer.term(formula, &mut VariableNames::default());
         text += &format!("tff(m{number}, interpretation-{kind}, {formula}).\n");

@@ -2,7 +2,7 @@
 
 use super::{Derivation, block, clause_set, counterexample, model};
 use crate::logic::{Bank, Clause, Definition, Literal, Model, Origin, Premise, Problem, Rule, Sort, Term};
-use crate::syntax::tptp::{problem, show};
+use crate::syntax::tptp::{Transcript, problem, show};
 
 fn parts(bank: &Bank, formula: Term) -> (Vec<Term>, Term) {
     bank.as_quantified(formula).map(|(_, variables, body)| (variables.to_vec(), body)).unwrap()
@@ -37,7 +37,7 @@ fn refutation() -> (Problem, Clause) {
 fn tstp_has_declarations_single_skolem_steps_and_substitutions() {
     let (problem, empty) = refutation();
     let expected = "\
-% Harrier proof, format 1, background auto
+% Harrier proof, format 2, background auto
 tff(t1, type, p: ($int * $i) > $o).
 tff(t2, type, sK1: $int).
 tff(t3, type, sK2: $i).
@@ -45,9 +45,12 @@ tff(f1, axiom, ? [N: $int, B: $i] : p(N,B), file('test', 'some \"p\"')).
 tff(f2, plain, ? [B: $i] : p(sK1,B), inference(skolemize, [status(esa), new_symbols(skolem, [sK1]), skolemize(N, sK1)], [f1])).
 tff(f3, plain, p(sK1,sK2), inference(skolemize, [status(esa), new_symbols(skolem, [sK2]), skolemize(B, sK2)], [f2])).
 tff(f4, hypothesis, ! [N: $int, B: $i] : ~p(N,B), file('test', none)).
-tff(f5, plain, $false, inference(resolution, [status(thm)], [f3, f4:[bind(N,$fot(sK1)),bind(B,$fot(sK2))]])).
+tff(f5, plain, $false, inference(resolution, [status(thm), bindings(f4, [bind(N,$fot(sK1)),bind(B,$fot(sK2))])], [f3, f4])).
 ";
-    assert_eq!(Derivation::new(&empty).tstp(&mut problem.bank.clone(), &problem, "auto"), expected);
+    assert_eq!(
+        Derivation::new(&empty).tstp(&mut problem.bank.clone(), &problem, &Transcript::default(), "auto"),
+        expected
+    );
 }
 
 #[test]
@@ -73,7 +76,7 @@ fn names_and_paths_cannot_forge_a_status() {
     (problem.statements[1].name, problem.statements[1].file) = (forged.into(), forged.into());
     let (derivation, bank) = (Derivation::new(&empty), &mut problem.bank.clone());
     let forms = [
-        derivation.tstp(bank, &problem, "z3"),
+        derivation.tstp(bank, &problem, &Transcript::default(), "z3"),
         derivation.text(bank, &problem),
         derivation.dot(bank, &problem),
     ];

@@ -1,37 +1,61 @@
 //! Refutations and clause sets in TSTP, in the forms that the verifier GDV expects.
 //!
-//! Each parent carries the substitution under which it was used, so that checking a step needs no
-//! search. In `bind(X, $fot(t))`, `X` is named as in the parent and `t` is written in the
-//! conclusion's names. A variable of the parent's outer quantifiers that is not bound keeps its name.
+//! A leaf quotes the problem's text. An inference gives the substitution under which each parent was
+//! used, so that checking a step needs no search. In `bindings(parent, [bind(X,$fot(t))])`, `X` is
+//! named as in the parent and `t` is written in the conclusion's names. A variable of the parent's
+//! outer quantifiers that is not bound keeps its name.
 
 use petgraph::graph::NodeIndex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::declarations;
+use super::declarations::Declarations;
 use super::derivation::{Derivation, rule_name};
-use crate::logic::{Bank, Clause, Flags, Op, Problem, Role, Rule, Term, Terms};
-use crate::syntax::tptp::{Names, PROOF_FORMAT, Printer, VariableNames, needs_types, quoted, word};
+use crate::logic::{Bank, Clause, Flags, Op, Problem, Role, Rule, Statement, Term, Terms};
+use crate::syntax::tptp::{
+    Names, PROOF_FORMAT, Printer, Quotation, Transcript, VariableNames, is_first_order_term, leaf_name,
+    needs_types, portable, quoted, word,
+};
 
 impl Derivation {
     /// The steps as annotated formulas. `found_by` names the background engine of the search.
-    pub fn tstp(&self, bank: &mut Bank, problem: &Problem, found_by: &str) -> String {
+    pub fn tstp(
+        &self,
+        bank: &mut Bank,
+        problem: &Problem,
+        transcript: &Transcript,
+        found_by: &str,
+    ) -> String {
         let derivation = self.with_single_skolem_steps(bank);
         let formulas: Vec<Term> =
             derivation.graph.node_weights().map(|clause| closure(bank, clause)).collect();
         let bound = derivation.graph.edge_weights().flatten().map(|binding| binding.1);
         let terms: Vec<Term> = formulas.iter().copied().chain(bound).collect();
-        let (names, is_typed) = (Names::new(&bank.signature), needs_types(bank, &terms));
+        let names = Names::portable(&bank.signature);
+        let quotable = if names.are_unchanged() { self.used_statements() } else { Vec::new() };
+        let quotations: FxHashMap<usize, Quotation> =
+            quotable.into_iter().filter_map(|place| Some((place, transcript.quote(place)?))).collect();
+        let is_typed = needs_types(bank, &terms) || quotations.values().any(|quotation| quotation.is_typed);
         let printer = Printer::new(bank, &names).typed(is_typed);
         let mut text = format!("% Harrier proof, format {PROOF_FORMAT}, background {found_by}\n");
         if is_typed {
-            text += &declarations(bank, printer, &terms);
+            let mut declarations = Declarations::of(bank, &terms);
+            let words = quotations.values().flat_map(|quotation| &quotation.words);
+            declarations.add_named(bank, &words.map(String::as_str).collect());
+            text += &declarations.text(bank, printer);
         }
-        let language = if is_typed { "tff" } else { "fof" };
-        let mut writer = Writer { bank, problem, printer, derivation: &derivation, written: Vec::new() };
-        for (step, formula) in derivation.graph.node_indices().zip(formulas) {
-            text += &format!("{language}({}, {}).\n", step_name(step), writer.step(step, formula));
-        }
-        text
+        let mut writer = ProofWriter {
+            bank,
+            problem,
+            printer,
+            derivation: &derivation,
+            quotations: &quotations,
+            language: if is_typed { "tff" } else { "fof" },
+            written: Vec::new(),
+            lines: 0,
+            text,
+        };
+        derivation.graph.node_indices().zip(formulas).for_each(|(step, formula)| writer.step(step, formula));
+        writer.text
     }
 }
 
@@ -46,7 +70,8 @@ pub fn clause_set(bank: &mut Bank, clauses: &[Clause]) -> String {
         if is_typed { clauses.iter().map(|clause| closure(bank, clause)).collect() } else { bodies };
     let names = Names::new(&bank.signature);
     let printer = Printer::new(bank, &names).typed(is_typed);
-    let mut text = if is_typed { declarations(bank, printer, &formulas) } else { String::new() };
+    let mut text =
+        if is_typed { Declarations::of(bank, &formulas).text(bank, printer) } else { String::new() };
     let language = if is_typed { "tff" } else { "cnf" };
     for ((clause, formula), number) in clauses.iter().zip(formulas).zip(1..) {
         let role = if clause.is_from_goal() { "negated_conjecture" } else { "axiom" };
@@ -64,54 +89,94 @@ fn closure(bank: &mut Bank, clause: &Clause) -> Term {
     bank.quantify(Op::Forall, &variables, body)
 }
 
-fn step_name(step: NodeIndex) -> String {
-    format!("f{}", step.index() + 1)
-}
-
-/// What later steps need to know of a formula's variables.
-struct Written<'a> {
+/// What later steps need to know of a formula.
+struct WrittenFormula<'a> {
+    line: String,
     names: VariableNames<'a>,
-    /// Those of the universal quantifiers at its top.
+    /// The variables of the universal quantifiers at its top.
     outer: Terms,
     /// Those of all its other quantifiers.
     inner: FxHashSet<Term>,
 }
 
-struct Writer<'a> {
+struct ProofWriter<'a> {
     bank: &'a Bank,
     problem: &'a Problem,
     printer: Printer<'a>,
     derivation: &'a Derivation,
-    written: Vec<Written<'a>>,
+    /// By the statement's place in the problem.
+    quotations: &'a FxHashMap<usize, Quotation>,
+    language: &'static str,
+    written: Vec<WrittenFormula<'a>>,
+    lines: usize,
+    text: String,
 }
 
-impl<'a> Writer<'a> {
-    /// The role, formula and source.
-    fn step(&mut self, step: NodeIndex, formula: Term) -> String {
+impl<'a> ProofWriter<'a> {
+    /// Adds an annotated formula, and gives its name.
+    fn line(&mut self, language: &str, role: &str, formula: &str, source: &str) -> String {
+        self.lines += 1;
+        let name = format!("f{}", self.lines);
+        self.text += &format!("{language}({name}, {role}, {formula}, {source}).\n");
+        name
+    }
+
+    fn step(&mut self, step: NodeIndex, formula: Term) {
         let rule = self.derivation.graph[step].rule();
         let mut own = self.variables_of(step, formula);
         let text = self.printer.term(formula, &mut own.names);
         let (role, source) = match *rule {
             Rule::Input(place) => {
-                let statement = &self.problem.statements[place as usize];
-                let source = format!("file({}, {})", quoted(&statement.file, '\''), word(&statement.name));
-                (role_name(statement.role), source)
+                own.line = self.leaf(place as usize, &text, &own);
+                return self.written.push(own);
             }
             Rule::Define(symbol) => {
                 let symbol = self.printer.symbol(symbol);
                 ("definition", format!("introduced(definition, [new_symbols(definition, [{symbol}])], [])"))
             }
-            Rule::Tautology(_) | Rule::DistinctObjects => {
+            Rule::NegateConjecture => {
+                let conjecture = self.one_conjecture(step, formula, &own);
+                (
+                    "negated_conjecture",
+                    format!("inference({}, [status(cth)], [{conjecture}])", rule_name(rule)),
+                )
+            }
+            _ if self.derivation.premises(step).is_empty() => {
                 ("plain", format!("introduced(tautology, [], []), [kind({})]", word(rule_name(rule))))
             }
-            Rule::NegateConjecture => ("negated_conjecture", self.inference(step, &mut own)),
-            Rule::Skolemize | Rule::Inference(_) => ("plain", self.inference(step, &mut own)),
+            _ => ("plain", self.inference(step, &mut own)),
         };
+        own.line = self.line(self.language, role, &text, &source);
         self.written.push(own);
-        format!("{role}, {text}, {source}")
     }
 
-    fn variables_of(&self, step: NodeIndex, formula: Term) -> Written<'a> {
+    /// Bindings tell variables apart by name. Where the input does not, a second line renames them.
+    fn leaf(&mut self, place: usize, text: &str, own: &WrittenFormula) -> String {
+        let (statement, quotation) = (&self.problem.statements[place], self.quotations.get(&place));
+        let (role, source) = (role_name(statement.role), file_source(statement, quotation));
+        let Some(quotation) = quotation else { return self.line(self.language, role, text, &source) };
+        let leaf = self.line(&quotation.language, role, &quotation.formula, &source);
+        let keeps_its_name = |&v: &Term| own.names.get(v) == self.problem.variable_names.get(&v);
+        if statement.role.is_conjecture() || own.outer.iter().chain(&own.inner).all(keeps_its_name) {
+            return leaf;
+        }
+        self.line(self.language, "plain", text, &format!("inference(rectify, [status(thm)], [{leaf}])"))
+    }
+
+    /// The name of the one conjecture that a step negates. Several are joined first.
+    fn one_conjecture(&mut self, step: NodeIndex, negation: Term, own: &WrittenFormula) -> String {
+        let premises = self.derivation.premises(step);
+        let parents: Vec<&str> =
+            premises.iter().map(|premise| &*self.written[premise.0.index()].line).collect();
+        if let [only] = parents[..] {
+            return only.to_owned();
+        }
+        let source = format!("inference(conjoin_conjectures, [status(thm)], [{}])", parents.join(", "));
+        let conjunction = self.printer.term(self.bank.args(negation)[0], &mut own.names.clone());
+        self.line(self.language, "conjecture", &conjunction, &source)
+    }
+
+    fn variables_of(&self, step: NodeIndex, formula: Term) -> WrittenFormula<'a> {
         let (mut outer, mut inner, mut matrix) = (Terms::new(), FxHashSet::default(), formula);
         while let Some((Op::Forall, variables, body)) = self.bank.as_quantified(matrix) {
             outer.extend_from_slice(variables);
@@ -128,30 +193,32 @@ impl<'a> Writer<'a> {
             Some((parent, _)) if keeps_names => self.written[parent.index()].names.clone(),
             _ => VariableNames::preferring(&self.problem.variable_names),
         };
-        Written { names, outer, inner }
+        WrittenFormula { line: String::new(), names, outer, inner }
     }
 
-    fn inference(&self, step: NodeIndex, own: &mut Written) -> String {
-        let (rule, premises) = (self.derivation.graph[step].rule(), self.derivation.premises(step));
-        let mut values = Vec::new();
-        let mut details =
-            if *rule == Rule::NegateConjecture { "status(cth)" } else { "status(thm)" }.to_owned();
-        let mut parents = Vec::new();
-        for (parent, bindings) in premises {
-            let mut text = step_name(parent);
-            match (rule, &bindings[..]) {
-                (Rule::NegateConjecture, _) => {}
-                (Rule::Skolemize, &[(variable, witness)]) => {
-                    details = self.skolem_details(variable, witness, &mut own.names);
-                    values.push(witness);
-                }
-                _ => text += &self.bindings(&self.written[parent.index()], bindings, own, &mut values),
-            }
-            parents.push(text);
+    fn inference(&self, step: NodeIndex, own: &mut WrittenFormula) -> String {
+        let rule = self.derivation.graph[step].rule();
+        let (mut details, mut values) = ("status(thm)".to_owned(), Vec::new());
+        let (mut uses, mut seen) = (Vec::new(), FxHashSet::default());
+        for (parent, bindings) in self.derivation.premises(step) {
+            let parent = &self.written[parent.index()];
+            let shown = if let (Rule::Skolemize, &[(variable, witness)]) = (rule, &bindings[..]) {
+                details = self.skolem_details(variable, witness, &mut own.names);
+                values.push(witness);
+                String::new()
+            } else {
+                self.bindings(parent, bindings, own, &mut values)
+            };
+            uses.extend(Some((&*parent.line, shown)).filter(|used| seen.insert(used.clone())));
         }
-        let mut seen = FxHashSet::default();
-        parents.retain(|parent| seen.insert(parent.clone()));
+        let instantiated: FxHashSet<&str> =
+            uses.iter().filter(|(_, shown)| !shown.is_empty()).map(|used| used.0).collect();
+        for (parent, shown) in uses.iter().filter(|used| instantiated.contains(used.0)) {
+            details += &format!(", bindings({parent}, [{shown}])");
+        }
         details += &self.other_variables(&values, own);
+        let mut listed = FxHashSet::default();
+        let parents: Vec<&str> = uses.iter().map(|used| used.0).filter(|&name| listed.insert(name)).collect();
         format!("inference({}, [{details}], [{}])", word(rule_name(rule)), parents.join(", "))
     }
 
@@ -162,12 +229,12 @@ impl<'a> Writer<'a> {
         format!("status(esa), new_symbols(skolem, [{symbol}]), skolemize({variable}, {witness})")
     }
 
-    /// `:[bind(X, $fot(t)), ...]`, or nothing. The terms shown are added to `values`.
+    /// `bind(X,$fot(t)),...`, or nothing. The terms shown are added to `values`.
     fn bindings(
         &self,
-        parent: &Written,
+        parent: &WrittenFormula,
         given: &[(Term, Term)],
-        own: &mut Written,
+        own: &mut WrittenFormula,
         values: &mut Vec<Term>,
     ) -> String {
         let value_of: FxHashMap<Term, Term> = given.iter().copied().collect();
@@ -179,15 +246,16 @@ impl<'a> Writer<'a> {
             let value = value_of.get(&variable).copied().unwrap_or(variable);
             let text = self.printer.term(value, &mut own.names);
             if text != **name || parent.inner.contains(&variable) {
-                shown.push(format!("bind({name},$fot({text}))"));
+                let data = if is_first_order_term(self.bank, value) { "$fot" } else { "$tff" };
+                shown.push(format!("bind({name},{data}({text}))"));
                 values.push(value);
             }
         }
-        if shown.is_empty() { String::new() } else { format!(":[{}]", shown.join(",")) }
+        shown.join(",")
     }
 
     /// States the sorts of the variables that only the substitutions have.
-    fn other_variables(&self, values: &[Term], own: &mut Written) -> String {
+    fn other_variables(&self, values: &[Term], own: &mut WrittenFormula) -> String {
         let outer: FxHashSet<Term> = own.outer.iter().copied().collect();
         let mut others = self.bank.free_variables(values.iter().copied());
         others.retain(|v| !outer.contains(v) && self.bank.sort(*v) != crate::logic::Sort::INDIVIDUAL);
@@ -197,6 +265,14 @@ impl<'a> Writer<'a> {
         let typed = |&v: &Term| format!("{}: {}", own.names.name(v), self.printer.sort(self.bank.sort(v)));
         format!(", variables($tff(! [{}] : $true))", others.iter().map(typed).collect::<Vec<_>>().join(", "))
     }
+}
+
+fn file_source(statement: &Statement, quotation: Option<&Quotation>) -> String {
+    let name = match quotation {
+        Some(quotation) if quotation.name.is_ascii() && !statement.name.is_empty() => quotation.name.clone(),
+        _ => word(&leaf_name(&statement.name)).into_owned(),
+    };
+    format!("file({}, {name})", quoted(&portable(&statement.file), '\''))
 }
 
 pub(super) fn role_name(role: Role) -> &'static str {

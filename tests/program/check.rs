@@ -89,6 +89,6 @@ fn a_long_table_is_halved() {
 fn a_proof_names_the_engine_that_was_chosen_whether_or_not_it_has_replied() {
     for (engine, problem) in [("auto", PROBLEM), ("native", "-")] {
         let run = harrier(&["--proof", "--strategy", "saturate", "--background", engine, problem], THEOREM);
-        assert!(run.out.contains(&format!("format 1, background {engine}\n")), "{run:?}");
+        assert!(run.out.contains(&format!("format 2, background {engine}\n")), "{run:?}");
     }
 }

@@ -5,7 +5,9 @@ mod callers;
 mod check;
 mod command_line;
 mod examples;
+mod grammar;
 mod library;
+mod saved;
 mod smtlib;
 mod stopping;
 

@@ -15,13 +15,12 @@ use super::results::{Row, VERSION, label};
 use super::stated::Stated;
 use crate::Status;
 use crate::cli::arguments::{Batch, Limits, Search};
-use crate::cli::supervisor::Cut;
 
 const POLL: Duration = Duration::from_millis(20);
 /// A process that is this late has hung, since it keeps its limit by itself.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-pub struct Runner {
+pub struct ChildRunner {
     program: PathBuf,
     flags: Vec<String>,
     time_limit: Duration,
@@ -32,6 +31,7 @@ pub struct Runner {
 struct Reply {
     status: String,
     reason: Option<String>,
+    interrupted: bool,
     verification: Option<String>,
     error: Option<Refusal>,
     responses: Option<Vec<String>>,
@@ -42,7 +42,7 @@ struct Refusal {
     message: String,
 }
 
-enum End {
+enum ChildEnd {
     Exited(ExitStatus, Vec<u8>),
     Hung,
     Stopped,
@@ -50,10 +50,10 @@ enum End {
     Suspended,
 }
 
-impl Runner {
-    pub fn new(batch: &Batch) -> Result<Runner> {
+impl ChildRunner {
+    pub fn new(batch: &Batch) -> Result<ChildRunner> {
         let program = std::env::current_exe().context("cannot find this program's own file")?;
-        Ok(Runner {
+        Ok(ChildRunner {
             program,
             flags: flags(&batch.limits, &batch.search),
             time_limit: batch.limits.time_limit,
@@ -74,17 +74,17 @@ impl Runner {
             ..Reply::default()
         };
         let mut reply = match self.execute(problem, start, stop) {
-            Ok(End::Exited(status, output)) => serde_json::from_slice(&output).unwrap_or_else(|_| {
+            Ok(ChildEnd::Exited(status, output)) => serde_json::from_slice(&output).unwrap_or_else(|_| {
                 failed(Status::Error, format!("the process ended without an answer ({status})"))
             }),
-            Ok(End::Hung) => {
+            Ok(ChildEnd::Hung) => {
                 failed(Status::Error, "the process ran past its time limit and was killed".into())
             }
-            Ok(End::Stopped) => return None,
-            Ok(End::Suspended) => return self.run(problem, stop),
+            Ok(ChildEnd::Stopped) => return None,
+            Ok(ChildEnd::Suspended) => return self.run(problem, stop),
             Err(cause) => failed(Status::Error, format!("cannot run the process: {cause}")),
         };
-        if reply.reason.as_deref() == Some(Cut::Signal.reason()) {
+        if reply.interrupted {
             return None;
         }
         let is_open = reply.responses.iter().flatten().any(|response| response == "unknown");
@@ -108,7 +108,7 @@ impl Runner {
         (!stop.load(Ordering::Relaxed)).then_some(row)
     }
 
-    fn execute(&self, problem: &Path, start: Instant, stop: &AtomicBool) -> std::io::Result<End> {
+    fn execute(&self, problem: &Path, start: Instant, stop: &AtomicBool) -> std::io::Result<ChildEnd> {
         let mut child = Command::new(&self.program)
             .args(self.flags.iter().map(|flag| format!("--{flag}")))
             .args(["--json", "--"])
@@ -128,15 +128,15 @@ impl Runner {
         let end = loop {
             let before = Instant::now();
             match finished.recv_timeout(POLL) {
-                _ if stop.load(Ordering::Relaxed) => break End::Stopped,
-                _ if before.elapsed() > PATIENCE => break End::Suspended,
+                _ if stop.load(Ordering::Relaxed) => break ChildEnd::Stopped,
+                _ if before.elapsed() > PATIENCE => break ChildEnd::Suspended,
                 Err(RecvTimeoutError::Timeout)
                     if start.elapsed().saturating_sub(PATIENCE) > self.time_limit =>
                 {
-                    break End::Hung;
+                    break ChildEnd::Hung;
                 }
                 Err(RecvTimeoutError::Timeout) => {}
-                output => return Ok(End::Exited(child.wait()?, output.unwrap_or_default())),
+                output => return Ok(ChildEnd::Exited(child.wait()?, output.unwrap_or_default())),
             }
         };
         child.kill()?;

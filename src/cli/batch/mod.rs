@@ -13,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGALRM, SIGINT, SIGTERM, SIGXCPU};
 
-use self::child::Runner;
+use self::child::ChildRunner;
 use self::results::{Results, Row};
 use super::arguments::Batch;
 use super::console::{self, Exit};
@@ -22,7 +22,7 @@ use crate::api::Format;
 pub fn run(batch: &Batch) -> Result<Exit> {
     drop(batch.search.options()?);
     let problems = select(batch)?;
-    let runner = Runner::new(batch)?;
+    let runner = ChildRunner::new(batch)?;
     let mut results = Results::open(batch.output.as_deref(), batch.format)?;
     let (mut rows, waiting) = results.sort_out(problems);
     if rows.iter().any(|row| row.options != runner.options()) {
@@ -63,7 +63,7 @@ pub fn run(batch: &Batch) -> Result<Exit> {
 /// Hands each row to `finished`, on this thread. If that fails, the other runs are stopped.
 fn run_all(
     batch: &Batch,
-    runner: &Runner,
+    runner: &ChildRunner,
     problems: &[PathBuf],
     stop: &AtomicBool,
     finished: impl FnMut(Row) -> std::io::Result<()>,

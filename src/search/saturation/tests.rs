@@ -1,7 +1,7 @@
 //! Whole saturations: the fragments, the limits, and random problems under random options.
 
 use super::{SaturationOptions, Saturator, run};
-use crate::check::{self, Outcome};
+use crate::check::{self, CheckReport};
 use crate::clausify::{self, Clausified};
 use crate::logic::Clause;
 use crate::proof::{self, Derivation};
@@ -34,11 +34,12 @@ fn options(text: &str) -> SaturationOptions {
 }
 
 fn assert_checks(context: &mut Context, refutation: &Clause) {
-    let steps = Derivation::new(refutation).tstp(&mut context.bank, &context.problem, "z3");
+    let steps =
+        Derivation::new(refutation).tstp(&mut context.bank, &context.problem, &Default::default(), "z3");
     let answer = format!("% SZS status Unsatisfiable for x\n{}", proof::block("CNFRefutation", "x", &steps));
     let source = Source::from_bytes("answer", answer.into_bytes()).expect("text");
-    match check::check(&context.problem, &source, check::Options::default()) {
-        Outcome::Verified { .. } => {}
+    match check::check(&context.problem, &source, check::CheckOptions::default()) {
+        CheckReport::Verified { .. } => {}
         other => panic!("{other:?}\n{steps}"),
     }
 }

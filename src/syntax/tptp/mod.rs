@@ -11,6 +11,7 @@ mod names;
 mod parser;
 mod print;
 mod reader;
+mod transcript;
 mod tree;
 mod typing;
 mod vocabulary;
@@ -18,15 +19,25 @@ mod vocabulary;
 #[cfg(test)]
 mod tests;
 
-pub use names::{Names, VariableNames, quoted, word};
+pub use names::{Names, VariableNames, leaf_name, portable, quoted, word};
 pub use parser::Parser;
-pub use print::{Printer, needs_types, show};
-pub use reader::parse;
+pub use print::{Printer, is_first_order_term, needs_types, show};
+pub use reader::parse_with_transcript;
+pub use transcript::{Quotation, Transcript};
 pub use tree::{Annotated, Expr, Item, Kind};
 pub use vocabulary::Vocabulary;
 
 /// The version of the conventions that saved proofs and models follow.
-pub const PROOF_FORMAT: u32 = 1;
+pub const PROOF_FORMAT: u32 = 2;
+
+/// A problem without its text.
+#[cfg(test)]
+pub fn parse(
+    source: &super::Source,
+    include_root: Option<&std::path::Path>,
+) -> Result<crate::logic::Problem, super::InputError> {
+    parse_with_transcript(source, include_root).map(|(problem, _)| problem)
+}
 
 /// The problem that a test's text states.
 #[cfg(test)]

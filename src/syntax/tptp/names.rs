@@ -21,12 +21,32 @@ pub struct Names {
 }
 
 impl Names {
+    /// Names as close to the input's as is safe.
     pub fn new(signature: &Signature) -> Names {
-        let sorts = signature.sorts().filter(|&sort| sort > Sort::INDIVIDUAL);
+        Names::spelt(signature, one_line, false)
+    }
+
+    /// Names that the TPTP's own tools take: in ASCII, and no sort has the name of a symbol.
+    pub fn portable(signature: &Signature) -> Names {
+        Names::spelt(signature, portable, true)
+    }
+
+    fn spelt(signature: &Signature, spell: fn(&str) -> String, has_one_namespace: bool) -> Names {
+        let mut uses = Uses::with_capacity_and_hasher(signature.symbols().len(), Default::default());
         let symbols = signature.symbols().map(|symbol| {
             (symbol, &*signature[symbol].name, signature[symbol].origin == Origin::DistinctObject)
         });
-        Names { sorts: rename(sorts.map(|s| (s, signature.sort_name(s), false))), symbols: rename(symbols) }
+        let symbols = rename(symbols, spell, &mut uses);
+        if !has_one_namespace {
+            uses.clear();
+        }
+        let sorts = signature.sorts().filter(|&sort| sort > Sort::INDIVIDUAL);
+        Names { sorts: rename(sorts.map(|s| (s, signature.sort_name(s), false)), spell, &mut uses), symbols }
+    }
+
+    /// Whether every sort and symbol keeps its name.
+    pub fn are_unchanged(&self) -> bool {
+        self.sorts.is_empty() && self.symbols.is_empty()
     }
 
     /// Without quotes.
@@ -40,16 +60,21 @@ impl Names {
     }
 }
 
-/// New names for those that are unsafe or taken. Quoted objects have names of their own.
-fn rename<'a, K: Hash + Eq>(items: impl Iterator<Item = (K, &'a str, bool)>) -> FxHashMap<K, String> {
-    let mut uses: FxHashMap<(Cow<str>, bool), u32> = FxHashMap::default();
-    uses.reserve(items.size_hint().0);
+/// How often each name was asked for. Quoted objects, marked `true`, have names of their own.
+type Uses<'a> = FxHashMap<(Cow<'a, str>, bool), u32>;
+
+/// New names for those that are unsafe or taken.
+fn rename<'a, K: Hash + Eq>(
+    items: impl Iterator<Item = (K, &'a str, bool)>,
+    spell: fn(&str) -> String,
+    uses: &mut Uses<'a>,
+) -> FxHashMap<K, String> {
     let mut renamed = FxHashMap::default();
     for (item, given, is_object) in items {
         let mut name: Cow<str> = match given {
             "" if !is_object => "unnamed".into(),
             _ if is_word(given, u8::is_ascii_lowercase) => given.into(),
-            _ => one_line(given).into(),
+            _ => spell(given).into(),
         };
         while let Some(count) = uses.get_mut(&(name.clone(), is_object)) {
             *count += 1;
@@ -61,6 +86,17 @@ fn rename<'a, K: Hash + Eq>(items: impl Iterator<Item = (K, &'a str, bool)>) -> 
         uses.insert((name, is_object), 1);
     }
     renamed
+}
+
+/// A name in the printable ASCII that the grammar allows between quotes: `é` becomes `U+E9`.
+pub fn portable(name: &str) -> String {
+    let spell = |c: char| if c.is_ascii() { c.to_string() } else { format!("U+{:X}", u32::from(c)) };
+    one_line(name).chars().map(spell).collect()
+}
+
+/// What the leaf of a proof calls the formula of this name.
+pub fn leaf_name(name: &str) -> String {
+    if name.is_empty() { "unnamed".to_owned() } else { portable(name) }
 }
 
 fn is_word(name: &str, starts: fn(&u8) -> bool) -> bool {

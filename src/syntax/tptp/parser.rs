@@ -32,20 +32,21 @@ impl<'a> Parser<'a> {
     /// The next statement, or `None` at the end of the text.
     pub fn item(&mut self) -> Result<Option<Item<'_>>, InputError> {
         self.parsed.tree.clear();
-        let language = self.text();
-        match language {
+        let (language, start) = (self.text(), self.span.0);
+        let end = match language {
             "" => return Ok(None),
-            "include" => self.include()?,
+            "include" => self.include().map(|()| start)?,
             "cnf" | "fof" | "tff" | "tcf" => self.annotated()?,
             "thf" => return Err(self.unsupported("higher-order logic (THF)")),
             "tpi" => return Err(self.unsupported("the process instruction language (TPI)")),
             _ => return Err(self.expected("`tff`, `fof`, `cnf`, `tcf` or `include`")),
-        }
+        };
         self.expect(Token::Dot, "`.` at the end of the statement")?;
         Ok(match [0, 1, 2, 3].map(|place| self.parsed.root(place)) {
             [Some(name), Some(role), Some(formula), source] if language != "include" => {
                 let (is_clause, is_untyped) = (language == "cnf", matches!(language, "cnf" | "fof"));
-                Some(Item::Annotated(Annotated { is_clause, is_untyped, name, role, formula, source }))
+                let text = &self.parsed.source.text()[start..end];
+                Some(Item::Annotated(Annotated { is_clause, is_untyped, text, name, role, formula, source }))
             }
             [file, selection, ..] => file.map(|file| Item::Include { file, selection }),
         })
@@ -64,7 +65,8 @@ impl<'a> Parser<'a> {
         self.expect(Token::Close, "`)`")
     }
 
-    fn annotated(&mut self) -> Parse {
+    /// Gives the place at which the formula ends.
+    fn annotated(&mut self) -> Result<usize, InputError> {
         self.advance();
         self.expect(Token::Open, "`(`")?;
         self.statement_name()?;
@@ -80,10 +82,11 @@ impl<'a> Parser<'a> {
         self.add(Kind::Word, role_span, mark);
         self.expect(Token::Comma, "`,` and a formula")?;
         if role == "type" { self.declaration() } else { self.formula() }?;
+        let end = self.previous_end;
         while self.accept(Token::Comma) {
             self.annotation()?;
         }
-        self.expect(Token::Close, "a connective, `,` or `)`")
+        self.expect(Token::Close, "a connective, `,` or `)`").map(|()| end)
     }
 
     fn statement_name(&mut self) -> Parse {

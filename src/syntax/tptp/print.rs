@@ -40,6 +40,12 @@ pub fn needs_types(bank: &Bank, formulas: &[Term]) -> bool {
     typed
 }
 
+/// Whether the text of a term is also that of a term of FOF, as `$fot` asks.
+pub fn is_first_order_term(bank: &Bank, term: Term) -> bool {
+    let is_formula = bank.sort(term) == Sort::BOOL;
+    !is_formula && !bank.flags(term).any(Flags::NESTED_FORMULA) && !needs_let(bank, term)
+}
+
 fn needs_let(bank: &Bank, term: Term) -> bool {
     if bank.weight(term) <= LARGE_TREE {
         return false;
@@ -181,6 +187,13 @@ impl Writer<'_, '_> {
         self.bracketed(term, is_binary || bank.as_equivalence(term).is_some());
     }
 
+    /// The grammar has no `~a != b`.
+    fn is_disequation(&self, term: Term) -> bool {
+        let bank = self.printer.bank;
+        matches!((bank.top_op(term), bank.args(term)), (Some(Op::Not), &[inner])
+            if bank.as_equation(inner).is_some() && bank.as_equivalence(inner).is_none())
+    }
+
     fn bracketed(&mut self, term: Term, brackets: bool) {
         if brackets && !self.locals.contains_key(&term) {
             self.out.push('(');
@@ -214,7 +227,7 @@ impl Writer<'_, '_> {
                 _ => {
                     // `~ &` and `~ |` cannot arise, so no space is needed.
                     self.out.push('~');
-                    self.operand(inner);
+                    if self.is_disequation(inner) { self.bracketed(inner, true) } else { self.operand(inner) }
                 }
             },
             (Op::Forall | Op::Exists, [variables @ .., body]) => {

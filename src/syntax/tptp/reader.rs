@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::parser::Parser;
+use super::transcript::Transcript;
 use super::tree::{Annotated, Expr, Item};
 use super::vocabulary::Vocabulary;
 use crate::logic::{Problem, Role, Statement};
@@ -13,19 +14,25 @@ use crate::syntax::{ErrorKind, InputError, Source};
 
 /// Reads and type-checks a problem. An include is looked for beside its file, then under
 /// `include_root`.
-pub fn parse(source: &Source, include_root: Option<&Path>) -> Result<Problem, InputError> {
+pub fn parse_with_transcript(
+    source: &Source,
+    include_root: Option<&Path>,
+) -> Result<(Problem, Transcript), InputError> {
     let mut reader = Reader { include_root, ..Reader::default() };
     reader.open_files.extend(source.path().and_then(|path| path.canonicalize().ok()));
     if reader.read(source)? == 0 {
         let message = format!("{} is empty apart from comments", source.name());
         return Err(InputError::new(ErrorKind::InputError, message));
     }
-    Ok(reader.vocabulary.problem)
+    // A proof speaks of a tuple's components, so the problem's own text would not fit it.
+    let transcript = if reader.vocabulary.has_tuples { Transcript::default() } else { reader.transcript };
+    Ok((reader.vocabulary.problem, transcript))
 }
 
 #[derive(Default)]
 struct Reader<'a> {
     vocabulary: Vocabulary,
+    transcript: Transcript,
     include_root: Option<&'a Path>,
     /// The chain of files that led here.
     open_files: Vec<PathBuf>,
@@ -71,6 +78,7 @@ impl Reader<'_> {
             }
         };
         let formula = self.vocabulary.formula(&statement)?;
+        self.transcript.push(statement.text);
         let (name, file) = (name.into(), source.name().clone());
         self.vocabulary.problem.statements.push(Statement { name, file, role, formula });
         Ok(())

@@ -206,7 +206,8 @@ fn a_chain_that_cannot_be_shared_is_refused() {
 /// Reads a formula over a problem's own symbols.
 fn read_back(problem: Problem, text: &str) -> (Bank, Term) {
     let source = Source::from_text("printed", format!("tff(x,axiom,{text})."));
-    let mut vocabulary = Vocabulary::of(problem);
+    let names = super::Names::new(&problem.bank.signature);
+    let mut vocabulary = Vocabulary::of(problem, &names);
     let mut parser = Parser::new(&source);
     let Some(Item::Annotated(statement)) = parser.item().unwrap_or_else(|e| panic!("{e}")) else { panic!() };
     let formula = vocabulary.formula(&statement).unwrap_or_else(|error| panic!("{error}"));

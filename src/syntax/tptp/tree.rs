@@ -175,6 +175,8 @@ pub struct Annotated<'a> {
     pub is_clause: bool,
     /// Whether the language is `fof` or `cnf`.
     pub is_untyped: bool,
+    /// From the language to the end of the formula.
+    pub text: &'a str,
     pub name: Expr<'a>,
     pub role: Expr<'a>,
     /// For the role `type`, the pair of a name and its type.

@@ -99,7 +99,10 @@ impl<'a> Typing<'a> {
                 Kind::Operator(Token::Exists) => self.quantified(node, Op::Exists),
                 Kind::Operator(Token::Equal | Token::Unequal) => self.equation(node),
                 Kind::Operator(connective) => self.connective(node, connective),
-                _ => node.children().try_for_each(|component| self.push(component, false)),
+                _ => {
+                    self.vocabulary.has_tuples = true;
+                    node.children().try_for_each(|component| self.push(component, false))
+                }
             }),
         }
     }

@@ -51,13 +51,13 @@ pub struct Vocabulary {
     objects: FxHashMap<Box<str>, Symbol>,
     variable_names: FxHashSet<Arc<str>>,
     pub(super) inlined_terms: usize,
+    pub(super) has_tuples: bool,
 }
 
 impl Vocabulary {
     /// Continues a problem, with its sorts and symbols under the names that they are printed by.
-    pub fn of(problem: Problem) -> Vocabulary {
+    pub fn of(problem: Problem, names: &Names) -> Vocabulary {
         let signature = problem.bank.signature.clone();
-        let names = Names::new(&signature);
         let mut vocabulary = Vocabulary { problem, ..Vocabulary::default() };
         for sort in signature.sorts().filter(|&sort| sort > Sort::INDIVIDUAL) {
             vocabulary.sorts.insert(names.sort(&signature, sort).into(), sort);
@@ -149,7 +149,7 @@ impl Vocabulary {
 
 /// Types.
 impl Vocabulary {
-    pub(super) fn function_type(&self, stated: Expr) -> Result<FunctionType, InputError> {
+    pub(super) fn function_type(&mut self, stated: Expr) -> Result<FunctionType, InputError> {
         if stated.kind() != Kind::Operator(Token::Arrow) {
             return Ok(FunctionType { parameters: Vec::new(), result: self.shape(stated)? });
         }
@@ -163,14 +163,15 @@ impl Vocabulary {
         Ok(FunctionType { parameters, result: self.shape(stated.child(1))? })
     }
 
-    pub(super) fn shape(&self, stated: Expr) -> Result<Shape, InputError> {
+    pub(super) fn shape(&mut self, stated: Expr) -> Result<Shape, InputError> {
         let mut shape = Shape::new();
         self.extend_shape(stated, &mut shape)?;
         Ok(shape)
     }
 
-    fn extend_shape(&self, stated: Expr, shape: &mut Shape) -> Result<(), InputError> {
+    fn extend_shape(&mut self, stated: Expr, shape: &mut Shape) -> Result<(), InputError> {
         if stated.kind() == Kind::List {
+            self.has_tuples = true;
             return deep(|| stated.children().try_for_each(|component| self.extend_shape(component, shape)));
         }
         shape.push(self.sort(stated)?);

@@ -1,0 +1,47 @@
+//! What users stored with an earlier release opens in this one. Each folder of `tests/saved/` was
+//! written by the release that it is named after, and is never written again.
+
+use super::*;
+
+fn releases() -> Vec<PathBuf> {
+    files_in(Path::new(ROOT).join("tests/saved"))
+}
+
+/// Each problem with the output that `--proof --model` gave for it.
+fn saved_answers() -> Vec<(String, String)> {
+    let mut answers: Vec<PathBuf> = releases().iter().flat_map(files_in).collect();
+    answers.retain(|file| file.extension().is_some_and(|extension| extension == "answer"));
+    let read = |file: &PathBuf| {
+        (file.with_extension("").display().to_string(), std::fs::read_to_string(file).unwrap())
+    };
+    answers.iter().map(read).collect()
+}
+
+#[test]
+fn saved_proofs_and_models_are_verified() {
+    let answers = saved_answers();
+    assert!(answers.len() >= 10);
+    for (problem, answer) in answers {
+        let run = harrier(&["check", &problem, "-"], answer);
+        assert!(run.out.starts_with("verified") && run.code == 0, "{problem}: {run:?}");
+    }
+}
+
+#[test]
+fn saved_batches_are_resumed_without_running_anything() {
+    for release in releases() {
+        let folder = folder_with(&[]);
+        for file in files_in(&release) {
+            std::fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
+        }
+        for rows in ["rows.csv", "rows.jsonl"] {
+            let run =
+                harrier_in(folder.path(), &["batch", "stock.p", "halving.p", "meeting.smt2", "-o", rows], "");
+            assert!(run.out.contains("3 of 3 decided") && run.out.contains("3 from earlier runs"), "{run:?}");
+            assert_eq!(
+                std::fs::read(folder.path().join(rows)).unwrap(),
+                std::fs::read(release.join(rows)).unwrap()
+            );
+        }
+    }
+}

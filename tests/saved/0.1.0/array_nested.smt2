@@ -1,0 +1,13 @@
+; Arrays of arrays, and arrays over a declared sort and over truth values.
+(declare-sort Key 0)
+(declare-const grid (Array Int (Array Int Bool)))
+(declare-const owner (Array Key Int))
+(declare-const choice (Array Bool Key))
+(declare-const row (Array Int Bool))
+(declare-const key Key)
+(assert (select (select (store grid 1 (store row 2 false)) 3) 4))
+(assert (distinct (select grid 3) row))
+(assert (> (select (store owner key 0) (select choice true)) 5))
+(check-sat)
+(assert (= (store choice true key) choice))
+(check-sat)

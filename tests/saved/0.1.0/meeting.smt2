@@ -1,0 +1,18 @@
+; An incremental script: find an hour for a meeting, then see which wishes clash with a new one.
+(set-option :produce-models true)
+(set-option :produce-unsat-cores true)
+(set-logic QF_LIA)
+(declare-const hour Int)
+(assert (! (<= 9 hour 17) :named office_hours))
+(assert (! (> hour 13) :named after_lunch))
+(assert (! (< hour 15) :named before_the_train))
+(set-info :status sat)
+(check-sat)
+(get-value (hour))
+
+(push 1)
+(assert (! (< hour 12) :named morning))
+(set-info :status unsat)
+(check-sat)
+(get-unsat-core)
+(pop 1)
