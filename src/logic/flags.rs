@@ -1,6 +1,6 @@
 //! What a term contains, computed once when it is made.
 
-use super::{Bank, Head, Op, Sort, SortKind, SymbolKind, Term, VariableKind};
+use super::{Bank, Head, Op, Origin, Sort, SortKind, SymbolKind, Term, VariableKind};
 
 /// A set of features, each true of a term if it is true of any subterm.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
@@ -23,6 +23,7 @@ impl Flags {
     pub const NUMERIC_FUNCTION: Flags = Flags(1 << 5);
     /// Any term of a number sort.
     pub const NUMBER: Flags = Flags(1 << 6);
+    /// A quantifier or a `lambda`.
     pub const QUANTIFIER: Flags = Flags(1 << 7);
     /// A product of two terms that are not constant, or a division by one that is not.
     pub const NONLINEAR: Flags = Flags(1 << 8);
@@ -41,6 +42,9 @@ impl Flags {
     /// A sort or symbol of a theory that Harrier lacks.
     pub const FOREIGN: Flags = Flags(1 << 14);
     pub const ANNOTATION: Flags = Flags(1 << 15);
+    /// What no value has: anything but numerals, truth values, domain elements, constructors, stores
+    /// and constant arrays.
+    pub const UNEVALUATED: Flags = Flags(1 << 16);
 
     #[inline]
     pub fn any(self, other: Flags) -> bool {
@@ -84,7 +88,7 @@ impl Flags {
                     | when(sort.is_number(), Flags::NUMERIC_FUNCTION)
                     | when(args.iter().any(|&arg| bank.sort(arg) == Sort::BOOL), Flags::NESTED_FORMULA)
             }
-            Head::Op(Op::Forall | Op::Exists) => Flags::QUANTIFIER,
+            Head::Op(Op::Forall | Op::Exists | Op::Lambda) => Flags::QUANTIFIER,
             Head::Op(Op::Annotated) => Flags::ANNOTATION,
             Head::Op(Op::Ite) => when(sort != Sort::BOOL, Flags::NESTED_FORMULA),
             Head::Op(Op::Mul) => when(args.iter().all(varies), Flags::NONLINEAR),
@@ -94,6 +98,16 @@ impl Flags {
             }
             Head::Op(_) => Flags::NONE,
         };
+        let builds_value = match head {
+            Head::Numeral(_) | Head::Op(Op::True | Op::False) => true,
+            Head::Variable(..) | Head::Op(_) => false,
+            Head::Symbol(symbol) => {
+                let (kind, origin) = (bank.signature[symbol].kind, bank.signature[symbol].origin);
+                matches!(kind, SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray)
+                    || origin == Origin::Element
+            }
+        };
+        let own = own | when(!builds_value, Flags::UNEVALUATED);
         own | match sort.kind() {
             SortKind::Bool => Flags::NONE,
             SortKind::Int | SortKind::Rat | SortKind::Real => Flags::NUMBER,

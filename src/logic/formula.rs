@@ -73,6 +73,12 @@ impl Bank {
         Some((quantifier, variables, body))
     }
 
+    /// The variables and the body of a quantifier or a `lambda`.
+    pub fn as_binder(&self, term: Term) -> Option<(&[Term], Term)> {
+        self.top_op(term).filter(|&op| op.is_quantifier() || op == Op::Lambda)?;
+        self.args(term).split_last().map(|(&body, variables)| (variables, body))
+    }
+
     #[inline]
     pub fn as_equation(&self, atom: Term) -> Option<(Term, Term)> {
         match (self.top_op(atom), self.args(atom)) {

@@ -23,6 +23,7 @@ mod term;
 mod traverse;
 mod unify;
 mod value;
+mod value_terms;
 
 pub use array::{ArraySort, ArrayValue};
 pub use clause::{Bindings, Clause, Literal, Premise, Rule};
@@ -43,3 +44,4 @@ pub use term::{Bank, BankMark, Head, Term, Terms, VariableKind};
 pub use traverse::{FreeVariables, deep};
 pub use unify::{Deferral, Side, Unifier};
 pub use value::{Universe, Value};
+pub use value_terms::ValueTerms;

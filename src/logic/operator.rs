@@ -25,6 +25,8 @@ pub enum Op {
     Forall,
     /// The arguments are one or more variables and then the body.
     Exists,
+    /// The arguments are a variable and a body: an array, given at each index. Only models have it.
+    Lambda,
     Less,
     LessEq,
     IsInt,
@@ -83,7 +85,7 @@ impl Op {
         use Op::*;
         match self {
             True | False | Not | And | Or | Implies | Eq | Distinct | Ite | Forall | Exists => false,
-            Less | LessEq | IsInt | IsRat => false,
+            Lambda | Less | LessEq | IsInt | IsRat => false,
             Annotated | Pattern | NoPattern | Weight | Name | PositiveLabel | NegativeLabel => false,
             Add | Sub | Neg | Mul | Floor | Ceiling | Truncate | Round | Abs | ToInt | ToRat | ToReal => true,
             Quotient | QuotientE | QuotientT | QuotientF | RemainderE | RemainderT | RemainderF => true,

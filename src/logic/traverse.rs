@@ -86,8 +86,8 @@ impl FreeVariables {
             return &[];
         }
         if !self.0.contains_key(&term) {
-            let variables = deep(|| match bank.as_quantified(term) {
-                Some((_, bound, body)) => {
+            let variables = deep(|| match bank.as_binder(term) {
+                Some((bound, body)) => {
                     let bound: FxHashSet<&Term> = bound.iter().collect();
                     self.of(bank, body).iter().copied().filter(|v| !bound.contains(v)).collect()
                 }
@@ -139,8 +139,8 @@ impl Substitution {
         if let Some(&result) = self.results.get(&term) {
             return result;
         }
-        let result = match bank.as_quantified(term) {
-            Some((_, bound, _)) if bound.iter().any(|v| self.involved.contains(v)) => {
+        let result = match bank.as_binder(term) {
+            Some((bound, _)) if bound.iter().any(|v| self.involved.contains(v)) => {
                 deep(|| self.apply_in_new_scope(bank, term))
             }
             _ => bank.map_args(term, |bank, arg| self.apply(bank, arg)),

@@ -323,6 +323,7 @@ fn spelling(op: Op, sort: Sort) -> Spelling {
         _ => format!("(ite (< ?b 0.0) {} {})", ceiling("(/ ?a ?b)"), floor("(/ ?a ?b)")),
     };
     match op {
+        Op::Lambda => Named("lambda"),
         Op::True => Named("true"),
         Op::False => Named("false"),
         Op::Not => Named("not"),
