@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use super::Error;
-use crate::background::{Engine, Interrupt};
+use crate::background::{Backend, Interrupt};
 use crate::search::{Plan, Settings};
 use crate::syntax::ErrorKind;
 
@@ -97,10 +97,10 @@ impl Options {
     /// Chooses the arithmetic solver. It fails if that needs Z3 and the build has none.
     pub fn background(mut self, background: Background) -> Result<Options, Error> {
         let engine = match background {
-            Background::Auto => Engine::Auto,
-            Background::Z3 => Engine::Z3,
-            Background::Native => Engine::Native,
-            Background::Compare => Engine::Compare,
+            Background::Auto => Backend::Auto,
+            Background::Z3 => Backend::Z3,
+            Background::Native => Backend::Native,
+            Background::Compare => Backend::Compare,
         };
         engine.ensure_available().map_err(refusal)?;
         self.settings.background.engine = engine;

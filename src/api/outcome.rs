@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Options, Problem, Status};
-use crate::background::{Comparison, Engine, Tally};
+use crate::background::{Backend, Comparison, Tally};
 use crate::logic::{self, Bank, Clause, Term};
 use crate::proof::{self, Derivation};
 use crate::search::{self, Finding, SatGround};
@@ -80,7 +80,7 @@ pub struct Outcome {
     strategy: Option<String>,
     has_proof: bool,
     counters: search::Statistics,
-    engine: Engine,
+    engine: Backend,
     background: Tally,
     pub(crate) panics: Vec<String>,
     elapsed: Duration,
@@ -124,9 +124,9 @@ impl Outcome {
             ProofFormat::Dot => derivation.dot(bank, &problem.formulas),
             ProofFormat::Tstp => {
                 let found_by = match self.engine {
-                    Engine::Z3 => "z3",
-                    Engine::Native => "native",
-                    Engine::Auto | Engine::Compare => "auto",
+                    Backend::Z3 => "z3",
+                    Backend::Native => "native",
+                    Backend::Auto | Backend::Compare => "auto",
                 };
                 proof::block(
                     "CNFRefutation",

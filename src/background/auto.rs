@@ -4,7 +4,7 @@
 //! take turns of growing length, since either may be far quicker than the other.
 
 use super::stack::Stack;
-use super::{Core, Effort, Solver, Undecided, Value, Verdict};
+use super::{Core, Effort, Limit, Solver, Undecided, Value, Verdict};
 use crate::logic::{Bank, Flags, Literal, Term};
 
 const FIRST_TURN: Effort = 40_000;
@@ -28,8 +28,6 @@ pub struct Auto {
     answered: usize,
     accepts_guesses: bool,
     attempt: Effort,
-    /// The last check's assumptions, unless the assertions have changed since.
-    last_asked: Option<Vec<Literal>>,
     /// The length of the next turn, and the native effort since the last verdict or Z3's last turn.
     turn: Effort,
     stuck_for: Effort,
@@ -43,7 +41,6 @@ impl Auto {
             answered: NATIVE,
             accepts_guesses,
             attempt: FIRST_ATTEMPT,
-            last_asked: None,
             turn: FIRST_TURN,
             stuck_for: 0,
         }
@@ -59,7 +56,7 @@ impl Auto {
         bank: &mut Bank,
         assumptions: &[Literal],
         limit: Effort,
-        is_repeat: bool,
+        try_harder: bool,
     ) -> Verdict {
         let end = self.effort().saturating_add(limit);
         let is_linear = !self.stack.flags(bank, assumptions).any(Flags::NONLINEAR);
@@ -72,7 +69,7 @@ impl Auto {
                 Verdict::Unknown(Undecided::OutOfEffort) => self.stuck_for += share,
                 guess @ Verdict::Unknown(Undecided::Incomplete(_)) => {
                     let rest = end.saturating_sub(self.effort()).max(limit / 2);
-                    return self.improve(bank, assumptions, guess, rest, is_repeat);
+                    return self.improve(bank, assumptions, guess, rest, try_harder);
                 }
                 verdict => return verdict,
             }
@@ -91,16 +88,16 @@ impl Auto {
     }
 
     /// Tries Z3 on a question that is beyond the native engine. A client that accepts guesses gets
-    /// a full attempt only by asking the same again.
+    /// a full attempt only by asking to try harder.
     fn improve(
         &mut self,
         bank: &mut Bank,
         assumptions: &[Literal],
         guess: Verdict,
         limit: Effort,
-        is_repeat: bool,
+        try_harder: bool,
     ) -> Verdict {
-        let is_rationed = self.accepts_guesses && !is_repeat;
+        let is_rationed = self.accepts_guesses && !try_harder;
         if is_rationed && self.engines[Z3].effort() + self.attempt > self.engines[NATIVE].effort() + ALLOWANCE
         {
             return guess;
@@ -119,7 +116,6 @@ impl Auto {
 
 impl Solver for Auto {
     fn assert(&mut self, bank: &mut Bank, formula: Term) {
-        self.last_asked = None;
         self.stack.assert(bank, formula);
         self.engines.iter_mut().for_each(|engine| engine.assert(bank, formula));
     }
@@ -130,14 +126,16 @@ impl Solver for Auto {
     }
 
     fn pop(&mut self) {
-        self.last_asked = None;
         self.stack.pop();
         self.engines.iter_mut().for_each(|engine| engine.pop());
     }
 
     fn check(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort) -> Verdict {
-        let is_repeat = self.last_asked.replace(assumptions.to_vec()).is_some_and(|last| last == assumptions);
-        let verdict = self.take_turns(bank, assumptions, limit, is_repeat);
+        self.check_within(bank, assumptions, limit.into())
+    }
+
+    fn check_within(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Limit) -> Verdict {
+        let verdict = self.take_turns(bank, assumptions, limit.effort, limit.try_harder);
         if verdict != Verdict::Unknown(Undecided::OutOfEffort) {
             (self.turn, self.stuck_for) = (FIRST_TURN, 0);
         }

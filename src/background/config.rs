@@ -7,7 +7,7 @@ use crate::logic::{Bank, Literal, Term};
 
 /// Which solver answers the background's questions.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
-pub enum Engine {
+pub enum Backend {
     /// Whichever suits the kind of question.
     #[default]
     Auto,
@@ -25,9 +25,9 @@ pub enum Engine {
 )]
 pub struct Z3Missing;
 
-impl Engine {
+impl Backend {
     pub fn ensure_available(self) -> Result<(), Z3Missing> {
-        if cfg!(z3) || matches!(self, Engine::Auto | Engine::Native) { Ok(()) } else { Err(Z3Missing) }
+        if cfg!(z3) || matches!(self, Backend::Auto | Backend::Native) { Ok(()) } else { Err(Z3Missing) }
     }
 }
 
@@ -44,7 +44,7 @@ pub type Hook = Arc<dyn Fn(&Query<'_>) + Send + Sync>;
 /// How to start a worker.
 #[derive(Clone, Default)]
 pub struct Config {
-    pub engine: Engine,
+    pub engine: Backend,
     pub interrupt: Interrupt,
     /// Whether a quick `Incomplete` with a guess serves the client better than a long attempt.
     pub accepts_guesses: bool,

@@ -7,20 +7,20 @@ use super::observe::Observed;
 use super::quantifiers::{Eliminator, Preprocessing, Refining};
 #[cfg(z3)]
 use super::z3::{Quantifiers, Z3};
-use super::{Config, Effort, Engine, Interrupt, Solver};
+use super::{Backend, Config, Effort, Interrupt, Solver};
 use crate::logic::{Bank, Flags, Term};
 
 /// A solver that works in the caller's thread. Without Z3 it is the native engine, whatever was
-/// asked for; [`Engine::ensure_available`] tells beforehand.
+/// asked for; [`Backend::ensure_available`] tells beforehand.
 pub fn solver(config: &Config) -> Box<dyn Solver> {
     let observed = |inner, record| Box::new(Observed::new(inner, &config.totals, record, None));
     let native = || observed(native(config.interrupt.clone()), |tally, outcome| tally.native.add(outcome));
     let z3 = z3(config.interrupt.clone()).map(|z3| observed(z3, |tally, outcome| tally.z3.add(outcome)));
     let engine: Box<dyn Solver> = match (config.engine, z3) {
-        (Engine::Native, _) | (_, None) => native(),
-        (Engine::Z3, Some(z3)) => z3,
-        (Engine::Auto, Some(z3)) => Box::new(Auto::new(native(), z3, config.accepts_guesses)),
-        (Engine::Compare, Some(z3)) => Box::new(Comparing::new(native(), z3, config)),
+        (Backend::Native, _) | (_, None) => native(),
+        (Backend::Z3, Some(z3)) => z3,
+        (Backend::Auto, Some(z3)) => Box::new(Auto::new(native(), z3, config.accepts_guesses)),
+        (Backend::Compare, Some(z3)) => Box::new(Comparing::new(native(), z3, config)),
     };
     let whole = Box::new(Preprocessing::new(engine, ground, config.interrupt.clone()));
     Box::new(Observed::new(whole, &config.totals, |tally, _| tally.calls += 1, config.on_query.clone()))

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, SendTimeoutError, Sender};
 
-use super::mirror::Packer;
+use super::translation::Exporter;
 use super::worker::{self, Command, Factory, Reply, Request, Response, Responses};
-use super::{Config, Core, Effort, Interrupt, WorkerError};
+use super::{Config, Core, Effort, Interrupt, Limit, WorkerError};
 use crate::logic::{Bank, Literal, Term, stack_bytes};
 
 const QUEUED_BATCHES: usize = 4;
@@ -24,7 +24,7 @@ pub struct Background {
     factory: Factory,
     /// Stops this worker alone.
     stop: Interrupt,
-    packer: Packer,
+    exporter: Exporter,
     commands: Vec<Command>,
     channels: Option<(Sender<Request>, Receiver<Responses>)>,
     /// Requests whose responses have not been taken.
@@ -42,7 +42,7 @@ impl Background {
             config: config.clone(),
             factory,
             stop: Interrupt::default(),
-            packer: Packer::default(),
+            exporter: Exporter::default(),
             commands: Vec::new(),
             channels: None,
             outstanding: 0,
@@ -51,21 +51,22 @@ impl Background {
     }
 
     /// For a client that works in rounds and can go on from a guess: hard non-linear questions get
-    /// a quick `Incomplete` and only now and then a long attempt. Call it before the first check.
+    /// a quick `Incomplete` unless a check asks to [try harder](Limit). Call it before the first check.
     pub fn accept_guesses(&mut self) {
         self.config.accepts_guesses = true;
     }
 
     /// Asserts a closed formula.
     pub fn assert(&mut self, bank: &Bank, formula: Term) {
-        self.commands.push(Command::Assert(self.packer.pack(bank, formula)));
+        self.commands.push(Command::Assert(self.exporter.export(bank, formula)));
     }
 
     /// Asserts a clause that is ground or pure arithmetic. Its free variables are universal.
     pub fn assert_clause(&mut self, bank: &Bank, literals: &[Literal]) {
-        let packed =
-            literals.iter().map(|literal| (self.packer.pack(bank, literal.atom()), literal.is_positive()));
-        self.commands.push(Command::AssertClause(packed.collect()));
+        let exported = literals
+            .iter()
+            .map(|literal| (self.exporter.export(bank, literal.atom()), literal.is_positive()));
+        self.commands.push(Command::AssertClause(exported.collect()));
     }
 
     pub fn push(&mut self) {
@@ -77,11 +78,13 @@ impl Background {
     }
 
     /// Starts a check and returns at once. Its outcome is taken with [`Background::verdict`].
-    pub fn submit(&mut self, bank: &Bank, assumptions: &[Literal], limit: Effort) {
-        let assumptions =
-            assumptions.iter().map(|&literal| (self.packer.pack(bank, literal.atom()), literal)).collect();
-        let (shipment, commands) = (self.packer.take(), std::mem::take(&mut self.commands));
-        self.send(Request::Batch { shipment, commands, assumptions, limit });
+    pub fn submit(&mut self, bank: &Bank, assumptions: &[Literal], limit: impl Into<Limit>) {
+        let assumptions = assumptions
+            .iter()
+            .map(|&literal| (self.exporter.export(bank, literal.atom()), literal))
+            .collect();
+        let (terms, commands) = (self.exporter.take(), std::mem::take(&mut self.commands));
+        self.send(Request::Batch { terms, commands, assumptions, limit: limit.into() });
     }
 
     /// Waits for the outcome of the oldest check not yet taken.
@@ -96,7 +99,7 @@ impl Background {
         &mut self,
         bank: &Bank,
         assumptions: &[Literal],
-        limit: Effort,
+        limit: impl Into<Limit>,
     ) -> Result<Reply, WorkerError> {
         self.submit(bank, assumptions, limit);
         self.verdict()

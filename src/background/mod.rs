@@ -5,7 +5,6 @@ mod compare;
 mod config;
 mod engines;
 mod handle;
-mod mirror;
 mod native;
 mod observe;
 mod quantifiers;
@@ -14,16 +13,17 @@ mod stack;
 #[cfg(test)]
 mod tests;
 mod totals;
+mod translation;
 mod worker;
 #[cfg(z3)]
 mod z3;
 
 pub use crate::logic::Value;
-pub use config::{Config, Engine, Hook, Query, WorkerError};
+pub use config::{Backend, Config, Hook, Query, WorkerError};
 pub use engines::{eliminate, solver, unrestricted_z3, z3_version};
 pub use handle::Background;
-pub use mirror::Assignment;
 pub use native::{Lit, Propositional};
-pub use solver::{Core, Effort, Interrupt, Solver, Undecided, Verdict};
+pub use solver::{Core, Effort, Interrupt, Limit, Solver, Undecided, Verdict};
 pub use totals::{Comparison, Tally, Totals};
+pub use translation::Assignment;
 pub use worker::Reply;

@@ -3,14 +3,14 @@
 use std::time::Instant;
 
 use super::stack::Stack;
-use super::totals::Outcome;
-use super::{Core, Effort, Hook, Query, Solver, Tally, Totals, Value, Verdict};
+use super::totals::TimedVerdict;
+use super::{Core, Effort, Hook, Limit, Query, Solver, Tally, Totals, Value, Verdict};
 use crate::logic::{Bank, Literal, Term};
 
 pub struct Observed {
     inner: Box<dyn Solver>,
     totals: Totals,
-    record: fn(&mut Tally, Outcome),
+    record: fn(&mut Tally, TimedVerdict),
     hook: Option<(Hook, Stack)>,
 }
 
@@ -18,7 +18,7 @@ impl Observed {
     pub fn new(
         inner: Box<dyn Solver>,
         totals: &Totals,
-        record: fn(&mut Tally, Outcome),
+        record: fn(&mut Tally, TimedVerdict),
         hook: Option<Hook>,
     ) -> Observed {
         Observed { inner, totals: totals.clone(), record, hook: hook.map(|hook| (hook, Stack::default())) }
@@ -42,11 +42,15 @@ impl Solver for Observed {
     }
 
     fn check(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort) -> Verdict {
+        self.check_within(bank, assumptions, limit.into())
+    }
+
+    fn check_within(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Limit) -> Verdict {
         if let Some((hook, stack)) = &self.hook {
             hook(&Query { bank, assertions: stack.formulas(), assumptions });
         }
         let start = Instant::now();
-        let verdict = self.inner.check(bank, assumptions, limit);
+        let verdict = self.inner.check_within(bank, assumptions, limit);
         self.totals.update(|tally| (self.record)(tally, (verdict, start.elapsed())));
         verdict
     }

@@ -8,6 +8,20 @@ use crate::logic::{Bank, Literal, Term, Value};
 /// An amount of work, counted so that it is the same in every run. A unit takes about a microsecond.
 pub type Effort = u64;
 
+/// How much a check may spend.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub effort: Effort,
+    /// For a client that accepts guesses: a full attempt comes first, and a guess only if that fails.
+    pub try_harder: bool,
+}
+
+impl From<Effort> for Limit {
+    fn from(effort: Effort) -> Limit {
+        Limit { effort, try_harder: false }
+    }
+}
+
 /// A flag that asks work on other threads to end. Clones share it.
 #[derive(Clone, Default, Debug)]
 pub struct Interrupt(Arc<AtomicBool>);
@@ -67,7 +81,8 @@ pub struct Core {
 
 /// An incremental solver for closed formulas that are ground or pure arithmetic, and for Boolean
 /// combinations of such. Every call takes the same bank, which may have grown in between.
-/// Free variables are read as constants.
+/// Free variables are read as constants. For each term `difference(a, b)` a solver assumes that
+/// `a` and `b` are equal or differ at that index.
 pub trait Solver {
     fn assert(&mut self, bank: &mut Bank, formula: Term);
 
@@ -78,6 +93,12 @@ pub trait Solver {
 
     /// Decides the assertions together with the assumptions, within about `limit`.
     fn check(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort) -> Verdict;
+
+    /// [`Solver::check`] with a say in how hard to try. Only a solver that chooses among engines
+    /// has a harder way.
+    fn check_within(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Limit) -> Verdict {
+        self.check(bank, assumptions, limit.effort)
+    }
 
     /// Right after a check that left a model or a guess: the value of a ground subterm of an
     /// assertion or assumption.

@@ -44,7 +44,7 @@ pub struct Work {
 }
 
 impl Work {
-    pub(super) fn add(&mut self, (verdict, time): Outcome) {
+    pub(super) fn add(&mut self, (verdict, time): TimedVerdict) {
         self.calls += 1;
         self.unknowns += u64::from(matches!(verdict, Verdict::Unknown(_)));
         self.time += time;
@@ -52,15 +52,15 @@ impl Work {
 }
 
 /// What an engine said, and how long it took.
-pub type Outcome = (Verdict, Duration);
+pub type TimedVerdict = (Verdict, Duration);
 
 /// A query that was put to both engines.
 #[derive(Clone, Copy, Debug)]
 pub struct Compared {
     pub assertions: usize,
     pub is_linear: bool,
-    pub native: Outcome,
-    pub z3: Outcome,
+    pub native: TimedVerdict,
+    pub z3: TimedVerdict,
 }
 
 /// The two engines on the same queries. It prints as a table.

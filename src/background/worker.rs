@@ -7,8 +7,8 @@ use crossbeam::channel::{Receiver, Sender};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::mirror::{Assignment, Mirror, Place, Shipment};
-use super::{Config, Core, Effort, Solver, Undecided, Verdict, WorkerError};
+use super::translation::{Assignment, Importer, NodeId, TermBatch};
+use super::{Config, Core, Effort, Limit, Solver, Undecided, Verdict, WorkerError};
 use crate::logic::{Literal, Op, Term, Terms};
 
 /// How many values are read for one unit of effort.
@@ -27,9 +27,9 @@ pub struct Reply {
 }
 
 pub enum Command {
-    Assert(Place),
+    Assert(NodeId),
     /// Atoms with their signs; free variables are universal.
-    AssertClause(SmallVec<[(Place, bool); 3]>),
+    AssertClause(SmallVec<[(NodeId, bool); 3]>),
     Push,
     Pop,
 }
@@ -37,10 +37,10 @@ pub enum Command {
 pub enum Request {
     /// All that happened since the last check, and then a check.
     Batch {
-        shipment: Shipment,
+        terms: TermBatch,
         commands: Vec<Command>,
-        assumptions: Vec<(Place, Literal)>,
-        limit: Effort,
+        assumptions: Vec<(NodeId, Literal)>,
+        limit: Limit,
     },
     Core(Effort),
 }
@@ -91,26 +91,31 @@ pub fn serve(config: Config, factory: Factory, requests: Receiver<Request>, resp
 
 struct Worker {
     solver: Box<dyn Solver>,
-    mirror: Mirror,
-    /// The last check's assumptions, from the mirror's literals to the foreground's.
+    importer: Importer,
+    /// The last check's assumptions, from the worker's literals to the foreground's.
     assumptions: FxHashMap<Literal, Literal>,
     reported_effort: Effort,
 }
 
 impl Worker {
     fn new(solver: Box<dyn Solver>) -> Worker {
-        Worker { solver, mirror: Mirror::default(), assumptions: FxHashMap::default(), reported_effort: 0 }
+        Worker {
+            solver,
+            importer: Importer::default(),
+            assumptions: FxHashMap::default(),
+            reported_effort: 0,
+        }
     }
 
     fn answer(&mut self, request: Request) -> Responses {
         match request {
-            Request::Batch { shipment, commands, assumptions, limit } => {
-                self.mirror.unpack(shipment);
+            Request::Batch { terms, commands, assumptions, limit } => {
+                self.importer.import(terms);
                 commands.into_iter().for_each(|command| self.obey(command));
                 self.check(&assumptions, limit).map(Response::Reply)
             }
             Request::Core(limit) => {
-                let core = self.solver.core(&mut self.mirror.bank, limit);
+                let core = self.solver.core(&mut self.importer.bank, limit);
                 Ok(Response::Core(Core { assumptions: self.originals(core.assumptions), ..core }))
             }
         }
@@ -120,47 +125,47 @@ impl Worker {
         match command {
             Command::Assert(place) => {
                 let formula = self.use_term(place);
-                self.solver.assert(&mut self.mirror.bank, formula);
+                self.solver.assert(&mut self.importer.bank, formula);
             }
             Command::AssertClause(literals) => {
-                let signed = |&(place, positive): &(Place, bool)| {
-                    Literal::new(self.use_term(place), positive).to_formula(&mut self.mirror.bank)
+                let signed = |&(place, positive): &(NodeId, bool)| {
+                    Literal::new(self.use_term(place), positive).to_formula(&mut self.importer.bank)
                 };
                 let parts: Terms = literals.iter().map(signed).collect();
-                let bank = &mut self.mirror.bank;
+                let bank = &mut self.importer.bank;
                 // Folding `$true` away would hide the other atoms from the solver, and so their values.
                 let body = if parts.len() < 2 { bank.or(&parts) } else { bank.op(Op::Or, &parts) };
                 let formula = bank.quantify(Op::Forall, &bank.free_variables([body]), body);
                 self.solver.assert(bank, formula);
             }
             Command::Push => {
-                self.mirror.push();
+                self.importer.push();
                 self.solver.push();
             }
             Command::Pop => {
-                self.mirror.pop();
+                self.importer.pop();
                 self.solver.pop();
             }
         }
     }
 
-    fn use_term(&mut self, place: Place) -> Term {
-        self.mirror.keep_live(place);
-        self.mirror.term(place)
+    fn use_term(&mut self, place: NodeId) -> Term {
+        self.importer.keep_live(place);
+        self.importer.term(place)
     }
 
-    fn check(&mut self, assumptions: &[(Place, Literal)], limit: Effort) -> Result<Reply, WorkerError> {
-        self.mirror.push();
-        let mirrored: Vec<Literal> =
+    fn check(&mut self, assumptions: &[(NodeId, Literal)], limit: Limit) -> Result<Reply, WorkerError> {
+        self.importer.push();
+        let imported: Vec<Literal> =
             assumptions.iter().map(|&(place, literal)| literal.with_atom(self.use_term(place))).collect();
-        self.assumptions = mirrored.iter().copied().zip(assumptions.iter().map(|pair| pair.1)).collect();
-        let verdict = self.solver.check(&mut self.mirror.bank, &mirrored, limit);
+        self.assumptions = imported.iter().copied().zip(assumptions.iter().map(|pair| pair.1)).collect();
+        let verdict = self.solver.check_within(&mut self.importer.bank, &imported, limit);
         if verdict == Verdict::Unknown(Undecided::Interrupted) {
             return Err(WorkerError::Interrupted);
         }
-        let values = verdict.has_values().then(|| self.mirror.read_values(self.solver.as_mut()));
-        let reading = if values.is_some() { self.mirror.live_count() / VALUES_PER_EFFORT } else { 0 };
-        self.mirror.pop();
+        let values = verdict.has_values().then(|| self.importer.read_values(self.solver.as_mut()));
+        let reading = if values.is_some() { self.importer.live_count() / VALUES_PER_EFFORT } else { 0 };
+        self.importer.pop();
         let failed = if verdict == Verdict::Unsat { self.solver.failed_assumptions() } else { Vec::new() };
         let total = self.solver.effort();
         let effort = total - std::mem::replace(&mut self.reported_effort, total) + reading as Effort;

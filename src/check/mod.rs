@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{RecvTimeoutError, bounded};
 
-use crate::background::{Engine, Interrupt};
+use crate::background::{Backend, Interrupt};
 use crate::logic::{Bank, Problem, Term, stack_bytes};
 use crate::syntax::Source;
 use answer::SavedAnswer;
@@ -51,7 +51,7 @@ pub type Export<'a> = &'a mut (dyn FnMut(Obligation<'_>) + Send);
 #[derive(Default)]
 pub struct CheckOptions<'a> {
     /// By default the engine that did not find the proof, and the other where that cannot decide.
-    pub engine: Option<Engine>,
+    pub engine: Option<Backend>,
     pub time_limit: Option<Duration>,
     pub interrupt: Interrupt,
     pub export: Option<Export<'a>>,
@@ -88,7 +88,7 @@ pub fn check(problem: &Problem, answer: &Source, options: CheckOptions) -> Check
 fn check_here(
     problem: &Problem,
     text: &Source,
-    engine: Option<Engine>,
+    engine: Option<Backend>,
     stop: Interrupt,
     export: Option<Export>,
 ) -> Result<CheckReport, CheckReport> {

@@ -4,7 +4,7 @@
 //! than a hundred small questions.
 
 use super::opaque::VisibleQuantifiers;
-use crate::background::{self, Config, Effort, Engine, Interrupt, Solver, Undecided, Verdict};
+use crate::background::{self, Backend, Config, Effort, Interrupt, Solver, Undecided, Verdict};
 use crate::logic::{Bank, Term};
 
 /// An engine is started afresh after so many questions, since closed scopes leave traces in it.
@@ -27,28 +27,28 @@ struct EngineSlot {
 }
 
 impl Oracle {
-    pub fn new(demanded: Option<Engine>, found_by_z3: bool, stop: &Interrupt) -> Oracle {
+    pub fn new(demanded: Option<Backend>, found_by_z3: bool, stop: &Interrupt) -> Oracle {
         let slot = |engine| {
             let name = match engine {
-                Engine::Z3 => "Z3",
-                Engine::Native => "the native engine",
-                Engine::Compare => "both engines",
-                Engine::Auto => "either engine",
+                Backend::Z3 => "Z3",
+                Backend::Native => "the native engine",
+                Backend::Compare => "both engines",
+                Backend::Auto => "either engine",
             };
             let config = Config { engine, interrupt: stop.clone(), ..Config::default() };
             let start = |config: &Config| Some(background::solver(config));
             EngineSlot { name, config, start, solver: None, asked: 0, settled: 0 }
         };
-        let mut engines = match demanded.filter(|&engine| engine != Engine::Auto) {
+        let mut engines = match demanded.filter(|&engine| engine != Backend::Auto) {
             Some(engine) => vec![engine],
-            None if found_by_z3 => vec![Engine::Native, Engine::Z3],
-            None => vec![Engine::Z3, Engine::Native],
+            None if found_by_z3 => vec![Backend::Native, Backend::Z3],
+            None => vec![Backend::Z3, Backend::Native],
         };
         engines.retain(|engine| engine.ensure_available().is_ok());
-        let last_resort = engines.iter().any(|&engine| engine != Engine::Native).then(|| EngineSlot {
+        let last_resort = engines.iter().any(|&engine| engine != Backend::Native).then(|| EngineSlot {
             name: "Z3 with quantifiers",
             start: background::unrestricted_z3,
-            ..slot(Engine::Z3)
+            ..slot(Backend::Z3)
         });
         Oracle { engines: engines.into_iter().map(slot).collect(), last_resort }
     }

@@ -9,7 +9,7 @@ use super::console::{self, Exit};
 use super::input::read_whole;
 use super::supervisor::{Cut, Supervisor};
 use crate::api::Format;
-use crate::background::Engine;
+use crate::background::Backend;
 use crate::check::{self, CheckOptions, CheckReport, CheckStatus, Evidence, Obligation};
 use crate::syntax::{Source, one_line, smtlib};
 use crate::{Error, Options, Problem};
@@ -19,7 +19,7 @@ type Summary = (CheckStatus, String);
 
 struct Checker<'a> {
     supervisor: &'a Supervisor,
-    engine: Option<Engine>,
+    engine: Option<Backend>,
     export: Option<&'a Path>,
     exported: usize,
 }

@@ -37,7 +37,7 @@ pub use operator::Op;
 pub use ordering::{Comparison, OrderingKind, Precedence, PrecedenceScheme, TermOrdering, WeightScheme};
 pub use polynomial::{Monomial, Polynomial};
 pub use problem::{Problem, RecursiveFunction, Role, Statement};
-pub use signature::{Origin, Signature, SignatureMark, Symbol, SymbolKind};
+pub use signature::{Declaration, Origin, Signature, SignatureMark, Symbol, SymbolKind};
 pub use sort::{Cardinality, Sort, SortKind};
 pub use stack::{address_space_limit, stack_bytes};
 pub use term::{Bank, BankMark, Head, Term, Terms, VariableKind};

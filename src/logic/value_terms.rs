@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bank, Flags, Head, Op, Signature, Sort, SymbolKind, Term, Terms, Universe, Value, deep};
 
@@ -44,6 +44,49 @@ impl ValueTerms {
             }
         }
         converter
+    }
+
+    /// Domains with the elements that a solver's values hold, at least one, and `spare` more. The
+    /// converter that comes with them writes those values, in the solver's own numbering.
+    pub fn for_solver(
+        bank: &mut Bank,
+        values: &[(&Value, Sort)],
+        spare: usize,
+        mut element: impl FnMut(&mut Bank, Sort, usize) -> Term,
+    ) -> (BTreeMap<Sort, Vec<Term>>, ValueTerms) {
+        let (mut domains, mut writer) = (BTreeMap::<Sort, Vec<Term>>::new(), ValueTerms::default());
+        let mut pending: Vec<(&Value, Sort)> = values.iter().rev().copied().collect();
+        let mut seen = FxHashSet::default();
+        while let Some((value, sort)) = pending.pop() {
+            match value {
+                Value::Bool(_) | Value::Number(_) | Value::Irrational(_) => {}
+                _ if !seen.insert((value, sort)) => {}
+                Value::Element(_) => {
+                    let domain = domains.entry(sort).or_default();
+                    domain.push(element(bank, sort, domain.len()));
+                    writer.terms.insert((sort, value.clone()), domain[domain.len() - 1]);
+                }
+                Value::Constructed(place, fields) => {
+                    let constructor = bank.signature.constructors(sort).get(*place as usize);
+                    let sorts =
+                        constructor.into_iter().flat_map(|one| &*bank.signature[one.symbol].arguments);
+                    pending.extend(fields.iter().zip(sorts.copied()));
+                }
+                Value::Array(table) => {
+                    let Some(array) = bank.signature.array(sort) else { continue };
+                    pending.push((table.default_element(), array.element));
+                    let entries = table.entries().iter();
+                    pending
+                        .extend(entries.flat_map(|entry| [(entry.0, array.index), (entry.1, array.element)]));
+                }
+            }
+        }
+        for sort in bank.signature.sorts().filter(|sort| sort.is_free()) {
+            let domain = domains.entry(sort).or_default();
+            let size = (domain.len() + spare).max(1);
+            domain.extend((domain.len()..size).map(|place| element(bank, sort, place)));
+        }
+        (domains, writer)
     }
 
     pub fn universe<'a>(&'a self, signature: &'a Signature) -> Universe<'a> {

@@ -2,7 +2,7 @@
 //! core becomes the empty clause. Every engine ends its refutations here.
 
 use super::{Context, Stop};
-use crate::background::{Background, Effort, Reply, Undecided, Verdict};
+use crate::background::{Background, Effort, Limit, Reply, Undecided, Verdict};
 use crate::logic::{Bank, Clause, Literal, Premise, Rule, Term};
 
 /// Limits start small, so that the portfolio's other strategies get their turn.
@@ -64,7 +64,7 @@ impl GroundSolver {
     }
 
     /// Starts a check on the solver's thread.
-    pub fn submit(&mut self, bank: &Bank, assumed: &[Literal], limit: Effort) {
+    pub fn submit(&mut self, bank: &Bank, assumed: &[Literal], limit: impl Into<Limit>) {
         self.background.submit(bank, assumed, limit);
     }
 
@@ -80,7 +80,7 @@ impl GroundSolver {
         &mut self,
         context: &mut Context,
         assumed: &[Literal],
-        limit: Effort,
+        limit: impl Into<Limit>,
     ) -> Result<Reply, Stop> {
         self.submit(&context.bank, assumed, limit);
         let reply = self.verdict()?;

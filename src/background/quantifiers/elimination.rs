@@ -19,12 +19,12 @@ use crate::logic::{Bank, Number, Polynomial, Sort, Term};
 const MAX_GROWTH: isize = 12;
 
 #[derive(Clone)]
-pub struct Constraint {
+pub struct LinearAtom {
     pub polynomial: Polynomial,
     pub relation: Relation,
 }
 
-impl Constraint {
+impl LinearAtom {
     fn is_strict(&self) -> bool {
         self.relation == Relation::Negative
     }
@@ -34,7 +34,7 @@ impl Constraint {
     }
 
     /// With the unknown replaced by its value where `equation` is zero.
-    fn at_zero_of(mut self, equation: &Polynomial, unknown: Term) -> Constraint {
+    fn at_zero_of(mut self, equation: &Polynomial, unknown: Term) -> LinearAtom {
         if let (Some(own), Some(other)) =
             (self.polynomial.coefficient(unknown), equation.coefficient(unknown))
         {
@@ -51,7 +51,7 @@ fn inequality(is_strict: bool) -> Relation {
 
 #[derive(Default)]
 pub struct System {
-    pub constraints: Vec<Constraint>,
+    pub constraints: Vec<LinearAtom>,
     /// With their values, if there is a model. They occur only as monomials by themselves.
     pub unknowns: BTreeMap<Term, Number>,
     /// Literals without unknowns.
@@ -132,7 +132,7 @@ impl System {
     /// and moves what has no unknowns to the results.
     fn tidy(&mut self, normalizer: &mut Normalizer, bank: &mut Bank) {
         let mut parallel: FxHashMap<Polynomial, usize> = FxHashMap::default();
-        for Constraint { polynomial, relation } in std::mem::take(&mut self.constraints) {
+        for LinearAtom { polynomial, relation } in std::mem::take(&mut self.constraints) {
             normalizer.effort += 1;
             let content = self.unknowns_of(&polynomial).fold(Number::ZERO, |gcd, pair| gcd.gcd(pair.1));
             if content.is_zero() {
@@ -140,18 +140,18 @@ impl System {
                 continue;
             }
             let mut constraint =
-                Constraint { polynomial: polynomial.scaled(&(Number::ONE / content)), relation };
+                LinearAtom { polynomial: polynomial.scaled(&(Number::ONE / content)), relation };
             if matches!(relation, Relation::Negative | Relation::NotPositive) {
                 let is_whole = |(monomial, coefficient): (&[Term], &Number)| {
                     coefficient.is_integer() && monomial.iter().all(|&f| bank.sort(f) == Sort::INT)
                 };
                 if constraint.polynomial.monomials().all(is_whole) {
-                    constraint = Constraint {
+                    constraint = LinearAtom {
                         polynomial: self.rounded(bank, &constraint),
                         relation: Relation::NotPositive,
                     };
                 }
-                let tightness = |bound: &Constraint| (bound.polynomial.constant_part(), bound.is_strict());
+                let tightness = |bound: &LinearAtom| (bound.polynomial.constant_part(), bound.is_strict());
                 let direction =
                     shifted(constraint.polynomial.clone(), -constraint.polynomial.constant_part());
                 let place = *parallel.entry(direction).or_insert(self.constraints.len());
@@ -225,7 +225,7 @@ impl System {
     }
 
     /// For a bound on integers, an integer that is at most zero exactly if the bound holds.
-    fn rounded(&self, bank: &mut Bank, bound: &Constraint) -> Polynomial {
+    fn rounded(&self, bank: &mut Bank, bound: &LinearAtom) -> Polynomial {
         let (open, rest) = self.split(&bound.polynomial);
         open.plus(if bound.is_strict() {
             shifted(floor(bank, rest), Number::ONE)
@@ -241,17 +241,17 @@ impl System {
         if lower == 0 || upper == 0 {
             return Some((growth, 0));
         }
-        let all_on = |side: usize, test: &dyn Fn(&Constraint) -> bool| {
+        let all_on = |side: usize, test: &dyn Fn(&LinearAtom) -> bool| {
             bounds.sides[side].iter().all(|&place| test(&self.constraints[place]))
         };
         if bank.sort(unknown) != Sort::INT {
             // A range with an open end is empty or infinite, so disequations don't matter.
-            let is_open = (0..2).any(|side| all_on(side, &Constraint::is_strict));
+            let is_open = (0..2).any(|side| all_on(side, &LinearAtom::is_strict));
             return (bounds.disequations.is_empty() || is_open).then_some((growth, 0));
         }
         let unit_sides =
             (0..2).filter(|&side| all_on(side, &|bound| bound.coefficient(unknown).abs().is_one()));
-        let needs_no_floor = |bound: &Constraint| bound.polynomial.content().is_integer();
+        let needs_no_floor = |bound: &LinearAtom| bound.polynomial.content().is_integer();
         let side = unit_sides.min_by_key(|&side| !all_on(side, &needs_no_floor))?;
         bounds.disequations.is_empty().then_some((growth, side))
     }
@@ -266,7 +266,7 @@ impl System {
             };
             for opposite in bounds.sides[1 - side].iter().map(|&place| self.constraints[place].clone()) {
                 let relation = inequality(is_strict || opposite.is_strict());
-                combined.push(Constraint { relation, ..opposite.at_zero_of(&equation, unknown) });
+                combined.push(LinearAtom { relation, ..opposite.at_zero_of(&equation, unknown) });
             }
         }
         self.constraints.retain(|constraint| constraint.polynomial.coefficient(unknown).is_none());

@@ -33,7 +33,7 @@ const NOT_ARITHMETIC: Undecided = Undecided::Incomplete("a quantified formula is
 pub type NewSolver = fn(Interrupt) -> Box<dyn Solver>;
 
 /// A formula's truth value, with a cube that is true at the point and implies that value.
-pub enum Outcome {
+pub enum Decision {
     Holds(Term),
     Fails(Term),
 }
@@ -145,7 +145,7 @@ impl Game {
         formula: Term,
         point: &mut Valuation,
         generalize: bool,
-    ) -> Result<Outcome, Undecided> {
+    ) -> Result<Decision, Undecided> {
         let mut player = self.take_player(bank, formula)?;
         let evaluated = point.size();
         let outcome = crate::logic::deep(|| self.decide_with(bank, formula, &mut player, point, generalize));
@@ -232,19 +232,19 @@ impl Game {
         player: &mut Player,
         point: &mut Valuation,
         generalize: bool,
-    ) -> Result<Outcome, Undecided> {
+    ) -> Result<Decision, Undecided> {
         self.spend((player.wins.len() + player.losses.len()) as Effort / 16);
         if let Some(&cube) = player.losses.iter().rev().find(|&&cube| point.satisfies(bank, cube)) {
-            return Ok(Outcome::Fails(cube));
+            return Ok(Decision::Fails(cube));
         }
         if let Some(&cube) = player.wins.iter().rev().find(|&&cube| point.satisfies(bank, cube)) {
-            return Ok(Outcome::Holds(cube));
+            return Ok(Decision::Holds(cube));
         }
         let mut lost_point = player.lost_point.filter(|&cube| point.satisfies(bank, cube));
         let mut at_point = !generalize;
         loop {
             if let (Some(cube), true) = (lost_point, at_point) {
-                return Ok(Outcome::Fails(cube));
+                return Ok(Decision::Fails(cube));
             }
             let (pins, assumptions) = match at_point {
                 true => self.pins(bank, formula, point)?,
@@ -263,7 +263,7 @@ impl Game {
                     let cube = bank.and(&[&parts[..], &pins].concat());
                     if pins.is_empty() {
                         player.losses.push(cube);
-                        return Ok(Outcome::Fails(cube));
+                        return Ok(Decision::Fails(cube));
                     }
                     (player.lost_point, lost_point, at_point) = (Some(cube), Some(cube), !generalize);
                 }
@@ -271,7 +271,7 @@ impl Game {
                     player.wins.push(cube);
                     self.watch(bank, player, cube);
                     match point.truth(bank, cube) {
-                        Some(true) => return Ok(Outcome::Holds(cube)),
+                        Some(true) => return Ok(Decision::Holds(cube)),
                         // The win rests on a value for a zero divisor that the point does not share.
                         None | Some(false) if at_point => return Err(NON_LINEAR),
                         truth => at_point = lost_point.is_none() || truth.is_none() || !is_linear,
@@ -323,8 +323,8 @@ impl Game {
             let (mut reasons, mut is_refuted) = (support.literals, false);
             for (denied, proxy) in support.denials {
                 match self.decide(bank, denied, &mut model, true)? {
-                    Outcome::Fails(cube) => reasons.extend(model.implicant(bank, cube).ok_or(NON_LINEAR)?),
-                    Outcome::Holds(cube) => {
+                    Decision::Fails(cube) => reasons.extend(model.implicant(bank, cube).ok_or(NON_LINEAR)?),
+                    Decision::Holds(cube) => {
                         let lemma = bank.implies(cube, proxy);
                         self.tell(bank, player, lemma);
                         is_refuted = true;

@@ -9,7 +9,7 @@ use super::Eliminator;
 use super::abstraction::{Polarity, map_signed, open};
 use super::game::NewSolver;
 use super::refinement::originals;
-use crate::background::{Core, Effort, Interrupt, Solver, Value, Verdict};
+use crate::background::{Core, Effort, Interrupt, Limit, Solver, Value, Verdict};
 use crate::logic::{Bank, Flags, Literal, Op, Term, deep};
 
 /// What may be spent on one quantified formula: on shortcuts, and then on full elimination.
@@ -73,13 +73,17 @@ impl Solver for Preprocessing {
     }
 
     fn check(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Effort) -> Verdict {
+        self.check_within(bank, assumptions, limit.into())
+    }
+
+    fn check_within(&mut self, bank: &mut Bank, assumptions: &[Literal], limit: Limit) -> Verdict {
         let mut translated = assumptions.to_vec();
         for literal in &mut translated {
             let polarity = if literal.is_positive() { Polarity::Positive } else { Polarity::Negative };
             *literal = literal.with_atom(self.rewrite(bank, literal.atom(), polarity));
         }
         self.assumptions = translated.iter().copied().zip(assumptions.iter().copied()).collect();
-        self.inner.check(bank, &translated, limit)
+        self.inner.check_within(bank, &translated, limit)
     }
 
     fn value(&mut self, bank: &mut Bank, term: Term) -> Option<Value> {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Normalizer;
 use super::atoms::{Relation, signed, unsigned};
-use super::elimination::{Constraint, System};
+use super::elimination::{LinearAtom, System};
 use super::terms::{as_division, factor_sort, floor, negated, shifted, to_term};
 use super::valuation::Valuation;
 use crate::logic::{Bank, Number, Op, Polynomial, Sort, Term, deep};
@@ -149,7 +149,7 @@ impl<'a> Reader<'a> {
             relation = Relation::Negative;
         }
         let polynomial = self.linear(bank, &polynomial)?;
-        self.system.constraints.push(Constraint { polynomial, relation });
+        self.system.constraints.push(LinearAtom { polynomial, relation });
         Ok(())
     }
 
@@ -197,8 +197,8 @@ impl<'a> Reader<'a> {
             let exact = self.normalizer.polynomial(bank, args[0]).scaled(&(Number::ONE / divisor));
             let fraction = self.linear(bank, &exact)?.plus(negated(Polynomial::atom(factor)));
             self.system.constraints.extend([
-                Constraint { polynomial: negated(fraction.clone()), relation: Relation::NotPositive },
-                Constraint { polynomial: shifted(fraction, Number::MINUS_ONE), relation: Relation::Negative },
+                LinearAtom { polynomial: negated(fraction.clone()), relation: Relation::NotPositive },
+                LinearAtom { polynomial: shifted(fraction, Number::MINUS_ONE), relation: Relation::Negative },
             ]);
         }
         let value = self.model.as_mut().and_then(|model| model.number(bank, factor));

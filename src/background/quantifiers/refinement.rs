@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::abstraction::Abstraction;
-use super::game::{Game, NewSolver, Outcome};
+use super::game::{Decision, Game, NewSolver};
 use super::valuation::Valuation;
 use crate::background::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
 use crate::logic::{Bank, Flags, Literal, Term};
@@ -77,8 +77,8 @@ impl Refining {
                     self.game.inputs(bank, denied).unwrap_or(&[]),
                 );
                 match self.game.decide(bank, denied, &mut point, false) {
-                    Ok(Outcome::Fails(_)) => {}
-                    Ok(Outcome::Holds(cube)) => lemmas.push(bank.implies(cube, proxy)),
+                    Ok(Decision::Fails(_)) => {}
+                    Ok(Decision::Holds(cube)) => lemmas.push(bank.implies(cube, proxy)),
                     Err(incomplete @ Undecided::Incomplete(_)) => obstacle = Some(incomplete),
                     Err(stop) => return if lemmas.is_empty() { Err(stop) } else { Ok(lemmas) },
                 }

@@ -21,9 +21,22 @@ pub struct Style {
     pub has_functions: bool,
     /// Coefficients beyond 128 bits.
     pub has_huge_numbers: bool,
+    /// Datatypes and arrays, beside a little integer arithmetic.
+    pub has_structures: bool,
 }
 
 impl Style {
+    pub const STRUCTURES: Style = Style {
+        sorts: &[Sort::INT],
+        is_bounded: false,
+        quantifier_depth: 0,
+        has_rounding: false,
+        is_nonlinear: false,
+        has_functions: false,
+        has_huge_numbers: false,
+        has_structures: true,
+    };
+
     pub fn random(rng: &mut Rng, quantifier_depth: u32) -> Style {
         use Sort as S;
         let sorts: [&[Sort]; 7] =
@@ -37,6 +50,7 @@ impl Style {
             is_nonlinear: rng.u32(..40) == 0,
             has_functions: !is_bounded && quantifier_depth == 0 && rng.u32(..3) == 0,
             has_huge_numbers: rng.u32(..10) == 0,
+            has_structures: false,
         }
     }
 }
@@ -48,7 +62,9 @@ pub struct Generator {
     pub constants: Vec<Term>,
     /// The constants, and the variables bound around the place being filled.
     scope: Vec<Term>,
-    functions: Vec<Symbol>,
+    pub(super) functions: Vec<Symbol>,
+    /// The sorts whose terms are compared, in a run with datatypes and arrays.
+    pub(super) structure_sorts: Vec<Sort>,
 }
 
 impl Generator {
@@ -64,7 +80,19 @@ impl Generator {
         let functions =
             types.iter().filter(|_| style.has_functions).map(|&(from, to)| declare(&[from], to)).collect();
         let constants: Vec<Term> = symbols.iter().map(|&symbol| bank.apply(symbol, &[])).collect();
-        Generator { bank, rng, style, scope: constants.clone(), constants, functions }
+        let mut generator = Generator {
+            bank,
+            rng,
+            style,
+            scope: constants.clone(),
+            constants,
+            functions,
+            structure_sorts: Vec::new(),
+        };
+        if style.has_structures {
+            generator.declare_structures();
+        }
+        generator
     }
 
     /// Says that a quantity is bounded. Brute force knows this formula when it sees it.
@@ -83,7 +111,7 @@ impl Generator {
         bank.and(&parts)
     }
 
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub(super) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.rng.usize(..choices.len())]
     }
 
@@ -138,6 +166,9 @@ impl Generator {
     }
 
     pub fn atom(&mut self, depth: u32) -> Term {
+        if self.style.has_structures {
+            return self.structure_atom(depth);
+        }
         let sort = self.pick(self.style.sorts);
         let (op, sort, arity) = match self.rng.u32(..20) {
             0 => return self.term(Sort::BOOL, depth),

@@ -1,6 +1,6 @@
 //! Questions whose answers are known, put to every engine.
 
-use crate::background::{Config, Engine, Solver, Undecided, Verdict, eliminate, engines, solver};
+use crate::background::{Backend, Config, Solver, Undecided, Verdict, eliminate, engines, solver};
 use crate::logic::{Bank, Flags, Op, Term};
 use crate::syntax::tptp::problem;
 
@@ -20,7 +20,7 @@ fn ask(mut solver: Box<dyn Solver>, formula: &str) -> Verdict {
     solver.check(&mut bank, &[], LIMIT)
 }
 
-fn with(engine: Engine) -> Box<dyn Solver> {
+fn with(engine: Backend) -> Box<dyn Solver> {
     solver(&Config { engine, ..Config::default() })
 }
 
@@ -66,7 +66,7 @@ const RATIONALS: &[(&str, Verdict)] = &[
 
 #[test]
 fn every_engine_gives_the_known_verdicts() {
-    for engine in [Engine::Native, Engine::Auto, Engine::Z3, Engine::Compare] {
+    for engine in [Backend::Native, Backend::Auto, Backend::Z3, Backend::Compare] {
         for (formulas, expected) in [(SATISFIABLE, Verdict::Sat), (UNSATISFIABLE, Verdict::Unsat)] {
             formulas
                 .iter()
@@ -79,7 +79,7 @@ fn every_engine_gives_the_known_verdicts() {
 fn rationals_are_not_taken_for_reals() {
     for &(formula, expected) in RATIONALS {
         let bare = [engines::native(Default::default())].into_iter().chain(engines::z3(Default::default()));
-        for solver in bare.chain([with(Engine::Auto)]) {
+        for solver in bare.chain([with(Backend::Auto)]) {
             let verdict = ask(solver, formula);
             assert!(verdict == expected || matches!(verdict, Verdict::Unknown(_)), "{formula}: {verdict:?}");
         }
@@ -112,7 +112,7 @@ fn z3_loses_no_assertion_when_it_runs_out_of_effort() {
 #[test]
 fn a_quantifier_over_a_free_function_is_left_to_the_foreground() {
     let formula = "(! [X: $int]: $less(0, f(X))) & f(1) = 0";
-    for engine in [Engine::Native, Engine::Auto, Engine::Z3] {
+    for engine in [Backend::Native, Backend::Auto, Backend::Z3] {
         assert!(matches!(ask(with(engine), formula), Verdict::Unknown(Undecided::Incomplete(_))));
     }
     if let Some(z3) = engines::unrestricted_z3(&Config::default()) {
@@ -145,7 +145,7 @@ fn eliminations_have_the_known_results() {
         let result = eliminate(&mut bank, formulas[0], 10_000).expect(pair[0]);
         assert!(!bank.flags(result).any(Flags::VARIABLE), "{}", pair[0]);
         let differ = bank.op(Op::Distinct, &[result, formulas[1]]);
-        let mut solver = with(Engine::Native);
+        let mut solver = with(Backend::Native);
         solver.assert(&mut bank, differ);
         assert_eq!(solver.check(&mut bank, &[], LIMIT), Verdict::Unsat, "{}", pair[0]);
     }
@@ -159,4 +159,18 @@ fn what_has_no_linear_equivalent_is_not_eliminated() {
         let (mut bank, formulas) = read(&[formula]);
         assert_eq!(eliminate(&mut bank, formulas[0], 100_000), None, "{formula}");
     }
+}
+
+#[test]
+#[cfg(z3)]
+fn z3_gets_a_full_attempt_only_when_the_check_tries_harder() {
+    // The native engine guesses at once, and each quick attempt uses up some of Z3's allowance.
+    let config = Config { accepts_guesses: true, ..Config::default() };
+    let (mut bank, formulas) = read(&["$product(r, r) = 2.0"]);
+    let mut solver = solver(&config);
+    solver.assert(&mut bank, formulas[0]);
+    let guessed = (0..200).any(|_| matches!(solver.check(&mut bank, &[], LIMIT), Verdict::Unknown(_)));
+    assert!(guessed, "repeating a check must not make it try harder");
+    let limit = crate::background::Limit { effort: LIMIT, try_harder: true };
+    assert_eq!(solver.check_within(&mut bank, &[], limit), Verdict::Sat);
 }

@@ -4,5 +4,8 @@ mod brute_force;
 mod generator;
 mod growing;
 mod known;
+mod model_check;
 mod random;
+mod structures;
+mod theories;
 mod threads;

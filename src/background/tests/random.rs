@@ -1,15 +1,15 @@
 //! Random questions under random push and pop, against brute force and against Z3.
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
 
 use super::brute_force::{BruteForce, domain};
 use super::generator::{Generator, Style};
+use super::model_check::chosen_values;
 use crate::background::stack::Stack;
 use crate::background::{
-    Config, Effort, Engine, Interrupt, Solver, Value, Verdict, eliminate, engines, solver,
+    Backend, Config, Effort, Interrupt, Solver, Value, Verdict, eliminate, engines, solver,
 };
-use crate::logic::{Bank, Flags, Head, Literal, Op, Term};
+use crate::logic::{Bank, Flags, FreeVariables, Literal, Op, Origin, Term};
 use crate::syntax::tptp::show;
 
 const LIMIT: Effort = 30_000;
@@ -19,6 +19,8 @@ const TRIES: u32 = 2_000;
 struct Counts {
     queries: u64,
     quantified: u64,
+    /// Those with datatypes or arrays.
+    structured: u64,
     sat: u64,
     unsat: u64,
     unknown: u64,
@@ -27,6 +29,13 @@ struct Counts {
     z3: u64,
     eliminations: u64,
     disagreements: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Family {
+    Ground,
+    Quantified,
+    Structures,
 }
 
 struct Run<'a> {
@@ -40,9 +49,9 @@ struct Run<'a> {
     counts: &'a mut Counts,
 }
 
-type Outcome = Result<(), String>;
+type Checked = Result<(), String>;
 
-fn require(condition: bool, complaint: impl FnOnce() -> String) -> Outcome {
+fn require(condition: bool, complaint: impl FnOnce() -> String) -> Checked {
     if condition { Ok(()) } else { Err(complaint()) }
 }
 
@@ -59,10 +68,14 @@ fn solve_apart(solver: &mut dyn Solver, bank: &mut Bank, formulas: &[Term]) -> V
 }
 
 impl Run<'_> {
-    fn new(seed: u64, quantifier_depth: u32, counts: &mut Counts) -> Run<'_> {
+    fn new(seed: u64, family: Family, counts: &mut Counts) -> Run<'_> {
         let mut rng = Rng::with_seed(seed);
-        let style = Style::random(&mut rng, quantifier_depth);
-        let whole = || solver(&Config { engine: Engine::Native, ..Config::default() });
+        let style = match family {
+            Family::Ground => Style::random(&mut rng, 0),
+            Family::Quantified => Style::random(&mut rng, 1 + seed as u32 % 3),
+            Family::Structures => Style::STRUCTURES,
+        };
+        let whole = || solver(&Config { engine: Backend::Native, ..Config::default() });
         // Without the preprocessing in front, the game gets the easy quantifiers too.
         let native = if rng.bool() { whole() } else { engines::native(Interrupt::default()) };
         let solvers = [native].into_iter().chain(engines::z3(Interrupt::default())).collect();
@@ -116,17 +129,28 @@ impl Run<'_> {
             let outcome = self.query(&formulas, &assumptions);
             self.report(outcome, &formulas);
             is_refuted = self.counts.unsat > unsat_before;
-            if self.generator.bank.flags(formula).any(Flags::QUANTIFIER) {
+            if self.generator.bank.flags(formula).any(Flags::QUANTIFIER)
+                && !self.generator.style.has_structures
+            {
                 let outcome = self.elimination(formula);
                 self.report(outcome, &[formula]);
             }
         }
     }
 
-    fn report(&mut self, outcome: Outcome, formulas: &[Term]) {
+    fn report(&mut self, outcome: Checked, formulas: &[Term]) {
         if let Err(complaint) = outcome {
             self.counts.disagreements += 1;
             println!("seed {}: {complaint}", self.seed);
+            let signature = &self.generator.bank.signature;
+            for declaration in signature.symbols().map(|symbol| &signature[symbol]) {
+                if self.generator.style.has_structures && declaration.origin == Origin::Input {
+                    println!(
+                        "  % {}: {:?} > {:?}",
+                        declaration.name, declaration.arguments, declaration.result
+                    );
+                }
+            }
             formulas.iter().for_each(|&formula| println!("  {}", show(&self.generator.bank, formula)));
         }
     }
@@ -140,9 +164,10 @@ impl Run<'_> {
         }
     }
 
-    fn query(&mut self, formulas: &[Term], assumptions: &[Literal]) -> Outcome {
+    fn query(&mut self, formulas: &[Term], assumptions: &[Literal]) -> Checked {
         self.counts.queries += 1;
         self.counts.quantified += u64::from(self.generator.style.quantifier_depth > 0);
+        self.counts.structured += u64::from(self.generator.style.has_structures);
         let is_bounded = self.generator.style.is_bounded;
         let expected = is_bounded
             .then(|| self.brute_force(Vec::new()).find(&self.generator.constants, formulas, true))
@@ -180,34 +205,27 @@ impl Run<'_> {
     }
 
     /// Every ground subterm has a value, operators and functions respect them, and no formula is false.
-    fn model(&mut self, engine: usize, formulas: &[Term]) -> Outcome {
+    fn model(&mut self, engine: usize, formulas: &[Term]) -> Checked {
         let (bank, solver) = (&mut self.generator.bank, &mut self.solvers[engine]);
-        let mut terms = Vec::new();
+        let (mut terms, mut free) = (Vec::new(), FreeVariables::default());
         bank.walk(formulas.iter().copied(), |term| {
-            terms.extend(bank.is_ground(term).then_some(term));
+            let is_closed =
+                free.of(bank, term).iter().all(|variable| self.generator.constants.contains(variable));
+            terms.extend((is_closed && !bank.flags(term).any(Flags::QUANTIFIER)).then_some(term));
             true
         });
-        let values: Option<FxHashMap<Term, Value>> =
-            terms.iter().map(|&term| Some((term, solver.value(bank, term)?))).collect();
-        let values = values.ok_or("a term has no value")?;
-        let (mut tables, mut known) = (FxHashMap::default(), Vec::new());
-        for term in terms.into_iter().filter(|&term| bank.value(term).is_none()) {
-            let (value, args) =
-                (&values[&term], bank.args(term).iter().map(|arg| values[arg].clone()).collect::<Vec<_>>());
-            let computed = if let Head::Op(op) = bank.head(term) { op.evaluate(&args) } else { None };
-            let expected = computed.unwrap_or_else(|| {
-                known.push((term, value.clone()));
-                let sort = bank.args(term).first().map(|&arg| bank.sort(arg));
-                tables.entry((bank.head(term), sort, args)).or_insert(value.clone()).clone()
-            });
-            require(*value == expected, || format!("{} is {value:?}, not {expected:?}", show(bank, term)))?;
-        }
+        let value = |&term: &Term| match solver.value(bank, term) {
+            Some(value) => Ok((term, value)),
+            None => Err(format!("{} has no value", show(bank, term))),
+        };
+        let values = terms.iter().map(value).collect::<Result<Vec<_>, _>>()?;
+        let known = chosen_values(bank, &values)?;
         let mut oracle = self.brute_force(known);
         let holds = formulas.iter().all(|&formula| oracle.truth(formula) != Some(false));
         require(holds, || format!("a formula is false in {:?}", oracle.known))
     }
 
-    fn core(&mut self, engine: usize, assumptions: &[Literal]) -> Outcome {
+    fn core(&mut self, engine: usize, assumptions: &[Literal]) -> Checked {
         let bank = &mut self.generator.bank;
         let failed = self.solvers[engine].failed_assumptions();
         let core = self.solvers[engine].core(bank, LIMIT);
@@ -227,7 +245,7 @@ impl Run<'_> {
     }
 
     /// The result agrees with the formula at random points, and no solver tells the two apart.
-    fn elimination(&mut self, formula: Term) -> Outcome {
+    fn elimination(&mut self, formula: Term) -> Checked {
         let Generator { bank, rng, constants, .. } = &mut self.generator;
         let Some(result) = eliminate(bank, formula, LIMIT) else { return Ok(()) };
         self.counts.eliminations += 1;
@@ -252,36 +270,46 @@ impl Run<'_> {
     }
 }
 
-fn run_seed(seed: u64, is_quantified: bool, counts: &mut Counts) {
-    let (depth, queries) = if is_quantified { (1 + seed as u32 % 3, 4) } else { (0, 100) };
-    Run::new(seed, depth, counts).ask(queries);
+fn run_seed(seed: u64, family: Family, counts: &mut Counts) {
+    Run::new(seed, family, counts).ask(match family {
+        Family::Ground => 100,
+        Family::Quantified => 4,
+        Family::Structures => 40,
+    });
 }
 
-fn expect_agreement(seeds: u64, is_quantified: bool) -> Counts {
+fn expect_agreement(seeds: u64, family: Family) -> Counts {
     let mut counts = Counts::default();
-    (0..seeds).for_each(|seed| run_seed(seed, is_quantified, &mut counts));
+    (0..seeds).for_each(|seed| run_seed(seed, family, &mut counts));
     assert_eq!(counts.disagreements, 0);
     let enough = counts.queries / 8;
-    assert!(counts.sat > enough && counts.unsat > enough && counts.brute_force > enough, "{counts:?}");
+    assert!(counts.sat > enough && counts.unsat > enough, "{counts:?}");
+    assert!(counts.brute_force > enough || family == Family::Structures, "{counts:?}");
     assert!(counts.unknown < enough && (counts.z3 > enough || !cfg!(z3)), "{counts:?}");
     counts
 }
 
 #[test]
 fn ground_questions_are_answered_as_by_brute_force_and_z3() {
-    expect_agreement(6, false);
+    expect_agreement(6, Family::Ground);
+}
+
+#[test]
+#[ignore = "the native engine does not decide these yet"]
+fn questions_about_datatypes_and_arrays_have_true_models_and_z3_s_verdicts() {
+    expect_agreement(12, Family::Structures);
 }
 
 #[test]
 fn quantified_questions_are_answered_as_by_brute_force_and_z3() {
-    let counts = expect_agreement(8, true);
+    let counts = expect_agreement(8, Family::Quantified);
     assert!(counts.eliminations > counts.queries / 2, "{counts:?}");
 }
 
 #[test]
 fn the_questions_that_crash_z3_s_qe_tactic_are_answered() {
     let mut counts = Counts::default();
-    run_seed(980_000, true, &mut counts);
+    run_seed(980_000, Family::Quantified, &mut counts);
     assert_eq!((counts.queries, counts.disagreements), (4, 0));
 }
 
@@ -293,12 +321,28 @@ fn at_length() {
         (setting("QUERIES").unwrap_or(10_000), setting("QUANTIFIED_PERCENT").unwrap_or(1));
     let (mut counts, mut seed) = (Counts::default(), setting("SEED").unwrap_or(0));
     while counts.queries < wanted {
-        run_seed(seed, counts.quantified * 100 < (counts.queries + 1) * percent, &mut counts);
+        let family = match (counts.queries + 1, setting("STRUCTURES_PERCENT").unwrap_or(30)) {
+            (total, _) if counts.quantified * 100 < total * percent => Family::Quantified,
+            (total, share) if counts.structured * 100 < total * share => Family::Structures,
+            _ => Family::Ground,
+        };
+        run_seed(seed, family, &mut counts);
         seed += 1;
     }
-    let Counts { queries, quantified, sat, unsat, unknown, brute_force, z3, eliminations, disagreements } =
-        counts;
+    let Counts {
+        queries,
+        quantified,
+        structured,
+        sat,
+        unsat,
+        unknown,
+        brute_force,
+        z3,
+        eliminations,
+        disagreements,
+    } = counts;
     println!("queries {queries} ({quantified} quantified), disagreements {disagreements}");
+    println!("structured {structured}");
     println!("native: sat {sat}, unsat {unsat}, unknown {unknown}; eliminations {eliminations}");
     println!("confirmed by brute force {brute_force}, by Z3 {z3}");
     assert_eq!(disagreements, 0);

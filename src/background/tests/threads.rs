@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex};
 use super::known::read;
 use crate::background::compare::Comparing;
 use crate::background::{
-    Background, Config, Core, Effort, Engine, Query, Solver, Value, Verdict, WorkerError, engines,
+    Backend, Background, Config, Core, Effort, Query, Solver, Value, Verdict, WorkerError, engines,
 };
 use crate::logic::{Bank, Literal, Op, Origin, Sort, Term, VariableKind};
 use crate::syntax::tptp::show;
 
 const LIMIT: Effort = 1_000_000;
-const ENGINES: &[Engine] = if cfg!(z3) { &[Engine::Native, Engine::Z3] } else { &[Engine::Native] };
+const ENGINES: &[Backend] = if cfg!(z3) { &[Backend::Native, Backend::Z3] } else { &[Backend::Native] };
 
 #[test]
 fn values_cores_and_scopes_are_in_the_foregrounds_terms() {
@@ -83,6 +83,34 @@ fn an_interrupt_ends_a_check_that_has_no_limit() {
         assert_eq!(solver.check(&mut bank, &[], Effort::MAX).name(), "unknown");
         assert!(matches!(Background::new(&config).check(&bank, &[], LIMIT), Err(WorkerError::Interrupted)));
     }
+}
+
+#[test]
+#[cfg(z3)]
+#[allow(unsafe_code, reason = "only libc can tell which handler a signal has")]
+fn z3_leaves_the_handler_of_sigint_alone() {
+    let handler = || {
+        // SAFETY: all zeros is a valid `sigaction`, and with a null action the call only reads.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(libc::SIGINT, std::ptr::null(), &mut action);
+            action.sa_sigaction
+        }
+    };
+    let before = handler();
+    // This goes to the incremental solver and to Z3's tactics.
+    let checking = std::thread::spawn(|| {
+        let cubes = "$sum($product(a, $product(a, a)), $product(b, $product(b, b))) = 1000003";
+        let (mut bank, formulas) = read(&[cubes]);
+        let mut z3 = engines::z3(Default::default()).unwrap();
+        z3.assert(&mut bank, formulas[0]);
+        z3.check(&mut bank, &[], 60_000)
+    });
+    while !checking.is_finished() {
+        assert_eq!(handler(), before);
+        std::thread::yield_now();
+    }
+    assert_ne!(checking.join().unwrap(), Verdict::Sat);
 }
 
 /// An engine that gives whatever verdict its function returns.

@@ -5,12 +5,13 @@
 //! that would change its meaning, or that Z3 may not see, is replaced by a fresh proposition.
 
 use rustc_hash::FxHashMap;
+use z3::FuncDecl;
 use z3::ast::{Ast, Bool, Dynamic, Int, Real};
-use z3::{FuncDecl, Symbol as Name};
 
+use super::theories::{Theories, holds_rationals, number_sort};
 use crate::logic::{Bank, Flags, Head, Number, Op, Sort, Symbol, Term, deep};
 
-const SORTED: &str = "terms are well sorted";
+pub const SORTED: &str = "terms are well sorted";
 
 /// Which quantified formulas Z3 is shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,6 +50,7 @@ impl std::ops::BitOr for Traits {
 }
 
 pub struct Encoder {
+    pub theories: Theories,
     quantifiers: Quantifiers,
     encoded: FxHashMap<Term, (Dynamic, Traits)>,
     symbols: FxHashMap<Symbol, FuncDecl>,
@@ -59,6 +61,7 @@ pub struct Encoder {
 impl Encoder {
     pub fn new(quantifiers: Quantifiers) -> Encoder {
         Encoder {
+            theories: Theories::default(),
             quantifiers,
             encoded: FxHashMap::default(),
             symbols: FxHashMap::default(),
@@ -93,20 +96,40 @@ impl Encoder {
             traits = traits | inner;
         }
         let expression = match bank.head(term) {
-            Head::Variable(..) => Dynamic::new_const(format!("x{}", term.index()), &sort_of(sort)),
+            Head::Variable(..) => {
+                Dynamic::new_const(format!("x{}", term.index()), &self.theories.sort(&bank.signature, sort))
+            }
             Head::Numeral(_) => numeral(bank.value(term).expect("a numeral has a value"), sort),
-            Head::Symbol(symbol) => self.symbol(bank, symbol).apply(&erased(&args)),
+            Head::Symbol(symbol) => match self.theories.apply(&bank.signature, symbol, &args) {
+                Some(expression) => expression,
+                None => self.symbol(bank, symbol).apply(&erased(&args)),
+            },
             Head::Op(op) if op.is_quantifier() => self.quantified(bank, term, &args, &mut traits).into(),
             Head::Op(op) if op.is_arithmetic() => self.arithmetic(bank, term, op, &args, &mut traits),
+            Head::Op(Op::Annotated) => args[0].clone(),
+            Head::Op(Op::Lambda) => {
+                let is_forbidden = self.quantifiers == Quantifiers::PureArithmetic;
+                if is_forbidden || traits.is_weakened || holds_rationals(&bank.signature, sort) {
+                    traits.is_weakened = true;
+                    Dynamic::new_const(
+                        format!("q{}", term.index()),
+                        &self.theories.sort(&bank.signature, sort),
+                    )
+                } else {
+                    z3::ast::lambda_const(&[&args[0]], &args[1]).into()
+                }
+            }
             Head::Op(op) => connective(op, &args),
         };
         self.encoded.insert(term, (expression.clone(), traits));
         (expression, traits)
     }
 
+    /// The function for a free symbol.
     pub fn symbol(&mut self, bank: &Bank, symbol: Symbol) -> &FuncDecl {
         self.symbols.entry(symbol).or_insert_with(|| {
             let declaration = &bank.signature[symbol];
+            let mut sort_of = |sort| self.theories.sort(&bank.signature, sort);
             let domain: Vec<z3::Sort> = declaration.arguments.iter().map(|&sort| sort_of(sort)).collect();
             let domain: Vec<&z3::Sort> = domain.iter().collect();
             FuncDecl::new(format!("f{}", symbol.index()), &domain, &sort_of(declaration.result))
@@ -117,7 +140,8 @@ impl Encoder {
     fn quantified(&self, bank: &Bank, formula: Term, args: &[Dynamic], traits: &mut Traits) -> Bool {
         let (quantifier, variables, _) = bank.as_quantified(formula).expect("the top is a quantifier");
         let flags = bank.flags(formula);
-        traits.binds_rational |= variables.iter().any(|&variable| bank.sort(variable) == Sort::RAT);
+        traits.binds_rational |=
+            variables.iter().any(|&variable| holds_rationals(&bank.signature, bank.sort(variable)));
         let is_forbidden = self.quantifiers == Quantifiers::PureArithmetic && flags.any(Flags::FOREGROUND);
         let tells_apart = traits.embeds_rational
             || traits.tests_rationality
@@ -142,12 +166,12 @@ impl Encoder {
     ) -> Dynamic {
         let (first, sort) = (bank.args(term)[0], bank.sort(bank.args(term)[0]));
         if op.is_division() {
-            let divisor = bank.value(bank.args(term)[1]);
-            if divisor.is_some_and(|divisor| !divisor.is_zero()) {
+            let divisor = bank.args(term)[1];
+            if !bank.may_be_zero(divisor) {
                 return division(op, &args[0], &args[1]);
             }
             let by_zero = self.unspecified(op, sort, bank.sort(term), &args[0]);
-            if divisor.is_some() {
+            if bank.value(divisor).is_some() {
                 return by_zero;
             }
             return args[1].eq(numeral(&Number::ZERO, sort)).ite(&by_zero, &division(op, &args[0], &args[1]));
@@ -175,7 +199,7 @@ impl Encoder {
 
     fn unspecified(&mut self, op: Op, sort: Sort, result: Sort, argument: &Dynamic) -> Dynamic {
         let declare =
-            || FuncDecl::new(format!("{op:?}{}", sort.index()), &[&sort_of(sort)], &sort_of(result));
+            || FuncDecl::new(format!("{op:?}{}", sort.index()), &[&number_sort(sort)], &number_sort(result));
         self.unspecified.entry((op, sort)).or_insert_with(declare).apply(&[argument])
     }
 }
@@ -195,20 +219,11 @@ fn is_plainly_rational(bank: &Bank, term: Term) -> bool {
     is_rational
 }
 
-fn sort_of(sort: Sort) -> z3::Sort {
-    match sort {
-        Sort::BOOL => z3::Sort::bool(),
-        Sort::INT => z3::Sort::int(),
-        Sort::RAT | Sort::REAL => z3::Sort::real(),
-        _ => z3::Sort::uninterpreted(Name::String(format!("s{}", sort.index()))),
-    }
-}
-
-fn erased(args: &[Dynamic]) -> Vec<&dyn Ast> {
+pub fn erased(args: &[Dynamic]) -> Vec<&dyn Ast> {
     args.iter().map(|arg| arg as &dyn Ast).collect()
 }
 
-fn boolean(expression: &Dynamic) -> Bool {
+pub fn boolean(expression: &Dynamic) -> Bool {
     expression.as_bool().expect(SORTED)
 }
 

@@ -3,24 +3,25 @@
 //! One incremental solver takes the ground questions. That mode is weak on quantifiers and
 //! non-linear terms, so those also go to Z3's special procedures, each time from the start.
 
+mod cursor;
 mod encode;
-mod follower;
 mod session;
+mod theories;
 mod values;
 
 use rustc_hash::FxHashSet;
 use z3::Tactic;
 use z3::ast::Bool;
 
+use cursor::{StackChange, StackCursor};
 pub use encode::Quantifiers;
 use encode::{Encoder, Traits};
-use follower::{Follower, Step};
-use session::Session;
+use session::{Session, leaving_signals_alone};
 use values::Values;
 
 use super::stack::Stack;
 use super::{Core, Effort, Interrupt, Solver, Undecided, Value, Verdict};
-use crate::logic::{Bank, Flags, FreeVariables, Literal, Op, Sort, Term};
+use crate::logic::{Bank, Flags, FreeVariables, Literal, Op, Sort, SymbolKind, Term};
 
 /// The effort of making a context and its first solver, and that of setting up a pipeline.
 const START: Effort = 10_000;
@@ -68,10 +69,13 @@ struct Started {
     incremental: z3::Solver,
     /// Whether it was cut short. Z3 4.8.12 may then have lost assertions, and say `sat` without them.
     is_spoiled: bool,
-    follower: Follower,
+    cursor: StackCursor,
     /// Each assertion's expression, with the traits of it and all before it.
     asserted: Vec<(Bool, Traits)>,
-    scopes: Vec<usize>,
+    /// How many of the theories' lemmas the incremental solver has.
+    lemma_count: usize,
+    /// The numbers of assertions and of lemmas before each scope.
+    scopes: Vec<(usize, usize)>,
     /// The last check's assumptions; after `Unsat`, those that it needed.
     assumed: Vec<(Literal, Bool)>,
     /// The procedure that gave the last verdict.
@@ -94,8 +98,9 @@ impl Started {
             encoder: Encoder::new(quantifiers),
             incremental: incremental_solver(),
             is_spoiled: false,
-            follower: Follower::default(),
+            cursor: StackCursor::default(),
             asserted: Vec::new(),
+            lemma_count: 0,
             scopes: Vec::new(),
             assumed: Vec::new(),
             pipeline: INCREMENTAL,
@@ -110,25 +115,28 @@ impl Started {
 
     fn catch_up(&mut self, bank: &Bank, stack: &Stack) {
         if std::mem::take(&mut self.is_spoiled) {
-            (self.incremental, self.follower) = (incremental_solver(), Follower::default());
+            (self.incremental, self.cursor) = (incremental_solver(), StackCursor::default());
             self.asserted.clear();
             self.scopes.clear();
+            self.lemma_count = 0;
         }
         while !self.session.is_interrupted()
-            && let Some(step) = self.follower.next(stack)
+            && let Some(step) = self.cursor.next(stack)
         {
             match step {
-                Step::Assert(formula) => {
+                StackChange::Assert(formula) => {
                     let (expression, traits) = self.encoder.formula(bank, formula);
                     self.incremental.assert(&expression);
                     self.asserted.push((expression, self.traits() | traits));
                 }
-                Step::Push => {
-                    self.scopes.push(self.asserted.len());
+                StackChange::Push => {
+                    self.scopes.push((self.asserted.len(), self.lemma_count));
                     self.incremental.push();
                 }
-                Step::Pop => {
-                    self.asserted.truncate(self.scopes.pop().unwrap_or(0));
+                StackChange::Pop => {
+                    let (assertions, lemmas) = self.scopes.pop().unwrap_or_default();
+                    self.asserted.truncate(assertions);
+                    self.lemma_count = lemmas;
                     self.incremental.pop(1);
                 }
             }
@@ -171,8 +179,20 @@ impl Started {
     }
 
     fn solve_incrementally(&mut self, limit: Effort) -> Verdict {
-        let assumptions: Vec<Bool> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
-        let verdict = self.session.check(&self.incremental, &assumptions, limit, self.may_stall());
+        let lemmas = self.encoder.theories.lemmas();
+        lemmas[self.lemma_count..].iter().for_each(|lemma| self.incremental.assert(lemma));
+        self.lemma_count = lemmas.len();
+        let mut assumptions: Vec<Bool> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
+        let large_indices = self.encoder.theories.large_indices().filter(|_| self.flags.any(Flags::ARRAY));
+        assumptions.extend(large_indices.cloned());
+        let may_stall = self.may_stall();
+        let mut verdict = self.session.check(&self.incremental, &assumptions, limit, may_stall);
+        if let Some(assumed) = large_indices.filter(|_| verdict == Verdict::Unsat)
+            && self.incremental.get_unsat_core().contains(assumed)
+        {
+            assumptions.pop();
+            verdict = self.session.check(&self.incremental, &assumptions, limit, may_stall);
+        }
         self.is_spoiled =
             matches!(verdict, Verdict::Unknown(Undecided::OutOfEffort | Undecided::Interrupted));
         if verdict == Verdict::Unsat && !assumptions.is_empty() {
@@ -185,7 +205,8 @@ impl Started {
     /// Puts the chosen assertions and the assumptions through the current pipeline.
     fn solve_afresh(&mut self, assertions: &[usize], limit: Effort) -> Verdict {
         let tactics = self.pipeline.iter().map(|name| Tactic::new(name));
-        let solver = tactics.fold(Tactic::create_skip(), |first, second| first.and_then(&second)).solver();
+        let tactic = tactics.fold(Tactic::create_skip(), |first, second| first.and_then(&second));
+        let solver = leaving_signals_alone(tactic.solver());
         assertions.iter().for_each(|&place| solver.assert(&self.asserted[place].0));
         self.assumed.iter().for_each(|pair| solver.assert(&pair.1));
         self.session.effort += PIPELINE_START + assertions.len() as Effort;
@@ -210,7 +231,6 @@ impl Started {
         let (values, encoder) = self.values();
         let mut free = FreeVariables::default();
         let constants = free.of_all(bank, literals.iter().map(|literal| literal.atom()));
-        let is_plain = |term: Term| !bank.flags(term).any(Flags::QUANTIFIER);
         bank.walk(literals.iter().map(|literal| literal.atom()), |term| {
             let is_test = matches!(bank.top_op(term), Some(Op::IsRat | Op::ToRat));
             let is_rational = bank.sort(term) == Sort::RAT;
@@ -219,7 +239,7 @@ impl Started {
             {
                 let value = values.of(bank, encoder, term);
                 holds &= !is_rational || matches!(value, Some(Value::Number(_)));
-                holds &= !is_test || value == values.ask_z3(&encoder.term(bank, term).0);
+                holds &= !is_test || value == values.ask_z3(bank, encoder, term);
             } else if is_rational {
                 // Under a quantifier, not all the values of a free function can be inspected.
                 let may_divide_by_zero =
@@ -228,11 +248,44 @@ impl Started {
             }
             holds
         });
-        let mut plain = literals.iter().filter(|literal| is_plain(literal.atom()));
-        holds
-            && plain.all(|literal| {
-                values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive()))
-            })
+        holds && self.satisfies_ground(bank, literals)
+    }
+
+    /// Whether Z3's model of datatypes and arrays is one in our sense. Some of them reach Z3
+    /// weakened, and 4.8.12 can give models of arrays that are wrong.
+    fn confirm_theories(&mut self, bank: &Bank, literals: &[Literal]) -> bool {
+        self.session.effort += self.encoder.size() as Effort / 4;
+        let (values, encoder) = self.values();
+        let mut holds = true;
+        let has = |term: Term, flags: Flags| bank.flags(term).any(flags);
+        let theories = Flags::DATATYPE | Flags::ARRAY;
+        bank.walk(literals.iter().map(|literal| literal.atom()), |term| {
+            if has(term, Flags::QUANTIFIER) && has(term, theories) {
+                holds &= bank.as_binder(term).is_none();
+                for &arg in bank.args(term).iter().filter(|&&arg| !has(arg, Flags::QUANTIFIER)) {
+                    let value = values.of(bank, encoder, arg);
+                    holds &= value.is_some() && value == values.ask_z3(bank, encoder, arg);
+                }
+            } else if bank.top_kind(term) == Some(SymbolKind::Difference) {
+                let terms = [bank.args(term)[0], bank.args(term)[1], term];
+                holds &= match terms.map(|term| values.of(bank, encoder, term)) {
+                    [Some(Value::Array(a)), Some(Value::Array(b)), Some(index)] => {
+                        a == b || a.select(&index) != b.select(&index)
+                    }
+                    _ => false,
+                };
+            }
+            holds && has(term, theories)
+        });
+        holds && self.satisfies_ground(bank, literals)
+    }
+
+    fn satisfies_ground(&mut self, bank: &Bank, literals: &[Literal]) -> bool {
+        let (values, encoder) = self.values();
+        let mut ground = literals.iter().filter(|literal| !bank.flags(literal.atom()).any(Flags::QUANTIFIER));
+        ground.all(|literal| {
+            values.of(bank, encoder, literal.atom()) == Some(Value::Bool(literal.is_positive()))
+        })
     }
 
     /// Solves again with a selector on each assertion. Ordinary checks are faster without them.
@@ -245,6 +298,7 @@ impl Started {
             .zip(&self.asserted)
             .for_each(|(selector, pair)| solver.assert(selector.implies(&pair.0)));
         self.assumed.iter().for_each(|pair| solver.assert(&pair.1));
+        self.encoder.theories.lemmas().iter().for_each(|lemma| solver.assert(lemma));
         (self.session.check(&solver, &selectors, limit, self.may_stall()) == Verdict::Unsat).then(|| {
             let core: FxHashSet<Bool> = solver.get_unsat_core().into_iter().collect();
             (0..selectors.len()).filter(|&place| core.contains(&selectors[place])).collect()
@@ -273,7 +327,7 @@ impl Started {
 
 /// A scope makes Z3 use its incremental core from the first check, with no preprocessing tactic.
 fn incremental_solver() -> z3::Solver {
-    let solver = z3::Solver::new();
+    let solver = leaving_signals_alone(z3::Solver::new());
     solver.push();
     solver
 }
@@ -304,11 +358,19 @@ impl Solver for Z3 {
         if verdict == Verdict::Sat && traits.is_weakened {
             return Verdict::Unknown(Undecided::Incomplete("a quantified formula is beyond Z3's arithmetic"));
         }
-        if verdict == Verdict::Sat && (z3.flags.any(Flags::NONLINEAR) || traits.tests_rationality) {
+        let literals = || -> Vec<Literal> {
             let asserted = self.stack.formulas().iter().map(|&formula| Literal::new(formula, true));
-            if !z3.confirm(bank, &asserted.chain(assumptions.iter().copied()).collect::<Vec<_>>(), traits) {
-                return Verdict::Unknown(Undecided::Incomplete("Z3's model confuses rationals and reals"));
-            }
+            asserted.chain(assumptions.iter().copied()).collect()
+        };
+        let has_theories = z3.flags.any(Flags::DATATYPE | Flags::ARRAY);
+        if verdict == Verdict::Sat && has_theories && !z3.confirm_theories(bank, &literals()) {
+            return Verdict::Unknown(Undecided::Incomplete(
+                "Z3's model of a datatype or an array is wrong or unreadable",
+            ));
+        }
+        let may_be_irrational = z3.flags.any(Flags::NONLINEAR) || traits.tests_rationality;
+        if verdict == Verdict::Sat && may_be_irrational && !z3.confirm(bank, &literals(), traits) {
+            return Verdict::Unknown(Undecided::Incomplete("Z3's model confuses rationals and reals"));
         }
         verdict
     }

@@ -74,7 +74,7 @@ impl Session {
         let result = self.interruptibly(|| solver.check_assumptions(assumptions));
         if self.is_interrupted() {
             // An interruption that came too late would stay with the context, until a check clears it.
-            z3::Solver::new().check();
+            leaving_signals_alone(z3::Solver::new()).check();
             return Verdict::Unknown(Undecided::Interrupted);
         }
         let counted = resources(solver).unwrap_or(self.resources_counted);
@@ -116,6 +116,15 @@ impl Session {
         *self.running.lock().unwrap_or_else(PoisonError::into_inner) = Some(handle);
         check()
     }
+}
+
+/// During a check Z3 would put its own handler of SIGINT in place of the program's, and Ctrl-C would
+/// end that check alone. The parameter has no effect on the context, so each solver needs it.
+pub fn leaving_signals_alone(solver: z3::Solver) -> z3::Solver {
+    let mut parameters = z3::Params::new();
+    parameters.set_bool("ctrl_c", false);
+    solver.set_params(&parameters);
+    solver
 }
 
 fn resources(solver: &z3::Solver) -> Option<u64> {

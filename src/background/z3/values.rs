@@ -3,14 +3,16 @@
 //! Z3 evaluates each term afresh and scans a function's whole table for every application, which is
 //! quadratic over a large query. So tables are read once, and terms are evaluated here from the leaves.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use z3::ast::{Algebraic, Ast, Dynamic};
-use z3::{AstKind, SortKind};
+use z3::{AstKind, DeclKind};
 
 use super::encode::Encoder;
 use crate::background::Value;
-use crate::logic::{Bank, Flags, Head, Number, Symbol, Term, deep};
+use crate::logic::{Bank, Flags, Head, Number, Sort, SortKind, Symbol, Term, Universe, deep};
 
 type Arguments = SmallVec<[Value; 2]>;
 
@@ -26,6 +28,8 @@ pub struct Values {
     tables: FxHashMap<Symbol, Table>,
     elements: FxHashMap<Dynamic, u32>,
     irrationals: Vec<Algebraic>,
+    /// Values of datatypes and arrays. One that is being read is `None`, which ends a cycle.
+    compounds: FxHashMap<(Dynamic, Sort), Option<Value>>,
 }
 
 impl Values {
@@ -36,6 +40,7 @@ impl Values {
             tables: FxHashMap::default(),
             elements: FxHashMap::default(),
             irrationals: Vec::new(),
+            compounds: FxHashMap::default(),
         }
     }
 
@@ -49,67 +54,153 @@ impl Values {
         }
         let args: Option<Arguments> =
             deep(|| bank.args(term).iter().map(|&arg| self.of(bank, encoder, arg)).collect());
-        let computed = args.and_then(|args| match bank.head(term) {
-            Head::Op(op) => op.evaluate(&args),
-            Head::Symbol(symbol) if !args.is_empty() => {
-                let table = self.table(bank, encoder, symbol);
-                table.entries.get(&args).or(table.otherwise.as_ref()).cloned()
+        let value = match (bank.head(term), args) {
+            (Head::Numeral(_), _) => bank.value(term).cloned().map(Value::Number),
+            (Head::Symbol(symbol), Some(args)) => {
+                let computed = Universe::unbounded(&bank.signature).evaluate(Head::Symbol(symbol), &args);
+                computed.or_else(|| self.look_up(bank, encoder, term, symbol, args))
             }
-            _ => bank.value(term).cloned().map(Value::Number),
-        });
-        let value = computed.or_else(|| self.ask_z3(&encoder.term(bank, term).0));
+            (Head::Op(op), Some(args)) => op.evaluate(&args).or_else(|| self.ask_z3(bank, encoder, term)),
+            _ if bank.flags(term).any(Flags::ARRAY | Flags::DATATYPE) && !bank.is_variable(term) => None,
+            _ => self.ask_z3(bank, encoder, term),
+        };
         self.known.insert(term, value.clone());
         value
     }
 
-    pub fn ask_z3(&mut self, expression: &Dynamic) -> Option<Value> {
-        let value = self.model.eval(expression, true)?;
-        self.read(&value)
+    pub fn ask_z3(&mut self, bank: &Bank, encoder: &mut Encoder, term: Term) -> Option<Value> {
+        let value = self.model.eval(&encoder.term(bank, term).0, true)?;
+        self.read(bank, encoder, &value, bank.sort(term))
     }
 
-    fn table(&mut self, bank: &Bank, encoder: &mut Encoder, symbol: Symbol) -> &Table {
+    /// The value that the model chooses. What Z3 adds enters the table, so the symbol stays a function.
+    fn look_up(
+        &mut self,
+        bank: &Bank,
+        encoder: &mut Encoder,
+        term: Term,
+        symbol: Symbol,
+        args: Arguments,
+    ) -> Option<Value> {
         if !self.tables.contains_key(&symbol) {
-            let table = self.read_table(encoder.symbol(bank, symbol)).unwrap_or_default();
-            self.tables.insert(symbol, table);
+            let has_table = !args.is_empty() && bank.signature[symbol].kind.is_free();
+            let table = has_table.then(|| self.read_table(bank, encoder, symbol)).flatten();
+            self.tables.insert(symbol, table.unwrap_or_default());
         }
-        &self.tables[&symbol]
+        let table = &self.tables[&symbol];
+        if let Some(value) = table.entries.get(&args).or(table.otherwise.as_ref()) {
+            return Some(value.clone());
+        }
+        let value = self.ask_z3(bank, encoder, term)?;
+        self.tables.get_mut(&symbol)?.entries.insert(args, value.clone());
+        Some(value)
     }
 
-    fn read_table(&mut self, function: &z3::FuncDecl) -> Option<Table> {
-        let interpretation = self.model.get_func_interp(function)?;
+    fn read_table(&mut self, bank: &Bank, encoder: &mut Encoder, symbol: Symbol) -> Option<Table> {
+        let interpretation = self.model.get_func_interp(encoder.symbol(bank, symbol))?;
+        let declaration = &bank.signature[symbol];
+        self.read_interpretation(bank, encoder, &interpretation, &declaration.arguments, declaration.result)
+    }
+
+    fn read_interpretation(
+        &mut self,
+        bank: &Bank,
+        encoder: &Encoder,
+        interpretation: &z3::FuncInterp,
+        arguments: &[Sort],
+        result: Sort,
+    ) -> Option<Table> {
         let mut table = Table::default();
         for entry in interpretation.get_entries() {
-            let args = entry.get_args().iter().map(|arg| self.read(arg)).collect::<Option<_>>()?;
-            let value = self.read(&entry.get_value())?;
+            let args = entry.get_args().into_iter().zip(arguments);
+            let args =
+                args.map(|(arg, &sort)| self.read(bank, encoder, &arg, sort)).collect::<Option<_>>()?;
+            let value = self.read(bank, encoder, &entry.get_value(), result)?;
             table.entries.entry(args).or_insert(value);
         }
-        table.otherwise = interpretation.get_else().and_then(|value| self.read(&value));
+        table.otherwise =
+            interpretation.get_else().and_then(|value| self.read(bank, encoder, &value, result));
         Some(table)
     }
 
-    /// `None` unless the expression is a constant of the model.
-    fn read(&mut self, value: &Dynamic) -> Option<Value> {
-        match value.sort_kind() {
+    /// `None` unless the expression is a value of the model.
+    fn read(&mut self, bank: &Bank, encoder: &Encoder, value: &Dynamic, sort: Sort) -> Option<Value> {
+        match sort.kind() {
             SortKind::Bool => value.as_bool()?.as_bool().map(Value::Bool),
-            SortKind::Int | SortKind::Real if value.kind() == AstKind::Numeral => {
-                let small = value.as_int().and_then(|integer| integer.as_i64()).map(Number::from);
-                small.or_else(|| parse_numeral(&value.to_string())).map(Value::Number)
-            }
-            SortKind::Int | SortKind::Real => {
-                let number = Algebraic::try_from(value.as_real()?).ok()?;
-                let known = self.irrationals.iter().position(|other| Algebraic::eq_algebraic(other, &number));
-                let place = known.unwrap_or_else(|| {
-                    self.irrationals.push(number);
-                    self.irrationals.len() - 1
-                });
-                Some(Value::Irrational(place as u32))
-            }
-            _ if value.is_const() => {
+            SortKind::Int | SortKind::Rat | SortKind::Real => self.read_number(value),
+            SortKind::Free | SortKind::Foreign => value.is_const().then(|| {
                 let next = self.elements.len() as u32;
-                Some(Value::Element(*self.elements.entry(value.clone()).or_insert(next)))
+                Value::Element(*self.elements.entry(value.clone()).or_insert(next))
+            }),
+            SortKind::Datatype | SortKind::Array => {
+                let key = (value.clone(), sort);
+                if let Some(known) = self.compounds.get(&key) {
+                    return known.clone();
+                }
+                self.compounds.insert(key.clone(), None);
+                let result = deep(|| match sort.kind() {
+                    SortKind::Array => self.read_array(bank, encoder, value, sort),
+                    _ => self.read_constructed(bank, encoder, value, sort),
+                });
+                self.compounds.insert(key, result.clone());
+                result
             }
-            _ => None,
         }
+    }
+
+    fn read_number(&mut self, value: &Dynamic) -> Option<Value> {
+        if value.kind() == AstKind::Numeral {
+            let small = value.as_int().and_then(|integer| integer.as_i64()).map(Number::from);
+            return small.or_else(|| parse_numeral(&value.to_string())).map(Value::Number);
+        }
+        let number = Algebraic::try_from(value.as_real()?).ok()?;
+        let known = self.irrationals.iter().position(|other| Algebraic::eq_algebraic(other, &number));
+        let place = known.unwrap_or_else(|| {
+            self.irrationals.push(number);
+            self.irrationals.len() - 1
+        });
+        Some(Value::Irrational(place as u32))
+    }
+
+    fn read_constructed(
+        &mut self,
+        bank: &Bank,
+        encoder: &Encoder,
+        value: &Dynamic,
+        sort: Sort,
+    ) -> Option<Value> {
+        let place = encoder.theories.constructor_place(&value.safe_decl().ok()?)?;
+        let selectors = &bank.signature.constructors(sort).get(place as usize)?.selectors;
+        let mut fields = Vec::new();
+        for (&selector, mut field) in selectors.iter().zip(value.children()) {
+            if let Some(content) = encoder.theories.unboxed(selector, &field) {
+                field = self.model.eval(&content, true)?;
+            }
+            fields.push(self.read(bank, encoder, &field, bank.signature[selector].result)?);
+        }
+        Some(Value::Constructed(place, fields.into()))
+    }
+
+    /// Stores over a constant array or over a function's table.
+    fn read_array(&mut self, bank: &Bank, encoder: &Encoder, value: &Dynamic, sort: Sort) -> Option<Value> {
+        let array = bank.signature.array(sort)?;
+        let (mut entries, mut below) = (BTreeMap::new(), value.clone());
+        while below.safe_decl().ok()?.kind() == DeclKind::Store {
+            let index = self.read(bank, encoder, &below.nth_child(1)?, array.index)?;
+            entries.entry(index).or_insert(self.read(bank, encoder, &below.nth_child(2)?, array.element)?);
+            below = below.nth_child(0)?;
+        }
+        let default = if below.decl().kind() == DeclKind::ConstArray {
+            self.read(bank, encoder, &below.nth_child(0)?, array.element)?
+        } else {
+            let function = self.model.get_func_interp(&below.as_array()?.as_array_func_decl()?)?;
+            let table = self.read_interpretation(bank, encoder, &function, &[array.index], array.element)?;
+            for (mut indices, element) in table.entries {
+                entries.entry(indices.pop()?).or_insert(element);
+            }
+            table.otherwise?
+        };
+        Universe::unbounded(&bank.signature).array(sort, default, entries)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::background::{Assignment, Reply, Undecided, Value, Verdict};
+use crate::background::{Assignment, Limit, Reply, Undecided, Value, Verdict};
 use crate::logic::{Bank, Clause, Literal, Rule, Term};
 use crate::search::ground_solver::GroundSolver;
 use crate::search::{Context, Stop};
@@ -70,7 +70,7 @@ impl GroundSet {
     pub fn solve(&mut self, context: &mut Context) -> Result<GroundVerdict, Stop> {
         let mut limit = FIRST_LIMIT;
         loop {
-            self.solver.submit(&context.bank, &[], limit);
+            self.solver.submit(&context.bank, &[], Limit { effort: limit, try_harder: limit > FIRST_LIMIT });
             let Reply { verdict, effort, values, .. } = self.solver.verdict()?;
             context.statistics.add("instantiation", "solver effort", effort);
             if verdict == Verdict::Unsat {

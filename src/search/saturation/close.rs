@@ -12,7 +12,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::background::{Assignment, Effort, Undecided, Verdict};
+use crate::background::{Assignment, Effort, Limit, Undecided, Verdict};
 use crate::logic::{Clause, Literal, Op, Term, Terms};
 use crate::search::ground_solver::GroundSolver;
 use crate::search::{Context, Stop};
@@ -103,7 +103,7 @@ impl Close {
         self.checked == self.questions
     }
 
-    /// After a mere guess, asks the same question once more, which makes the solver try in earnest.
+    /// After a mere guess, asks the solver to try harder on the same clauses.
     /// Says whether it did.
     pub fn insist(&mut self) -> bool {
         let is_worth_it = self.doubt.is_some() && self.insisted_on != Some(self.told().len());
@@ -128,7 +128,8 @@ impl Close {
     pub fn poll(&mut self, context: &mut Context, must_wait: bool) -> Result<Option<SolverResult>, Stop> {
         if self.countdown.is_none() && !self.is_settled() && (must_wait || context.spent() >= self.rest_until)
         {
-            self.solver.submit(&context.bank, &[], self.limit);
+            let try_harder = self.insisted_on == Some(self.told().len());
+            self.solver.submit(&context.bank, &[], Limit { effort: self.limit, try_harder });
             (self.submitted, self.countdown) = (self.questions, Some(LAG));
         }
         match &mut self.countdown {

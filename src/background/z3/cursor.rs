@@ -3,7 +3,7 @@
 use crate::background::stack::{Scope, Stack};
 use crate::logic::Term;
 
-pub enum Step {
+pub enum StackChange {
     Assert(Term),
     Push,
     Pop,
@@ -11,29 +11,29 @@ pub enum Step {
 
 /// How much of a [`Stack`] a solver has been told.
 #[derive(Default)]
-pub struct Follower {
+pub struct StackCursor {
     asserted: usize,
     scopes: Vec<Scope>,
 }
 
-impl Follower {
+impl StackCursor {
     /// The next step, until the solver has caught up. Scopes that came and went are skipped.
-    pub fn next(&mut self, stack: &Stack) -> Option<Step> {
+    pub fn next(&mut self, stack: &Stack) -> Option<StackChange> {
         if let Some(&innermost) = self.scopes.last()
             && stack.scopes().get(self.scopes.len() - 1) != Some(&innermost)
         {
             self.scopes.pop();
             self.asserted = innermost.start;
-            return Some(Step::Pop);
+            return Some(StackChange::Pop);
         }
         if let Some(&scope) = stack.scopes().get(self.scopes.len())
             && scope.start == self.asserted
         {
             self.scopes.push(scope);
-            return Some(Step::Push);
+            return Some(StackChange::Push);
         }
         let &formula = stack.formulas().get(self.asserted)?;
         self.asserted += 1;
-        Some(Step::Assert(formula))
+        Some(StackChange::Assert(formula))
     }
 }
