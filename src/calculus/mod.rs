@@ -9,6 +9,7 @@
 
 mod abstraction;
 mod active;
+mod arithmetic_axioms;
 mod components;
 mod define;
 mod eligible_terms;
@@ -17,19 +18,20 @@ mod goal_terms;
 mod linear;
 mod literal_order;
 mod literal_selection;
+mod pure_terms;
 pub mod rules;
 pub mod simplify;
 #[cfg(test)]
 mod testing;
-mod theory_axioms;
 
 pub use active::{ActiveClause, ActiveSet, ClauseId};
+pub use arithmetic_axioms::arithmetic_axioms;
 pub use components::{canonical_form, components};
 pub use define::Definitions;
 pub use fragments::Fragment;
 pub use goal_terms::name_goal_terms;
 pub use literal_selection::LiteralSelection;
-pub use theory_axioms::theory_axioms;
+pub use pure_terms::purify;
 
 use crate::logic::{
     Bank, Clause, Deferral, Flags, Head, Literal, Matcher, Premise, Rule, Term, TermOrdering, Unifier,

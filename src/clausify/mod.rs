@@ -10,10 +10,13 @@ mod simplify;
 mod sine;
 #[cfg(test)]
 mod tests;
+mod theory_axioms;
+mod theory_variables;
 mod unfold;
 
 pub use prune::{drop_pure_predicates, prune_definitions};
 pub use sine::Sine;
+pub use theory_axioms::TheoryUsage;
 pub use unfold::unfold_definitions;
 
 use crate::logic::{Bank, Clause, Literal, Op, Origin, Premise, Problem, Role, Rule, Term, Terms};
@@ -72,5 +75,6 @@ pub fn inputs(problem: &Problem, bank: &mut Bank) -> Vec<Clause> {
 pub fn clausify(bank: &mut Bank, formulas: &[Clause], options: &ClausifyOptions) -> Clausified {
     let mut simplifier = simplify::Simplifier::default();
     let simplified: Vec<Clause> = formulas.iter().map(|formula| simplifier.clause(bank, formula)).collect();
-    expand::Expander::new(bank, options, simplifier.into_free_variables()).run(&simplified)
+    let expanded = expand::Expander::new(bank, options, simplifier.into_free_variables()).run(&simplified);
+    Clausified { clauses: theory_variables::eliminate_theory_variables(bank, expanded.clauses), ..expanded }
 }

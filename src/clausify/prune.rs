@@ -19,7 +19,9 @@ struct DefiningFormula {
 /// Whether the term is a symbol that a model may choose, applied to distinct variables.
 pub(super) fn is_definable(bank: &Bank, head: Term) -> bool {
     let args = bank.args(head);
-    bank.top_symbol(head).is_some_and(|symbol| bank.signature[symbol].origin != Origin::DistinctObject)
+    bank.top_symbol(head)
+        .map(|symbol| &bank.signature[symbol])
+        .is_some_and(|it| it.kind.is_free() && it.origin != Origin::DistinctObject)
         && args.iter().all(|&arg| bank.is_variable(arg))
         && args.iter().collect::<FxHashSet<_>>().len() == args.len()
 }
@@ -123,10 +125,12 @@ fn one_direction(bank: &mut Bank, formula: &Clause, definition: &DefiningFormula
     Clause::new([Literal::new(implication, true)], Rule::Inference("weaken_definition"), [premise])
 }
 
-/// Drops the clauses with a predicate that occurs with one sign only, until there are none.
+/// Drops the clauses with a free predicate that occurs with one sign only, until there are none.
 pub fn drop_pure_predicates(bank: &Bank, clauses: &mut Vec<Clause>) {
     let slot = |literal: &Literal| {
-        Some(bank.top_symbol(literal.atom())?.index() * 2 + usize::from(literal.is_positive()))
+        let predicate =
+            bank.top_symbol(literal.atom()).filter(|&symbol| bank.signature[symbol].kind.is_free())?;
+        Some(predicate.index() * 2 + usize::from(literal.is_positive()))
     };
     let mut occurrences = vec![Vec::new(); bank.signature.symbols().len() * 2];
     for (place, clause) in clauses.iter().enumerate() {

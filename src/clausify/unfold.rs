@@ -150,8 +150,8 @@ impl Unfolder {
     }
 }
 
-/// Numbers the variables from 0 again, after a body that ignores an argument has removed some.
-fn close_gaps(bank: &mut Bank, clause: Clause) -> Clause {
+/// Numbers the variables from 0 again, after a step that has removed some.
+pub(super) fn close_gaps(bank: &mut Bank, clause: Clause) -> Clause {
     let mut variables = bank.free_variables(clause.atoms());
     variables.sort_unstable_by_key(|&variable| bank.head(variable));
     let renumber = |(index, variable): (usize, Term)| match bank.head(variable) {

@@ -16,6 +16,7 @@ mod polynomial;
 mod problem;
 #[cfg(test)]
 pub mod random;
+mod reduce;
 mod signature;
 mod sort;
 mod stack;

@@ -8,8 +8,8 @@ use crate::background::Effort;
 use crate::logic::{Flags, Problem};
 
 /// The tuned schedules. A line is the total effort, in thousands, at which a turn ends, and a strategy.
-const WITH_ARITHMETIC: &str = include_str!("schedules/arithmetic.txt");
-const WITHOUT_ARITHMETIC: &str = include_str!("schedules/plain.txt");
+const WITH_THEORIES: &str = include_str!("schedules/arithmetic.txt");
+const WITHOUT_THEORIES: &str = include_str!("schedules/plain.txt");
 /// The automatic mode of Baumgartner and Waldmann's experiments.
 const PAPER_AUTO: &str = include_str!("schedules/paper.txt");
 
@@ -40,8 +40,9 @@ impl Plan {
     }
 
     pub(super) fn schedule(&self, problem: &Problem) -> Schedule {
-        let has_numbers = problem.statements.iter().any(|s| problem.bank.flags(s.formula).any(Flags::NUMBER));
-        let tuned = if has_numbers { WITH_ARITHMETIC } else { WITHOUT_ARITHMETIC };
+        let theories = Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY;
+        let has_theory = problem.statements.iter().any(|s| problem.bank.flags(s.formula).any(theories));
+        let tuned = if has_theory { WITH_THEORIES } else { WITHOUT_THEORIES };
         let mut schedule = Schedule::default();
         for line in self.lines.as_deref().unwrap_or(tuned).lines().filter(|line| !line.starts_with('#')) {
             // `new` has read the caller's part, and a test reads the built-in lines.
@@ -110,7 +111,7 @@ mod tests {
 
     #[test]
     fn every_built_in_line_is_a_turn() {
-        for lines in [WITH_ARITHMETIC, WITHOUT_ARITHMETIC, PAPER_AUTO] {
+        for lines in [WITH_THEORIES, WITHOUT_THEORIES, PAPER_AUTO] {
             let plan = Plan { lines: Some(lines.to_owned()), calculus: Vec::new() };
             let expected = lines.lines().filter(|line| !line.starts_with('#')).count();
             assert_eq!(plan.schedule(&Problem::default()).waiting.len(), expected);

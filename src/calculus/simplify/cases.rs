@@ -1,9 +1,11 @@
-//! Replacing a clause by several that together say the same, so as to be rid of a variable.
+//! Replacing a clause by several that together say the same.
 //!
 //! - `x < 1 ∨ 3 < x ∨ C` over the integers becomes `C[x ↦ 1]`, `C[x ↦ 2]` and `C[x ↦ 3]`.
 //! - `x ≈ t ∨ C` with `x` unshielded becomes `x ≤ t ∨ C` and `t ≤ x ∨ C`, from which `x` can be
 //!   eliminated (section 11 of the paper).
+//! - An equation between two applications of a constructor becomes one for each field.
 
+use super::datatypes_and_arrays::split_fields;
 use super::replace;
 use crate::calculus::linear::{Inequality, PolynomialLiteral, Sign};
 use crate::calculus::{Calculus, is_arithmetic, occurs};
@@ -14,6 +16,9 @@ impl Calculus {
     pub fn split_cases(&mut self, bank: &mut Bank, clause: &Clause, max_range: u32) -> Option<Vec<Clause>> {
         if clause.atoms().all(|atom| is_arithmetic(bank, atom)) {
             return None;
+        }
+        if let Some(by_field) = split_fields(bank, clause) {
+            return Some(by_field);
         }
         self.bare_variables(bank, clause.literals()).into_iter().find_map(|x| {
             expand_range(bank, clause, x, max_range).or_else(|| {

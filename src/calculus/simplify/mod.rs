@@ -7,6 +7,7 @@
 mod ac_and_injectivity;
 mod bounds;
 mod cases;
+mod datatypes_and_arrays;
 mod demodulation;
 mod elimination;
 mod evaluation;
@@ -44,6 +45,8 @@ pub struct ClauseDraft {
     pub conditions: Vec<Literal>,
     /// The rules that have changed it.
     pub steps: Vec<&'static str>,
+    /// Whether it is an axiom of datatypes or arrays, which their own rules would find redundant.
+    pub is_theory_axiom: bool,
     /// The clause as of the last step, if steps are recorded.
     record: Option<Clause>,
     /// The side premises of the step under way.
@@ -164,8 +167,12 @@ impl Calculus {
 
     /// The steps that need no index.
     fn simplify_alone(&mut self, bank: &mut Bank, draft: &mut ClauseDraft) -> Result<(), Deleted> {
-        let has_numbers = draft.flags(bank).any(Flags::NUMBER);
+        let flags = draft.flags(bank);
+        let has_numbers = flags.any(Flags::NUMBER);
         self.apply_injectivity(bank, draft);
+        if !draft.is_theory_axiom && flags.any(Flags::DATATYPE | Flags::ARRAY) {
+            self.simplify_datatypes_and_arrays(bank, draft);
+        }
         self.resolve_variables(bank, draft);
         self.require_light(bank, draft)?;
         if has_numbers {

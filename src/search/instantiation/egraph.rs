@@ -11,9 +11,8 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::ground::GroundSet;
 use crate::background::{Assignment, Value};
-use crate::logic::{Bank, Head, Number, Op, Sort, Term};
+use crate::logic::{Bank, Head, Number, Op, Sort, SymbolKind, Term, Universe};
 
 /// A value of the model.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -70,9 +69,9 @@ struct FunctionTable {
     indexes: Vec<OnceCell<Vec<(ValueClass, u32)>>>,
 }
 
-/// The oldest term of a class.
+/// A term with its value on the branch.
 #[derive(Clone, Copy)]
-pub struct Member {
+pub struct BranchTerm {
     pub class: ValueClass,
     pub term: Term,
     pub generation: u32,
@@ -104,11 +103,12 @@ impl ValueClasses {
         class
     }
 
+    pub fn value(&self, class: ValueClass) -> &Value {
+        &self.values[class.0 as usize]
+    }
+
     pub fn number(&self, class: ValueClass) -> Option<&Number> {
-        match &self.values[class.0 as usize] {
-            Value::Number(number) => Some(number),
-            _ => None,
-        }
+        self.value(class).as_number()
     }
 }
 
@@ -120,18 +120,12 @@ pub struct ModelEGraph {
     columns: Vec<ValueClass>,
     by_arguments: HashTable<(TableId, TableRow)>,
     /// By sort.
-    members: Vec<Vec<Member>>,
+    members: Vec<Vec<BranchTerm>>,
 }
 
 impl ModelEGraph {
     /// `terms` has arguments before their parents.
-    pub fn new(
-        bank: &Bank,
-        ground: &GroundSet,
-        terms: &[Term],
-        assignment: Assignment,
-        values: &mut ValueClasses,
-    ) -> ModelEGraph {
+    pub fn new(bank: &Bank, terms: &[BranchTerm], assignment: Assignment) -> ModelEGraph {
         let mut graph = ModelEGraph {
             assignment,
             classes: vec![ValueClass::NONE; bank.term_count()],
@@ -143,16 +137,15 @@ impl ModelEGraph {
             members: vec![Vec::new(); bank.signature.sorts().len()],
         };
         let mut has_member = rustc_hash::FxHashSet::default();
-        for &term in terms {
+        for &BranchTerm { term, class, generation } in terms {
             debug_assert!(graph.class(term).is_none(), "a term is listed twice");
-            let Some(value) = graph.assignment.value(term) else { continue };
-            let (class, sort, generation) = (values.class(value), bank.sort(term), ground.generation(term));
+            let sort = bank.sort(term);
             graph.classes[term.index()] = class;
             if sort != Sort::BOOL && has_member.insert((sort, class)) {
-                graph.members[sort.index()].push(Member { class, term, generation });
+                graph.members[sort.index()].push(BranchTerm { class, term, generation });
             }
-            // Of equations, only the false ones between elements of free sorts are ever matched.
-            let is_idle = |(left, _)| class == ValueClass::truth(true) || !bank.sort(left).is_free();
+            // Of equations, only the false ones outside arithmetic are ever matched.
+            let is_idle = |(left, _)| class == ValueClass::truth(true) || bank.sort(left).is_arithmetic();
             if let Some(table) =
                 TableId::of(bank, term).filter(|_| !bank.as_equation(term).is_some_and(is_idle))
             {
@@ -160,7 +153,7 @@ impl ModelEGraph {
             }
         }
         let truth =
-            |value| Member { class: ValueClass::truth(value), term: Term::truth(value), generation: 0 };
+            |value| BranchTerm { class: ValueClass::truth(value), term: Term::truth(value), generation: 0 };
         graph.members[Sort::BOOL.index()] = vec![truth(false), truth(true)];
         graph
     }
@@ -224,7 +217,7 @@ impl ModelEGraph {
     }
 
     /// One term for each value of the sort, oldest generation first.
-    pub fn members(&self, sort: Sort) -> &[Member] {
+    pub fn members(&self, sort: Sort) -> &[BranchTerm] {
         &self.members[sort.index()]
     }
 
@@ -244,7 +237,8 @@ impl ModelEGraph {
                 return bank.value(term).map(|number| values.class(&Value::Number(number.clone())));
             }
             Head::Symbol(_) if bank.args(term).is_empty() => {
-                return self.assignment.value(term).map(|value| values.class(value));
+                let given = self.assignment.value(term).map(|value| values.class(value));
+                return given.or_else(|| theory_value(bank, values, term, &[]));
             }
             Head::Symbol(_) => None,
             Head::Op(op) => Some(op),
@@ -255,7 +249,9 @@ impl ModelEGraph {
         }
         match op {
             None => {
-                self.find(TableId::of(bank, term)?, &arguments).map(|row| self.column(row, arguments.len()))
+                let row = self.find(TableId::of(bank, term)?, &arguments);
+                row.map(|row| self.column(row, arguments.len()))
+                    .or_else(|| theory_value(bank, values, term, &arguments))
             }
             Some(Op::True | Op::False) => Some(ValueClass::truth(term == Term::TRUE)),
             Some(Op::Eq) => Some(ValueClass::truth(arguments[0] == arguments[1])),
@@ -275,6 +271,19 @@ impl ModelEGraph {
             }
         }
     }
+}
+
+/// The value that a datatype's or an array's operator gives. A read that the branch lacks has none, so
+/// that an instance which would bring it is made.
+fn theory_value(
+    bank: &Bank,
+    values: &mut ValueClasses,
+    term: Term,
+    arguments: &[ValueClass],
+) -> Option<ValueClass> {
+    bank.top_kind(term).filter(|&kind| !kind.is_free() && kind != SymbolKind::Select)?;
+    let arguments: Vec<Value> = arguments.iter().map(|&class| values.value(class).clone()).collect();
+    Some(values.class(&Universe::unbounded(&bank.signature).evaluate(bank.head(term), &arguments)?))
 }
 
 fn hash(table: TableId, arguments: &[ValueClass]) -> u64 {

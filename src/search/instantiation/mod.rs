@@ -11,6 +11,7 @@ mod axiom;
 mod egraph;
 mod ematching;
 mod ground;
+mod implied_terms;
 mod normal_form;
 mod options;
 mod program;
@@ -22,16 +23,17 @@ mod triggers;
 pub use options::{Seeds, TriggerChoice};
 
 use axiom::Axiom;
-use egraph::{ModelEGraph, ValueClasses};
+use egraph::{BranchTerm, ModelEGraph, ValueClasses};
 use ground::{GroundSet, GroundVerdict};
+use implied_terms::TheoryPatterns;
 use normal_form::InstanceNormalizer;
 use round::{InstanceCandidate, Round};
 
 use super::options::InstantiationOptions;
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
-use crate::clausify::{Clausified, Sine};
-use crate::logic::{Bank, Clause, Flags, Number, Origin, Sort};
+use crate::clausify::{Clausified, Sine, TheoryUsage};
+use crate::logic::{Bank, Clause, Flags, Number, Origin, Sort, Term, Terms};
 
 /// Triggers are inferred and run by recursion over the clause, so heavier clauses are left out.
 const MAX_AXIOM_WEIGHT: u32 = 3_000;
@@ -58,8 +60,9 @@ pub struct Instantiation {
     ground: GroundSet,
     axioms: Vec<Axiom>,
     normalizer: InstanceNormalizer,
+    theory_patterns: TheoryPatterns,
     rounds: u64,
-    /// With a seed, clauses are shuffled and about half of them cost one more.
+    /// With a seed, clauses are shuffled, and a random quarter of the instances waits a round.
     variation: Option<fastrand::Rng>,
     /// By sort: whether it has a term to enumerate on every branch.
     is_inhabited: Vec<bool>,
@@ -76,6 +79,7 @@ impl Instantiation {
             ground: GroundSet::new(context),
             axioms: Vec::new(),
             normalizer: InstanceNormalizer::default(),
+            theory_patterns: TheoryPatterns::default(),
             rounds: 0,
             variation: context.variation(),
             is_inhabited: vec![false; context.bank.signature.sorts().len()],
@@ -93,6 +97,14 @@ impl Instantiation {
         for (distance, clause) in clauses {
             let generation = if has_goal && !clause.is_from_goal() { options.axiom_generation } else { 0 };
             engine.add(context, clause, generation, distance.min(MAX_DISTANCE))?;
+        }
+        // The solver has extensionality too, but no trigger sees the index at which it lets arrays differ.
+        if !engine.axioms.is_empty() {
+            for axiom in
+                TheoryUsage::of(&context.bank, &clausified.clauses).extensionality_axioms(&mut context.bank)
+            {
+                engine.add(context, &axiom, 0, 1)?;
+            }
         }
         Ok(engine)
     }
@@ -116,11 +128,11 @@ impl Instantiation {
             if clause.is_from_goal() || self.options.seeds == Seeds::All {
                 self.seed_ground_terms(bank, &clause, generation);
             }
-            let extra = self.variation.as_mut().map_or(0, |random| random.u32(..2));
+            self.theory_patterns.add(bank, &clause);
             self.axioms.push(Axiom::new(
                 bank,
                 clause,
-                distance * self.options.distance_cost + extra,
+                distance * self.options.distance_cost,
                 &context.problem.triggers,
                 &self.options,
             ));
@@ -153,7 +165,15 @@ impl Instantiation {
         context.statistics.add("instantiation", "rounds", 1);
         let terms = self.ground.terms_of_branch(&context.bank, &assignment, self.options.relevance);
         let mut values = ValueClasses::default();
-        let graph = ModelEGraph::new(&context.bank, &self.ground, &terms, assignment, &mut values);
+        let with_value = |&term: &Term| {
+            let class = values.class(assignment.value(term)?);
+            Some(BranchTerm { term, class, generation: self.ground.generation(term) })
+        };
+        let mut valued: Vec<BranchTerm> = terms.iter().filter_map(with_value).collect();
+        let own = valued.len();
+        self.theory_patterns.extend(&mut context.bank, &mut values, &mut valued);
+        let graph = ModelEGraph::new(&context.bank, &valued, assignment);
+        context.spend((valued.len() - own) as Effort / 2)?;
         context.spend(
             (terms.len() / 5 + self.ground.clauses().len() / 20 + context.bank.term_count() / 500) as Effort,
         )?;
@@ -189,9 +209,13 @@ impl Instantiation {
     fn add_instances(
         &mut self,
         context: &mut Context,
-        candidates: Vec<InstanceCandidate>,
+        mut candidates: Vec<InstanceCandidate>,
         kind: &'static str,
     ) -> Result<u64, Stop> {
+        if let Some(random) = &mut self.variation {
+            random.shuffle(&mut candidates);
+            candidates.truncate(candidates.len() - candidates.len() / 4);
+        }
         let mut added = 0;
         for candidate in candidates {
             let axiom = &mut self.axioms[candidate.axiom];
@@ -207,28 +231,45 @@ impl Instantiation {
         Ok(added)
     }
 
-    /// Gives the numbers 0 and 1, and a term to each sort of a variable that has none. Says whether it did.
+    /// Seeds the first terms of each sort of a variable, where the branch may lack them. Says whether it did.
     fn inhabit_sorts(&mut self, bank: &mut Bank, graph: &ModelEGraph) -> bool {
         let before = self.ground.clauses().len();
         let sorts: Vec<Sort> =
             self.axioms.iter().flat_map(|axiom| &axiom.variables).map(|&v| bank.sort(v)).collect();
         for sort in sorts {
-            if (sort.is_number() || graph.members(sort).is_empty())
+            let has_own_values = sort.is_number() || bank.signature.datatype(sort).is_some();
+            if (has_own_values || graph.members(sort).is_empty())
                 && !std::mem::replace(&mut self.is_inhabited[sort.index()], true)
             {
-                let seeds = if sort.is_number() {
-                    [Number::ZERO, Number::ONE].map(|value| bank.numeral(value, sort))
-                } else {
-                    let is_constant =
-                        |&s: &_| bank.signature[s].result == sort && bank.signature[s].arguments.is_empty();
-                    let known = bank.signature.symbols().find(is_constant);
-                    let constant =
-                        known.unwrap_or_else(|| bank.signature.fresh_symbol("sC", &[], sort, Origin::Skolem));
-                    [bank.apply(constant, &[]); 2]
-                };
-                seeds.into_iter().for_each(|seed| self.ground.add_seed(bank, seed, 1));
+                first_terms(bank, sort).into_iter().for_each(|seed| self.ground.add_seed(bank, seed, 1));
             }
         }
         self.ground.clauses().len() > before
     }
+}
+
+/// The numbers 0 and 1, a term for each constructor, or else a constant.
+fn first_terms(bank: &mut Bank, sort: Sort) -> Terms {
+    if sort.is_number() {
+        return [Number::ZERO, Number::ONE].into_iter().map(|value| bank.numeral(value, sort)).collect();
+    }
+    let Some(datatype) = bank.signature.datatype(sort).cloned() else {
+        return Terms::from_slice(&[some_constant(bank, sort)]);
+    };
+    let built = datatype.constructors.iter().map(|constructor| {
+        let sorts = bank.signature[constructor.symbol].arguments.clone();
+        let fields: Terms = sorts.iter().map(|&field| some_constant(bank, field)).collect();
+        bank.apply(constructor.symbol, &fields)
+    });
+    built.collect()
+}
+
+fn some_constant(bank: &mut Bank, sort: Sort) -> Term {
+    if sort == Sort::BOOL {
+        return Term::TRUE;
+    }
+    let is_constant = |&s: &_| bank.signature[s].result == sort && bank.signature[s].arguments.is_empty();
+    let known = bank.signature.symbols().find(is_constant);
+    let constant = known.unwrap_or_else(|| bank.signature.fresh_symbol("sC", &[], sort, Origin::Skolem));
+    bank.apply(constant, &[])
 }

@@ -1,9 +1,9 @@
 //! Instances with their arithmetic in polynomial normal form, so that `f((a + 1) - 1)` is `f(a)`
-//! and no new term.
+//! and no new term. Selectors of constructors and reads over writes are reduced likewise.
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Bank, Flags, Literal, Number, Op, Polynomial, Sort, Term};
+use crate::logic::{Bank, Flags, Literal, Number, Op, Polynomial, Sort, SortKind, Term};
 
 #[derive(Default)]
 pub struct InstanceNormalizer(FxHashMap<Term, Term>);
@@ -35,7 +35,9 @@ impl InstanceNormalizer {
     }
 
     pub fn term(&mut self, bank: &mut Bank, term: Term) -> Term {
-        if bank.args(term).is_empty() || (!bank.flags(term).any(Flags::NUMBER) && bank.top_op(term).is_none())
+        if bank.args(term).is_empty()
+            || (!bank.flags(term).any(Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY)
+                && bank.top_op(term).is_none())
         {
             return term;
         }
@@ -71,7 +73,7 @@ impl InstanceNormalizer {
 }
 
 fn evaluate_top(bank: &mut Bank, term: Term) -> Term {
-    let Some(op) = bank.top_op(term) else { return term };
+    let Some(op) = bank.top_op(term) else { return bank.reduce_top(term).unwrap_or(term) };
     if let Some(values) = bank.args(term).iter().map(|&arg| bank.value(arg)).collect::<Option<Vec<&Number>>>()
     {
         let (truth, value) = (op.test(&values), op.apply(&values));
@@ -81,6 +83,11 @@ fn evaluate_top(bank: &mut Bank, term: Term) -> Term {
     match (op, bank.args(term)) {
         (Op::Eq | Op::LessEq | Op::Less, &[left, right]) if left == right => Term::truth(op != Op::Less),
         (Op::Eq, &[left, right]) if bank.sort(left) == Sort::BOOL && left.max(right) == Term::FALSE => {
+            Term::FALSE
+        }
+        (Op::Eq, &[left, right])
+            if bank.sort(left).kind() == SortKind::Datatype && bank.plainly_differ(left, right) =>
+        {
             Term::FALSE
         }
         (Op::Eq, &[left, right]) => bank.equation(left, right),

@@ -202,7 +202,7 @@ fn multi_patterns(
 fn disequation_triggers(bank: &Bank, clause: &Clause, wanted: VariableSet) -> impl Iterator<Item = Trigger> {
     let joins_variables = move |&atom: &Term| {
         bank.as_equation(atom).is_some_and(|(left, right)| {
-            bank.sort(left).is_free() && bank.is_variable(left) && bank.is_variable(right)
+            !bank.sort(left).is_arithmetic() && bank.is_variable(left) && bank.is_variable(right)
         }) && variables_of(bank, atom) & wanted == wanted
     };
     let positive =

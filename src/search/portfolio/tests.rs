@@ -74,13 +74,13 @@ fn a_model_of_an_approximation_ends_the_search_without_an_answer() {
 
 #[test]
 fn the_seed_varies_saturation_and_instantiation_and_each_seed_repeats() {
-    let group = "cnf(a, axiom, m(m(X, Y), Z) = m(X, m(Y, Z))). cnf(b, axiom, m(e, X) = X).
-        cnf(c, axiom, m(i(X), X) = e). cnf(d, negated_conjecture, m(a, b) != m(b, a)).";
-    for strategy in ["saturate", "instantiate"] {
+    let endless = "cnf(a, axiom, p(a)). cnf(b, axiom, p(b)). cnf(c, axiom, ~p(X) | ~p(Y) | p(g(X, Y))).
+        cnf(d, axiom, ~p(g(X, X)) | p(h(X))). cnf(e, negated_conjecture, ~p(c)).";
+    for strategy in ["saturate,select=heavy", "instantiate"] {
         let counts = |seed| {
             let plan = crate::search::Plan::new(strategy, &[]).unwrap();
             let settings = Settings { plan, seed, effort_limit: Some(5_000), ..Settings::default() };
-            solve(Arc::new(problem(group)), settings).statistics.sorted()
+            solve(Arc::new(problem(endless)), settings).statistics.sorted()
         };
         assert_eq!(counts(1), counts(1), "{strategy}");
         assert!((1..4).any(|seed| counts(seed) != counts(0)), "{strategy}");

@@ -108,6 +108,10 @@ impl Lineage {
         Lineage { theory: u8::MAX, is_outside_support: true, ..Lineage::default() }
     }
 
+    pub fn is_axiom(self) -> bool {
+        self.depth == 0 && self.theory == u8::MAX
+    }
+
     pub fn of_child([a, b]: [Lineage; 2], by_arithmetic: bool) -> Lineage {
         let inherited = a.theory / 2 + b.theory / 2;
         let theory = if by_arithmetic { inherited.saturating_add(64) } else { inherited };
@@ -132,35 +136,35 @@ pub struct Scorer {
     symbols: Vec<Weights>,
     variable: u32,
     positive_percent: u32,
+    /// With a seed, each clause weighs up to two symbols more.
+    variation: Option<fastrand::Rng>,
 }
 
 /// The weights of a term: plain, with the goal's symbols light, and by distance.
 type Weights = [u32; 3];
 
 impl Scorer {
-    /// With `variation`, about half of the symbols weigh one more.
     pub fn new(
         bank: &Bank,
         clauses: &[Clause],
         options: &SaturationOptions,
-        mut variation: Option<fastrand::Rng>,
+        variation: Option<fastrand::Rng>,
     ) -> Scorer {
-        let symbols = SINE.distances(bank, clauses).of_symbol.into_iter().map(|distance| {
-            let extra = variation.as_mut().map_or(0, |random| random.u32(..2));
-            symbol_weights(distance.min(MAX_DISTANCE)).map(|weight| weight + extra)
-        });
+        let distances = SINE.distances(bank, clauses).of_symbol.into_iter();
+        let symbols = distances.map(|distance| symbol_weights(distance.min(MAX_DISTANCE)));
         let (variable, positive_percent) = (options.variable_weight.into(), options.positive_percent.into());
-        Scorer { symbols: symbols.collect(), variable, positive_percent }
+        Scorer { symbols: symbols.collect(), variable, positive_percent, variation }
     }
 
     pub fn scores(
-        &self,
+        &mut self,
         bank: &Bank,
         literals: &[Literal],
         lineage: Lineage,
         assumptions: usize,
     ) -> [u32; QUEUES] {
-        let mut total = [0_u64; 3];
+        let noise = self.variation.as_mut().map_or(0, |random| random.u32(..=2 * SYMBOL * 100));
+        let mut total = [u64::from(noise); 3];
         for literal in literals {
             let mut weights = [0; 3];
             self.add(bank, literal.atom(), &mut weights);

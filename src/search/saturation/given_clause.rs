@@ -51,9 +51,10 @@ impl Saturator {
     pub fn new(context: &mut Context, input: &Clausified, options: &SaturationOptions) -> Saturator {
         let prepared = PreDerivation::new(context, input, options);
         let bank = &context.bank;
-        let has_numbers = input.clauses.iter().any(|clause| clause.flags(bank).any(Flags::NUMBER));
+        let theories = Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY;
+        let has_theory = input.clauses.iter().any(|clause| clause.flags(bank).any(theories));
         let theory_atoms = match options.theory_atoms {
-            TheoryAtoms::Arithmetic if has_numbers => TheoryAtoms::All,
+            TheoryAtoms::Arithmetic if has_theory => TheoryAtoms::All,
             TheoryAtoms::Arithmetic => TheoryAtoms::Off,
             other => other,
         };
@@ -83,12 +84,18 @@ impl Saturator {
             variables: prepared.variables,
             fragment: prepared.fragment,
         };
-        for formula in &input.arithmetic {
+        for formula in input.arithmetic.iter().chain(&prepared.for_solver) {
             saturator.close.tell(context, formula);
         }
         prepared.oversized.iter().for_each(|clause| saturator.inform_solver(context, clause));
+        saturator.enter_axioms(prepared.theory_axioms);
         saturator.enter_input(context, prepared.clauses);
         saturator
+    }
+
+    /// Axioms are active from the start, and make no inferences among themselves.
+    fn enter_axioms(&mut self, axioms: Vec<Clause>) {
+        self.preferred.extend(axioms.into_iter().map(|axiom| Pending::clause(axiom, Lineage::of_axiom())));
     }
 
     fn enter_input(&mut self, context: &mut Context, mut clauses: Vec<Clause>) {
@@ -104,9 +111,7 @@ impl Saturator {
             self.preferred.extend(names.into_iter().map(|definition| Pending::clause(definition, lineage)));
         }
         if self.options.arithmetic_axioms {
-            let axioms = calculus::theory_axioms(&mut context.bank, &clauses);
-            self.preferred
-                .extend(axioms.into_iter().map(|axiom| Pending::clause(axiom, Lineage::of_axiom())));
+            self.enter_axioms(calculus::arithmetic_axioms(&mut context.bank, &clauses));
         }
         let has_support = self.options.inputs == Inputs::Support && clauses.iter().any(Clause::is_from_goal);
         if has_support {

@@ -74,6 +74,7 @@ impl Saturator {
             return None;
         };
         let mut draft = ClauseDraft::of(&original);
+        draft.is_theory_axiom = pending.lineage.is_axiom();
         let outcome = self.calculus.simplify(&mut context.bank, &mut self.active, &mut draft, Subsumers::All);
         self.work += 60 + 40 * draft.steps.len() as u64;
         draft.steps.iter().for_each(|step| context.statistics.add("simplifications", step, 1));

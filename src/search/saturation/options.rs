@@ -18,7 +18,7 @@ pub enum Splitting {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum TheoryAtoms {
     Off,
-    /// All of them in a problem with arithmetic, and otherwise none.
+    /// All of them in a problem with numbers, datatypes or arrays, and otherwise none.
     Arithmetic,
     Linear,
     All,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::logic::{Bank, Clause, Flags, Literal, Number, Op, Rule, Sort, Term, VariableKind};
 
-pub fn theory_axioms(bank: &mut Bank, clauses: &[Clause]) -> Vec<Clause> {
+pub fn arithmetic_axioms(bank: &mut Bank, clauses: &[Clause]) -> Vec<Clause> {
     let mut used = BTreeSet::new();
     bank.walk(clauses.iter().flat_map(Clause::atoms), |term| {
         match bank.top_op(term) {
