@@ -250,3 +250,124 @@ fn rewrite(bank: &mut Bank, term: Term, known: &mut FxHashMap<Term, Term>) -> Te
     known.insert(term, result);
     result
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::{Origin, Universe, Value, VariableKind};
+
+    /// Terms over a sort of two values, pairs of them, arrays over it and arrays of those.
+    struct RandomClauses {
+        bank: Bank,
+        random: fastrand::Rng,
+        sorts: [Sort; 4],
+        constants: Vec<Term>,
+    }
+
+    impl RandomClauses {
+        fn new() -> RandomClauses {
+            let mut bank = Bank::default();
+            let signature = &mut bank.signature;
+            let bit = signature.add_datatype_sort("bit");
+            signature.define_for_test(bit, &[("low", &[]), ("high", &[])]).unwrap();
+            let pair = signature.add_datatype_sort("pair");
+            signature.define_for_test(pair, &[("pair", &[bit, bit])]).unwrap();
+            let row = signature.add_array_sort("row", bit, bit);
+            let sorts = [bit, pair, row, signature.add_array_sort("table", bit, row)];
+            let constant = |&sort: &Sort| {
+                let symbol = bank.signature.fresh_symbol("c", &[], sort, Origin::Input);
+                bank.apply(symbol, &[])
+            };
+            let constants = sorts.iter().chain(&sorts).map(constant).collect();
+            RandomClauses { bank, random: fastrand::Rng::with_seed(1), sorts, constants }
+        }
+
+        fn term(&mut self, kind: usize, depth: u32) -> Term {
+            let sort = self.sorts[kind];
+            let makes_it = |&symbol: &_| {
+                let declaration = &self.bank.signature[symbol];
+                declaration.result == sort
+                    && !declaration.kind.is_free()
+                    && &*declaration.name != "difference"
+            };
+            let symbol = self
+                .random
+                .choice(self.bank.signature.symbols().filter(makes_it).collect::<Vec<_>>())
+                .unwrap();
+            match self.random.u32(..if depth == 0 { 2 } else { 6 }) {
+                0 if kind != 1 && kind != 3 => {
+                    let number = kind as u32 + if kind == 0 { self.random.u32(..2) } else { 0 };
+                    self.bank.variable(number, VariableKind::Ordinary, sort)
+                }
+                0 | 1 => self.constants[kind + 4 * self.random.usize(..2)],
+                _ => {
+                    let sorts = self.bank.signature[symbol].arguments.clone();
+                    let kinds: Vec<_> =
+                        sorts.iter().filter_map(|it| self.sorts.iter().position(|s| s == it)).collect();
+                    let args: Terms = kinds.into_iter().map(|kind| self.term(kind, depth - 1)).collect();
+                    self.bank.apply(symbol, &args)
+                }
+            }
+        }
+
+        fn clause(&mut self) -> Clause {
+            let literal = |_| {
+                let kind = self.random.usize(..4);
+                let sides = [3, self.random.u32(..2)].map(|depth| self.term(kind, depth));
+                Literal::new(self.bank.equation(sides[0], sides[1]), self.random.u8(..3) == 0)
+            };
+            Clause::new((0..2).map(literal).collect::<Vec<_>>(), Rule::Input(0), [])
+        }
+    }
+
+    fn all_values(bank: &Bank, term: Term) -> Vec<Value> {
+        Universe::unbounded(&bank.signature).values(bank.sort(term), 100).unwrap()
+    }
+
+    fn value(bank: &Bank, term: Term, given: &FxHashMap<Term, Value>) -> Value {
+        given.get(&term).cloned().unwrap_or_else(|| {
+            let args: Vec<Value> = bank.args(term).iter().map(|&arg| value(bank, arg, given)).collect();
+            Universe::unbounded(&bank.signature).evaluate(bank.head(term), &args).unwrap()
+        })
+    }
+
+    fn holds(bank: &Bank, clause: &Clause, given: &FxHashMap<Term, Value>) -> bool {
+        match bank.free_variables(clause.atoms()).into_iter().find(|variable| !given.contains_key(variable)) {
+            None => clause
+                .literals()
+                .iter()
+                .any(|it| value(bank, it.atom(), given) == Value::Bool(it.is_positive())),
+            Some(variable) => all_values(bank, variable).into_iter().all(|value| {
+                let mut given = given.clone();
+                given.insert(variable, value);
+                holds(bank, clause, &given)
+            }),
+        }
+    }
+
+    #[test]
+    fn the_results_say_what_the_clause_does() {
+        let (mut clauses, mut outcomes, mut rules) = (RandomClauses::new(), [0; 2], FxHashSet::default());
+        for _ in 0..400 {
+            let clause = clauses.clause();
+            let RandomClauses { bank, random, constants, .. } = &mut clauses;
+            let Some(results) = eliminate(bank, &clause, &mut 0) else { continue };
+            for result in &results {
+                let ancestors =
+                    std::iter::successors(Some(result), |it| Some(&it.premises().first()?.clause));
+                rules.extend(ancestors.map(|it| format!("{:?}", it.rule())));
+            }
+            for _ in 0..4 {
+                let given =
+                    constants.iter().map(|&it| (it, random.choice(all_values(bank, it)).unwrap())).collect();
+                let expected = holds(bank, &clause, &given);
+                assert_eq!(results.iter().all(|result| holds(bank, result, &given)), expected, "{clause:?}");
+                outcomes[usize::from(expected)] += 1;
+            }
+        }
+        assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
+        for rule in ["constructor_matching", "array_elimination", "read_over_write", "store_matching"] {
+            assert!(rules.iter().any(|used| used.contains(rule)), "{rule}");
+        }
+    }
+}
