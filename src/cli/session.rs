@@ -11,7 +11,7 @@ use super::console::{self, Exit, commented, highlight};
 use super::input::{Pipe, STANDARD_INPUT};
 use super::supervisor::Cut;
 use crate::syntax::smtlib::{
-    Assumption, Command, Commands, Fault, Interpretation, Query, Script, Sexpr, quote_string, quote_symbol,
+    Assumption, Command, Commands, Fault, Script, Sexpr, quote_string, quote_symbol,
 };
 use crate::syntax::{Source, one_line};
 use crate::{Error, Outcome, Problem, ProofFormat, Status};
@@ -38,10 +38,9 @@ struct SessionOptions {
 
 /// The last query, for as long as the assertions stay as they were.
 struct Solved {
-    query: Query,
+    assumptions: Vec<Assumption>,
     outcome: Outcome,
     status: Status,
-    model: Option<Interpretation>,
 }
 
 /// What the session comes to. The supervisor reads it if it has to end the session.
@@ -172,6 +171,7 @@ impl<'a> Session<'a> {
                 }
                 Err(fault) => self.report(&Error(commands.locate(fault))),
             }
+            self.script.warnings.drain(..).for_each(|text| console::note(format_args!("warning: {}", one_line(&text))));
             if self.prover.supervisor.signalled().is_some()
                 && self.last.as_ref().is_some_and(|last| !last.status.is_decided())
             {
@@ -215,7 +215,7 @@ impl<'a> Session<'a> {
         }
         Ok(match self.script.execute(command)? {
             Command::Noted => Response::Success,
-            Command::Changed => {
+            Command::Changed | Command::Popped(_) | Command::ResetAssertions => {
                 self.last = None;
                 Response::Success
             }
@@ -230,17 +230,27 @@ impl<'a> Session<'a> {
             Command::Echo(text) => Response::Text(text.into()),
             Command::CheckSat(assumptions) => Response::Text(self.check_sat(&assumptions)),
             Command::GetModel => {
-                self.model().map_or_else(Response::Unavailable, |model| Response::Text(model.definitions()))
+                self.model().map_or_else(Response::Unavailable, |model| Response::Text(model.show_model()))
             }
             Command::GetValue(terms) => match self.model() {
-                Ok(model) => Response::Text(model.values(terms)?),
+                Ok(model) => Response::Text(model.show_values(terms)?),
                 Err(cause) => Response::Unavailable(cause),
             },
-            Command::GetUnsatCore => {
-                self.core(|query, index| Some(quote_symbol(query.names.get(index)?.as_ref()?).into()))
-            }
-            Command::GetUnsatAssumptions => self.core(|query, index| {
-                Some(query.assumptions.get(index.checked_sub(query.names.len())?)?.to_string())
+            Command::Evaluate(term) => match self.model() {
+                Ok(model) => Response::Text(model.show_value(term)?),
+                Err(cause) => Response::Unavailable(cause),
+            },
+            Command::GetAssignment => self.model().map_or_else(Response::Unavailable, |model| {
+                let named = model.named_formulas().into_iter();
+                let pairs = named.filter_map(|(name, formula)| model.value(formula).map(|value| format!("({name} {})", model.show(value))));
+                Response::Text(format!("({})", pairs.collect::<Vec<_>>().join(" ")))
+            }),
+            Command::GetLabels => Response::Text(UNSUPPORTED.into()),
+            Command::GetUnsatCore => self.core(|_, index| {
+                Some(quote_symbol(self.script.assertions().get(index)?.name.as_ref()?).into())
+            }),
+            Command::GetUnsatAssumptions => self.core(|assumptions, index| {
+                Some(assumptions.get(index.checked_sub(self.script.assertions().len())?)?.text.to_string())
             }),
             Command::GetProof => match self.refuted().map(|solved| solved.outcome.proof(ProofFormat::Tstp)) {
                 Ok(Some(proof)) => Response::Text(format!("(tstp {})", quote_string(&proof))),
@@ -280,12 +290,12 @@ impl<'a> Session<'a> {
             prover.supervisor.start_clock();
         }
         prover.add_evidence(&mut answer, &outcome);
-        self.last = Some(Solved { query, outcome, status: answer.status, model: None });
+        self.last = Some(Solved { assumptions: assumptions.to_vec(), outcome, status: answer.status });
         let evidence = if prover.output.proof.is_some() {
             (answer.proof.is_some() || answer.model.is_some()).then(|| answer.szs_lines())
         } else {
             answer.model =
-                prover.output.model.then(|| self.model().ok().map(Interpretation::definitions)).flatten();
+                prover.output.model.then(|| self.model().ok().map(Script::show_model)).flatten();
             answer.model.clone()
         };
         let word = match answer.status {
@@ -313,18 +323,15 @@ impl<'a> Session<'a> {
         highlight(word, exit) + &evidence.map(|text| format!("\n{}", text.trim_end())).unwrap_or_default()
     }
 
-    fn model(&mut self) -> Result<&mut Interpretation, &'static str> {
+    fn model(&mut self) -> Result<&mut Script, &'static str> {
         let solved = self.last.as_mut().filter(|solved| solved.status == Status::Satisfiable);
         let solved = solved.ok_or("a model is available only right after sat")?;
-        let model = match solved.model.take() {
-            Some(model) => model,
-            None => {
-                let found = solved.outcome.raw_model();
-                let (bank, model) = found.ok_or("sat was shown without a model that could be written")?;
-                Interpretation::new(&self.script, &solved.query, bank, model)?
-            }
-        };
-        Ok(solved.model.insert(model))
+        if !self.script.has_model() {
+            let found = solved.outcome.raw_model();
+            let (bank, model) = found.ok_or("sat was shown without a model that could be written")?;
+            self.script.adopt_model(bank, model);
+        }
+        Ok(&mut self.script)
     }
 
     fn refuted(&self) -> Result<&Solved, &'static str> {
@@ -333,12 +340,12 @@ impl<'a> Session<'a> {
     }
 
     /// The list of those statements in the proof that `describe` has a text for.
-    fn core(&self, describe: impl Fn(&Query, usize) -> Option<String>) -> Response {
+    fn core(&self, describe: impl Fn(&[Assumption], usize) -> Option<String>) -> Response {
         let list = self.refuted().and_then(|solved| {
             let used = solved.outcome.statements_used();
             let used = used
                 .ok_or("set :produce-unsat-cores or :produce-unsat-assumptions to true before the query")?;
-            Ok(used.into_iter().filter_map(|index| describe(&solved.query, index)).collect::<Vec<_>>())
+            Ok(used.into_iter().filter_map(|index| describe(&solved.assumptions, index)).collect::<Vec<_>>())
         });
         list.map_or_else(Response::Unavailable, |list| Response::Text(format!("({})", list.join(" "))))
     }
@@ -392,6 +399,7 @@ impl SessionOptions {
         match (self.switch(key), key, value.text) {
             (Some(switch), ..) => *switch = value.truth()?,
             (_, ":random-seed", _) => self.seed = Some(value.count()?),
+            (_, ":global-declarations" | ":global-decls" | ":produce-assignments", "true") => {}
             // These ask for what is so already: a session has no diagnostics of its own.
             (_, ":global-declarations" | ":produce-assertions" | ":produce-assignments", "false")
             | (_, ":diagnostic-output-channel", "\"stdout\"" | "\"stderr\"")

@@ -166,6 +166,11 @@ impl Signature {
         name
     }
 
+    /// Whether any sort or symbol has this name.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.name_counts.contains_key(name)
+    }
+
     pub fn sort_name(&self, sort: Sort) -> &str {
         &self.sorts[sort.index()].name
     }

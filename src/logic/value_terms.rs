@@ -13,6 +13,8 @@ pub struct ValueTerms {
     domain_sizes: BTreeMap<Sort, u32>,
     terms: FxHashMap<(Sort, Value), Term>,
     values: FxHashMap<Term, Value>,
+    /// If this is set, an element outside the domains gets a new constant, which is listed here.
+    pub new_elements: Option<Vec<Term>>,
 }
 
 impl Bank {
@@ -128,7 +130,15 @@ impl ValueTerms {
                     Some(bank.apply(array.store, &[below, index, element]))
                 })
             }
-            Value::Bool(_) | Value::Number(_) | Value::Element(_) | Value::Irrational(_) => None,
+            Value::Element(_) => {
+                let new_elements = self.new_elements.as_mut()?;
+                let symbol = bank.signature.fresh_symbol("element", &[], sort, super::Origin::Element);
+                let element = bank.apply(symbol, &[]);
+                new_elements.push(element);
+                self.values.insert(element, value.clone());
+                Some(element)
+            }
+            Value::Bool(_) | Value::Number(_) | Value::Irrational(_) => None,
         }
     }
 

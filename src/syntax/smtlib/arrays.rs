@@ -1,266 +1,169 @@
-//! The theory of arrays as first-order facts, for the array sorts that a query uses.
+//! Reads the terms of arrays.
 //!
-//! The axioms are McCarthy's, with extensionality through a function that gives an index at which
-//! two unequal arrays differ. Where all terms over an array sort are ground, their instances at the
-//! indices that occur are enough (Bradley and Manna, *The Calculus of Computation*, chapter 9), and
-//! a model of those instances extends to real arrays: constant away from these indices. Constant
-//! arrays over numbers need one more index, which differs from the others and stands for all the rest.
+//! A `lambda`, and Z3's `map` and `as-array`, are lifted to a new function of their free variables
+//! (Johnsson, *Lambda Lifting*). Under `select` it is beta-reduced at once. Its defining axiom is
+//! asserted only when an assertion still holds it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use super::environment::{Function, Made};
+use super::sexpr::{Fault, Kind, Sexpr};
+use super::sorts::{ARRAY, Sorts};
+use super::term::{Call, TermReader};
+use crate::logic::{ArraySort, Bank, Op, Sort, Term, Terms};
+use crate::syntax::ErrorKind;
 
-use crate::logic::{Head, Op, Origin, Problem, Sort, Symbol, Term};
-
-/// Above this many instances for one sort, the quantified axioms are used.
-const MAX_INSTANCES: usize = 50_000;
-
-/// The parts of one array sort.
-#[derive(Clone, Copy)]
-pub struct Array {
-    pub index: Sort,
-    pub element: Sort,
-    pub select: Symbol,
-    pub store: Symbol,
-    pub constant: Symbol,
-    pub difference: Symbol,
+pub struct Lambda {
+    /// The free variables, which are the function's arguments, and then the indices.
+    variables: Terms,
+    body: Term,
+    pub axiom: Term,
 }
 
-/// How the formulas use one array sort.
-#[derive(Clone, Default)]
-pub struct Usage {
-    pub indices: BTreeSet<Term>,
-    /// Arguments of free symbols, and indices of other arrays: there it matters which are equal.
-    pub shared: BTreeSet<Term>,
-    stores: BTreeSet<Term>,
-    compared: BTreeSet<(Term, Term)>,
-    /// The index that stands for all those that do not occur, if one is needed.
-    pub elsewhere: Option<Term>,
-    constants: BTreeSet<Term>,
-    has_variable: bool,
-}
-
-/// What a query needs to know about its arrays.
-#[derive(Clone, Default)]
-pub struct Theory {
-    pub facts: Vec<(&'static str, Term)>,
-    pub usage: BTreeMap<Sort, Usage>,
-    /// Whether quantified axioms are among the facts.
-    pub has_axioms: bool,
-    /// Whether a model of the facts may lack arrays that the formulas speak of.
-    pub is_approximate: bool,
-}
-
-impl Theory {
-    /// Adds the axioms' triggers to the problem.
-    pub fn new(problem: &mut Problem, arrays: &BTreeMap<Sort, Array>, formulas: &[Term]) -> Theory {
-        let mut builder = Builder { problem, arrays, seen: FxHashSet::default(), theory: Theory::default() };
-        if arrays.is_empty() {
-            return builder.theory;
-        }
-        builder.survey_assertions(formulas);
-        let is_array_variable = |&term: &Term| {
-            builder.problem.bank.is_variable(term) && arrays.contains_key(&builder.problem.bank.sort(term))
-        };
-        builder.theory.is_approximate = builder.seen.iter().any(is_array_variable);
-        // A sort is younger than its parts, and its facts bring new terms of theirs.
-        for (&sort, &array) in arrays.iter().rev() {
-            let Some(usage) = builder.theory.usage.get(&sort).cloned() else { continue };
-            let pairs = usage.compared.len() + usage.shared.len().pow(2) / 2;
-            let instances =
-                (usage.stores.len() + usage.constants.len() + 1).saturating_mul(usage.indices.len() + pairs);
-            let may_lack_indices = !usage.constants.is_empty() && !array.index.is_number();
-            if usage.has_variable || may_lack_indices || instances > MAX_INSTANCES {
-                builder.axioms(sort, array, &usage);
-            } else {
-                builder.instances(sort, array, usage);
-            }
-        }
-        builder.theory
+impl Lambda {
+    /// The array that an application of the lifted function stands for.
+    pub fn as_array(&self, bank: &mut Bank, application: Term) -> Option<Term> {
+        let (_, variables, equation) = bank.as_quantified(self.axiom)?;
+        let (&index, free) = variables.split_last()?;
+        let bindings: Vec<(Term, Term)> = free.iter().copied().zip(bank.args_owned(application)).collect();
+        let (_, element) = bank.as_equation(bank.unannotated(equation))?;
+        let element = bank.substitute(element, &bindings);
+        Some(bank.lambda(bank.sort(application), index, element))
     }
 }
 
-struct Builder<'a> {
-    problem: &'a mut Problem,
-    arrays: &'a BTreeMap<Sort, Array>,
-    seen: FxHashSet<Term>,
-    theory: Theory,
+impl<'a> TermReader<'_, 'a> {
+    /// The array's parts, and the sorts of its indices as they are written.
+    fn array(&self, text: &Sexpr, term: Term) -> Result<(ArraySort, Sorts), Fault> {
+        let sort = self.sort_of(term);
+        match (self.environment.array(sort), self.environment.sorts.arguments(sort)) {
+            (Some(array), [indices @ .., _]) => Ok((array, indices.into())),
+            _ => Err(text.fault(ErrorKind::TypeError, "expected an array")),
+        }
+    }
+
+    /// `select` or `store`.
+    pub fn access(&mut self, mut call: Call, is_store: bool) -> Result<Term, Fault> {
+        call.wants(2 + usize::from(is_store), usize::MAX)?;
+        let (array, mut sorts) = self.array(&call.written[0], call.args[0])?;
+        sorts.insert(0, self.sort_of(call.args[0]));
+        sorts.extend(is_store.then_some(array.element));
+        self.convert_each(&mut call, &sorts)?;
+        match call.args[..] {
+            [old, ref indices @ .., element] if is_store => {
+                let index = self.index(array, indices);
+                Ok(self.bank().apply(array.store, &[old, index, element]))
+            }
+            _ => self.select(call.whole, array, call.args[0], &call.args[1..]),
+        }
+    }
+
+    fn index(&mut self, array: ArraySort, indices: &[Term]) -> Term {
+        if let [only] = *indices {
+            return only;
+        }
+        let tuple = self.bank().signature.constructors(array.index)[0].symbol;
+        self.bank().apply(tuple, indices)
+    }
+
+    fn select(&mut self, place: &Sexpr, array: ArraySort, from: Term, indices: &[Term]) -> Result<Term, Fault> {
+        let lambda = self.bank().top_symbol(from).and_then(|symbol| self.environment.lambdas.get(&symbol));
+        if let Some(lambda) = lambda.cloned() {
+            let values = [self.bank().args(from), indices].concat();
+            return self.inline(place, lambda.body, &lambda.variables, &values);
+        }
+        let index = self.index(array, indices);
+        Ok(self.bank().apply(array.select, &[from, index]))
+    }
+
+    pub fn constant_array(&mut self, sort: &Sexpr, element: &Sexpr<'a>) -> Result<Term, Fault> {
+        let array = self.environment.sort(sort)?;
+        let array = self.environment.array(array).ok_or_else(|| sort.expected("an array sort"))?;
+        let element = self.of_sort(element, array.element)?;
+        Ok(self.bank().apply(array.constant, &[element]))
+    }
+
+    pub fn lambda(&mut self, whole: &Sexpr, variables: &Sexpr<'a>, body: &Sexpr<'a>) -> Result<Term, Fault> {
+        let indices = self.variables(variables)?;
+        let body = self.term(body)?;
+        self.unbind(indices.len());
+        self.lift(whole, &indices, body)
+    }
+
+    /// `((_ map f) a ...)`
+    pub fn map(&mut self, mut call: Call<'_, 'a>, function: &Sexpr<'a>) -> Result<Term, Fault> {
+        call.wants(1, usize::MAX)?;
+        let (_, sorts) = self.array(&call.written[0], call.args[0])?;
+        let indices: Terms = sorts.iter().map(|&sort| self.bank().fresh_variable(sort)).collect();
+        for (arg, text) in call.args.iter_mut().zip(call.written) {
+            let (array, own) = self.array(text, *arg)?;
+            if own != sorts {
+                return Err(text.fault(ErrorKind::TypeError, "the arrays of a map must have the same indices"));
+            }
+            *arg = self.select(call.whole, array, *arg, &indices)?;
+        }
+        let whole = call.whole;
+        let body = self.call(Call { name: function_name(function), ..call }, None)?;
+        self.lift(whole, &indices, body)
+    }
+
+    /// `(_ as-array f)`
+    pub fn function_as_array(&mut self, whole: &Sexpr<'a>, function: &Sexpr<'a>) -> Result<Term, Fault> {
+        let name = function_name(function);
+        match self.environment.function(name.symbol()?).cloned() {
+            Some(Function::Declared(symbol)) => {
+                let sorts = self.bank().signature[symbol].arguments.clone();
+                let indices: Terms = sorts.iter().map(|&sort| self.bank().fresh_variable(sort)).collect();
+                let body = self.bank().apply(symbol, &indices);
+                self.lift(whole, &indices, body)
+            }
+            Some(Function::Defined(definition)) => self.lift(whole, &definition.parameters, definition.body),
+            _ => Err(name.fault(ErrorKind::TypeError, format!("`{}` is no declared function", name.text))),
+        }
+    }
+
+    fn lift(&mut self, place: &Sexpr, indices: &[Term], body: Term) -> Result<Term, Fault> {
+        if indices.is_empty() {
+            return Err(place.fault(ErrorKind::TypeError, "an array needs at least one index"));
+        }
+        let parts: Sorts = indices.iter().chain([&body]).map(|&term| self.sort_of(term)).collect();
+        let sort = self.environment.complete_instance(ARRAY, &parts, place)?;
+        let mut free = self.bank().free_variables([body]);
+        free.retain(|variable| !indices.contains(variable));
+        let sorts: Vec<Sort> = free.iter().map(|&variable| self.sort_of(variable)).collect();
+        let symbol = self.environment.new_symbol("lambda", &sorts, sort);
+        let lifted = self.bank().apply(symbol, &free);
+        let (array, _) = self.array(place, lifted)?;
+
+        // The pattern must match any index, and not only one that is written as a tuple.
+        let index = if let [only] = *indices { only } else { self.bank().fresh_variable(array.index) };
+        let mut element = body;
+        if indices.len() > 1 {
+            let selectors = self.bank().signature.constructors(array.index)[0].selectors.clone();
+            let parts: Terms = selectors.iter().map(|&part| self.bank().apply(part, &[index])).collect();
+            element = self.inline(place, body, indices, &parts)?;
+        }
+        let read = self.bank().apply(array.select, &[lifted, index]);
+        let axiom = self.defining_equation(place, &[&free[..], &[index]].concat(), read, element);
+        free.extend_from_slice(indices);
+        self.environment.lambdas.insert(symbol, Arc::new(Lambda { variables: free, body, axiom }));
+        self.environment.made.push(Made::Lambda(symbol));
+        Ok(lifted)
+    }
+
+    /// `forall variables. left = right`, with `left` as its pattern.
+    pub fn defining_equation(&mut self, place: &Sexpr, variables: &[Term], left: Term, right: Term) -> Term {
+        let equation = self.bank().op(Op::Eq, &[left, right]);
+        let pattern = self.bank().op(Op::Pattern, &[left]);
+        self.quantifier(place, Op::Forall, variables, equation, Terms::from_slice(&[pattern]))
+    }
 }
 
-impl Builder<'_> {
-    /// An asserted equation is never false, so it needs no index at which its sides differ.
-    fn survey_assertions(&mut self, formulas: &[Term]) {
-        let bank = &self.problem.bank;
-        let mut roots = Vec::new();
-        bank.walk(formulas.iter().copied(), |formula| {
-            match bank.top_op(formula) {
-                Some(Op::And) => return true,
-                Some(Op::Eq) => roots.extend(bank.args(formula)),
-                _ => roots.push(formula),
-            }
-            false
-        });
-        self.survey(roots);
-    }
-
-    fn survey(&mut self, mut pending: Vec<Term>) {
-        while let Some(term) = pending.pop() {
-            if self.seen.insert(term) {
-                pending.extend(self.problem.bank.args(term));
-                self.note(term);
-            }
-        }
-    }
-
-    fn note(&mut self, term: Term) {
-        let (bank, arrays, usage) = (&self.problem.bank, self.arrays, &mut self.theory.usage);
-        let args = bank.args(term);
-        if let Some(array) = arrays.get(&bank.sort(term)) {
-            let usage = usage.entry(bank.sort(term)).or_default();
-            usage.has_variable |= !bank.is_ground(term);
-            if bank.top_symbol(term) == Some(array.constant) {
-                usage.constants.insert(term);
-                return;
-            }
-        }
-        let first = args.first().map(|&arg| bank.sort(arg));
-        let on_array = first.and_then(|sort| Some((sort, arrays.get(&sort)?)));
-        let shared = match (bank.head(term), on_array) {
-            (Head::Symbol(symbol), Some((sort, array)))
-                if symbol == array.select || symbol == array.store =>
-            {
-                let usage = usage.entry(sort).or_default();
-                usage.has_variable |= !bank.is_ground(term);
-                usage.indices.insert(args[1]);
-                usage.stores.extend((symbol == array.store).then_some(term));
-                &args[1..2]
-            }
-            (Head::Symbol(symbol), Some((_, array))) if symbol == array.difference => &[],
-            (Head::Op(Op::Eq), Some((sort, _))) => {
-                usage.entry(sort).or_default().compared.insert((args[0], args[1]));
-                &[]
-            }
-            (Head::Symbol(_) | Head::Op(Op::Distinct), _) => args,
-            _ => &[],
-        };
-        for &arg in shared.iter().filter(|&&arg| arrays.contains_key(&bank.sort(arg))) {
-            usage.entry(bank.sort(arg)).or_default().shared.insert(arg);
-        }
-    }
-
-    fn instances(&mut self, sort: Sort, array: Array, mut usage: Usage) {
-        for &left in &usage.shared {
-            usage.compared.extend(usage.shared.range(..left).map(|&right| (left, right)));
-        }
-        for &(left, right) in &usage.compared {
-            let fact = self.extensionality(array, left, right);
-            self.theory.facts.push(("array_extensionality", fact));
-        }
-        let mut indices = self.theory.usage[&sort].indices.clone();
-        if !usage.constants.is_empty() {
-            indices.insert(self.elsewhere(sort, array, &indices));
-        }
-        for &constant in &usage.constants {
-            for &index in &indices {
-                let (read, value) =
-                    (self.select(array, constant, index), self.problem.bank.args(constant)[0]);
-                let fact = self.problem.bank.equation(read, value);
-                self.theory.facts.push(("array_constant", fact));
-            }
-        }
-        for &store in &usage.stores {
-            let written = self.problem.bank.args(store)[1];
-            for &index in &indices {
-                let fact = self.read_over_write(array, store, index);
-                self.theory.facts.push((if index == written { "array_write" } else { "array_frame" }, fact));
-            }
-        }
-    }
-
-    /// A new index that is none of these. There is one, since numbers do not run out.
-    fn elsewhere(&mut self, sort: Sort, array: Array, indices: &BTreeSet<Term>) -> Term {
-        let bank = &mut self.problem.bank;
-        let symbol = bank.signature.fresh_symbol("array_elsewhere", &[], array.index, Origin::Input);
-        let elsewhere = bank.apply(symbol, &[]);
-        for &index in indices {
-            let same = bank.equation(elsewhere, index);
-            self.theory.facts.push(("array_elsewhere", bank.not(same)));
-        }
-        self.theory.usage.entry(sort).or_default().elsewhere = Some(elsewhere);
-        elsewhere
-    }
-
-    fn axioms(&mut self, sort: Sort, array: Array, usage: &Usage) {
-        self.theory.has_axioms = true;
-        self.theory.is_approximate |= self.arrays.contains_key(&array.index);
-        if !usage.stores.is_empty() {
-            let [a, i, v] = self.variables([sort, array.index, array.element]);
-            let store = self.problem.bank.apply(array.store, &[a, i, v]);
-            let body = self.read_over_write(array, store, i);
-            self.axiom("array_write", &[a, i, v], body, vec![vec![store]]);
-
-            let [a, i, v, j] = self.variables([sort, array.index, array.element, array.index]);
-            let store = self.problem.bank.apply(array.store, &[a, i, v]);
-            let body = self.read_over_write(array, store, j);
-            let triggers = vec![vec![self.select(array, store, j)], vec![store, self.select(array, a, j)]];
-            self.axiom("array_frame", &[a, i, v, j], body, triggers);
-        }
-        if !usage.constants.is_empty() {
-            let [v, i] = self.variables([array.element, array.index]);
-            let constant = self.problem.bank.apply(array.constant, &[v]);
-            let read = self.select(array, constant, i);
-            let body = self.problem.bank.equation(read, v);
-            self.axiom("array_constant", &[v, i], body, vec![vec![read]]);
-        }
-        if !usage.compared.is_empty() || !usage.shared.is_empty() {
-            let [a, b] = self.variables([sort, sort]);
-            let body = self.extensionality(array, a, b);
-            self.axiom("array_extensionality", &[a, b], body, Vec::new());
-        }
-        // No term suggests these instances, so instantiation would find them late.
-        for &(left, right) in &usage.compared {
-            if self.problem.bank.is_ground(left) && self.problem.bank.is_ground(right) {
-                let fact = self.extensionality(array, left, right);
-                self.theory.facts.push(("array_extensionality", fact));
-            }
-        }
-    }
-
-    fn variables<const N: usize>(&mut self, sorts: [Sort; N]) -> [Term; N] {
-        sorts.map(|sort| self.problem.bank.fresh_variable(sort))
-    }
-
-    fn axiom(&mut self, name: &'static str, variables: &[Term], body: Term, triggers: Vec<Vec<Term>>) {
-        self.theory.facts.push((name, self.problem.bank.quantify(Op::Forall, variables, body)));
-        self.problem.triggers.extend(triggers);
-    }
-
-    fn select(&mut self, array: Array, from: Term, index: Term) -> Term {
-        let read = self.problem.bank.apply(array.select, &[from, index]);
-        self.survey(vec![read]);
-        read
-    }
-
-    fn read_over_write(&mut self, array: Array, store: Term, index: Term) -> Term {
-        let args = self.problem.bank.args_owned(store);
-        let read = self.select(array, store, index);
-        if index == args[1] {
-            return self.problem.bank.equation(read, args[2]);
-        }
-        let before = self.select(array, args[0], index);
-        let bank = &mut self.problem.bank;
-        let both_numerals = bank.value(index).is_some() && bank.value(args[1]).is_some();
-        let overwritten = if both_numerals { Term::FALSE } else { bank.equation(index, args[1]) };
-        let kept = bank.equation(read, before);
-        bank.or(&[overwritten, kept])
-    }
-
-    fn extensionality(&mut self, array: Array, left: Term, right: Term) -> Term {
-        let index = self.problem.bank.apply(array.difference, &[left, right]);
-        let reads = [left, right].map(|side| self.select(array, side, index));
-        let agree = self.problem.bank.equation(reads[0], reads[1]);
-        self.survey(vec![agree]);
-        let equal = self.problem.bank.equation(left, right);
-        self.problem.bank.implies(agree, equal)
+/// Z3 writes a function as its name, or as `(name (sort ...) sort)`.
+pub fn function_name<'s, 'a>(function: &'s Sexpr<'a>) -> &'s Sexpr<'a> {
+    match &function.items[..] {
+        [marker, name, _] if marker.text == "as" => name,
+        [name, sorts, _] if sorts.kind == Kind::List => name,
+        _ => function,
     }
 }

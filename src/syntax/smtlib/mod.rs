@@ -1,23 +1,32 @@
-//! SMT-LIB 2.6 over free symbols, integers, reals and arrays.
+//! SMT-LIB 2.6, with the dialect of Z3 that verifiers write.
 //!
 //! [`Commands`] cuts text into expressions, and a [`Script`] carries out those that change the
 //! assertions. Commands that ask something go back to the caller, who has the prover.
 
 mod arrays;
+mod builtin;
+mod command;
+mod datatypes;
+mod declarations;
 mod environment;
+mod evaluation;
+mod foreign;
+mod legacy;
 mod model;
 mod print;
+mod quantifiers;
 mod queries;
 mod script;
 mod sexpr;
+mod sorts;
 mod stream;
 mod term;
 #[cfg(test)]
 mod tests;
 
-pub use model::Interpretation;
-pub use print::{script, translate};
-pub use queries::{Queries, count_queries, parse};
-pub use script::{Assumption, Command, Query, Script};
+pub use command::{Assumption, Command};
+pub use declarations::{script, translate};
+pub use queries::{Queries, Query, count_queries, parse};
+pub use script::Script;
 pub use sexpr::{Commands, Fault, Sexpr, quote_string, quote_symbol};
 pub use stream::Stream;

@@ -1,337 +1,230 @@
-//! `get-model` and `get-value`.
-//!
-//! The prover's model treats an array as an element of a free sort. Here each such element becomes
-//! the array that it stands for: stores, in order of index, on a constant array. Values are then
-//! terms of one form each, and equal exactly if their ids are.
+//! The responses to `get-model`, `get-value` and `get-assignment`, in the script's own names.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::arrays::Array;
-use super::environment::Environment;
+use super::environment::{Environment, Function};
+use super::evaluation::{Evaluation, Interpretation};
 use super::print::{Names, Printer};
-use super::script::{Query, Script};
+use super::script::Script;
 use super::sexpr::{Fault, Sexpr, quote_symbol};
+use super::sorts::Meaning;
 use super::term::TermReader;
-use crate::logic::{Bank, Definition, Head, Model, Number, Op, Origin, Sort, Symbol, Term, Terms, deep};
+use crate::logic::{Bank, Definition, IdMap, Model, Op, Sort, Symbol, SymbolKind, Term, Terms};
 use crate::syntax::ErrorKind;
 
-/// A model of a script, in the script's own terms.
-pub struct Interpretation {
-    environment: Environment,
-    model: Model,
-    /// Whether arrays are values yet, rather than elements.
-    has_arrays: bool,
-    values: FxHashMap<Term, Term>,
-}
-
-impl Interpretation {
-    /// The script must not have changed since the query, and the model lives in `bank`.
-    pub fn new(
-        script: &Script,
-        query: &Query,
-        bank: Bank,
-        model: Model,
-    ) -> Result<Interpretation, &'static str> {
-        if query.arrays.has_axioms {
-            return Err("no model is available where arrays need their quantified axioms");
-        }
-        let mut environment = script.environment.clone();
-        environment.problem.bank = bank;
-        let mut this = Interpretation { environment, model, has_arrays: false, values: FxHashMap::default() };
-        if !this.environment.arrays.is_empty() {
-            this.make_arrays(query).ok_or("the model's arrays could not be evaluated")?;
-            if query.formulas.iter().any(|&formula| this.value(formula) == Some(Term::FALSE)) {
-                return Err("the model's arrays do not satisfy the assertions");
-            }
-        }
-        Ok(this)
+impl Script {
+    /// Takes a model of the last query. `bank` holds it, and has grown from that query's.
+    pub fn adopt_model(&mut self, bank: Bank, model: Model) {
+        self.forget_model();
+        self.interpretation = Some(Interpretation::new(self.environment.mark(), model));
+        self.environment.bank = bank;
     }
 
-    fn bank(&mut self) -> &mut Bank {
-        &mut self.environment.problem.bank
+    pub fn has_model(&self) -> bool {
+        self.interpretation.is_some()
     }
 
-    /// The response to `get-model`.
-    pub fn definitions(&mut self) -> String {
-        let declared = self.environment.declared().map(|(name, symbol)| (quote_symbol(name).into(), symbol));
-        let mut definitions: Vec<(String, Definition)> = Vec::new();
-        for (name, symbol) in declared.collect::<Vec<_>>() {
-            definitions.push((name, self.definition(symbol)));
+    pub(super) fn forget_model(&mut self) {
+        if let Some(interpretation) = self.interpretation.take() {
+            self.environment.undo(interpretation.before);
         }
-        for (name, op, sort) in [
-            ("div0", Op::QuotientE, Sort::INT),
-            ("mod0", Op::RemainderE, Sort::INT),
-            ("/0", Op::Quotient, Sort::REAL),
-        ] {
-            if let Some(definition) = self.model.zero_divisions.get(&(op, sort)) {
-                definitions.push((name.into(), definition.clone()));
+    }
+
+    fn evaluation(&mut self) -> Evaluation<'_> {
+        let environment = &mut self.environment;
+        let interpretation = self.interpretation.get_or_insert_with(|| Interpretation::new(environment.mark(), Model::default()));
+        interpretation.evaluation(environment)
+    }
+
+    /// Reads a term whose value is wanted. It lives as long as the model.
+    pub fn read_term(&mut self, text: &Sexpr) -> Result<Term, Fault> {
+        let Evaluation { environment, interpretation, .. } = self.evaluation();
+        let before = environment.mark();
+        let mut reader = TermReader::new(environment);
+        reader.domains = Some(&interpretation.model.domains);
+        reader.term(text).inspect_err(|_| environment.undo(before))
+    }
+
+    /// The term's value in the model, as a term.
+    pub fn value(&mut self, term: Term) -> Option<Term> {
+        self.evaluation().canonical_value(term)
+    }
+
+    /// The response to `eval`.
+    pub fn show_value(&mut self, text: &Sexpr) -> Result<String, Fault> {
+        let term = self.read_term(text)?;
+        let refusal = "this term has a quantifier, a comparison of lambdas or a recursion that cannot be evaluated";
+        let value = self.value(term).ok_or_else(|| text.fault(ErrorKind::Inappropriate, refusal))?;
+        Ok(self.show(value))
+    }
+
+    /// The response to `get-value`.
+    pub fn show_values(&mut self, terms: &[Sexpr]) -> Result<String, Fault> {
+        let pairs = terms.iter().map(|text| Ok(format!("({} {})", text.text, self.show_value(text)?)));
+        Ok(format!("({})", pairs.collect::<Result<Vec<_>, _>>()?.join(" ")))
+    }
+
+    /// The formulas that have a name by `:named`.
+    pub fn named_formulas(&self) -> Vec<(String, Term)> {
+        let formulas = self.environment.functions().filter_map(|(name, function)| match *function {
+            Function::Named(term) if self.bank().sort(term) == Sort::BOOL => Some((quote_symbol(name).into(), term)),
+            _ => None,
+        });
+        formulas.collect()
+    }
+
+    /// A value as the script would write it.
+    pub fn show(&mut self, value: Term) -> String {
+        let mut evaluation = self.evaluation();
+        let value = spread_indices(evaluation.environment, value, &mut IdMap::default());
+        let names = ScriptNames::new(&mut evaluation);
+        let mut printer = Printer::new(&names.environment.bank, &names);
+        printer.term(value);
+        printer.out
+    }
+
+    /// The response to `get-model`. Recursive functions keep the script's definitions, and are left out.
+    pub fn show_model(&mut self) -> String {
+        let mut evaluation = self.evaluation();
+        let (environment, model) = (&*evaluation.environment, &evaluation.interpretation.model);
+        let declared = environment.functions().filter_map(|(name, function)| match *function {
+            Function::Declared(symbol) if !model.recursive_functions.contains_key(&symbol) => {
+                Some((quote_symbol(name).into_owned(), symbol))
             }
+            _ => None,
+        });
+        let declared: Vec<(String, Symbol)> = declared.collect();
+        let divisions = [("div0", Op::QuotientE, Sort::INT), ("mod0", Op::RemainderE, Sort::INT), ("/0", Op::Quotient, Sort::REAL)];
+        let divisions = divisions.into_iter().filter_map(|(name, op, sort)| {
+            let mut names = std::iter::successors(Some(name.to_owned()), |taken| Some(format!("{taken}_")));
+            Some((names.find(|name| environment.function(name).is_none())?, model.zero_divisions.get(&(op, sort))?.clone()))
+        });
+        let selectors = model.wrong_selectors.iter().filter_map(|(&selector, definition)| {
+            Some((environment.member_spelling(selector)?, definition.clone()))
+        });
+        let unspecified: Vec<(String, Definition)> = divisions.chain(selectors).collect();
+
+        let declared = declared.into_iter().filter_map(|(name, symbol)| Some((name, definition(&mut evaluation, symbol)?)));
+        let mut definitions: Vec<(String, Definition)> = declared.chain(unspecified).collect();
+        let mut spread = IdMap::default();
+        for (_, definition) in &mut definitions {
+            definition.body = spread_indices(evaluation.environment, definition.body, &mut spread);
         }
-        let names = ScriptNames::new(self);
-        let mut printer = Printer::new(&self.environment.problem.bank, &names);
+        let names = ScriptNames::new(&mut evaluation);
+        let mut printer = Printer::new(&names.environment.bank, &names);
         for (name, definition) in &definitions {
             printer.out += "\n  ";
             printer.define(name, &definition.parameters, definition.body);
         }
         format!("({}\n)", printer.out)
     }
+}
 
-    /// The response to `get-value`.
-    pub fn values(&mut self, terms: &[Sexpr]) -> Result<String, Fault> {
-        let mut values = Vec::new();
-        for text in terms {
-            let term = TermReader::new(&mut self.environment).term(text)?;
-            let refusal = || text.fault(ErrorKind::Inappropriate, "cannot evaluate a quantified term");
-            values.push(self.value(term).ok_or_else(refusal)?);
+/// A symbol that the model leaves out is in no assertion, so any value will do.
+fn definition(evaluation: &mut Evaluation, symbol: Symbol) -> Option<Definition> {
+    let declaration = evaluation.bank().signature[symbol].clone();
+    match evaluation.interpretation.model.definitions.get(&symbol).cloned() {
+        Some(Definition { parameters, body }) if parameters.is_empty() => {
+            Some(Definition { parameters, body: evaluation.canonical_value(body).unwrap_or(body) })
         }
-        let names = ScriptNames::new(self);
-        let pairs = terms.iter().zip(values).map(|(text, value)| {
-            let mut printer = Printer::new(&self.environment.problem.bank, &names);
-            printer.term(value);
-            format!("({} {})", text.text, printer.out)
-        });
-        Ok(format!("({})", pairs.collect::<Vec<_>>().join(" ")))
-    }
-
-    /// A symbol that the model leaves out is in no assertion, so any value will do.
-    fn definition(&mut self, symbol: Symbol) -> Definition {
-        let declaration = self.bank().signature[symbol].clone();
-        let mut definition = self.model.definitions.get(&symbol).cloned().unwrap_or_else(|| Definition {
-            parameters: declaration.arguments.iter().map(|&sort| self.bank().fresh_variable(sort)).collect(),
-            body: self.default_value(declaration.result),
-        });
-        if definition.parameters.is_empty() {
-            definition.body = self.value(definition.body).unwrap_or(definition.body);
-        }
-        definition
-    }
-
-    fn array(&self, sort: Sort) -> Option<Array> {
-        self.environment.arrays.get(&sort).copied().filter(|_| self.has_arrays)
-    }
-
-    fn default_value(&mut self, sort: Sort) -> Term {
-        if let Some(array) = self.array(sort) {
-            return self.array_value(array, BTreeMap::new());
-        }
-        if sort.is_number() { self.bank().numeral(Number::ZERO, sort) } else { self.domain(sort)[0] }
-    }
-
-    /// The values of `Bool` or of a free sort.
-    fn domain(&mut self, sort: Sort) -> &[Term] {
-        if sort == Sort::BOOL {
-            return &[Term::FALSE, Term::TRUE];
-        }
-        let bank = &mut self.environment.problem.bank;
-        self.model.domains.entry(sort).or_insert_with(|| {
-            let element = bank.signature.fresh_symbol("element", &[], sort, Origin::Element);
-            vec![bank.apply(element, &[])]
-        })
-    }
-
-    /// The array with these entries and the default value elsewhere.
-    fn array_value(&mut self, array: Array, entries: BTreeMap<Term, Term>) -> Term {
-        let default = self.default_value(array.element);
-        self.array_over(array, default, entries)
-    }
-
-    fn array_over(&mut self, array: Array, default: Term, entries: BTreeMap<Term, Term>) -> Term {
-        let bank = self.bank();
-        let constant = bank.apply(array.constant, &[default]);
-        let entries = entries.into_iter().filter(|&(_, value)| value != default);
-        entries.fold(constant, |rest, (index, value)| bank.apply(array.store, &[rest, index, value]))
-    }
-
-    /// An array value's default and entries.
-    fn entries(&self, mut value: Term) -> (Term, BTreeMap<Term, Term>) {
-        let bank = &self.environment.problem.bank;
-        let mut entries = BTreeMap::new();
-        while let &[rest, index, element] = bank.args(value) {
-            entries.insert(index, element);
-            value = rest;
-        }
-        (bank.args(value)[0], entries)
-    }
-
-    fn make_arrays(&mut self, query: &Query) -> Option<()> {
-        let mut tables = Vec::new();
-        let mut shared = FxHashSet::default();
-        for (sort, array) in self.environment.arrays.clone() {
-            let usage = query.arrays.usage.get(&sort).cloned().unwrap_or_default();
-            let indices: Terms =
-                usage.indices.iter().map(|&index| self.value(index)).collect::<Option<_>>()?;
-            for &term in &usage.shared {
-                shared.insert(self.value(term)?);
-            }
-            let elsewhere = usage.elsewhere.and_then(|index| self.value(index));
-            for element in self.domain(sort).to_vec() {
-                let default = elsewhere.and_then(|index| self.apply(array.select, &[element, index]));
-                let read = |&index: &Term| Some((index, self.apply(array.select, &[element, index])?));
-                tables.push((element, array, default, indices.iter().map(read).collect::<Option<Vec<_>>>()?));
-            }
-        }
-        self.has_arrays = true;
-        self.values.clear();
-        let mut replaced: FxHashMap<Term, Term> = FxHashMap::default();
-        for (element, array, default, table) in tables {
-            let value = |term| replaced.get(&term).copied().unwrap_or(term);
-            let entries = table.into_iter().map(|(index, entry)| (value(index), value(entry))).collect();
-            let default = default.map_or_else(|| self.default_value(array.element), value);
-            replaced.insert(element, self.array_over(array, default, entries));
-        }
-        // Only shared elements are sure to be different arrays, so only they may be tested for.
-        let untested: FxHashSet<Term> = replaced.keys().copied().filter(|e| !shared.contains(e)).collect();
-        for definition in self.model.definitions.values_mut() {
-            definition.body =
-                replace(&mut self.environment.problem.bank, definition.body, &untested, &mut replaced);
-        }
-        Some(())
-    }
-
-    /// `None` if that needs a quantifier.
-    fn value(&mut self, term: Term) -> Option<Term> {
-        if let Some(&value) = self.values.get(&term) {
-            return Some(value);
-        }
-        let args = self.bank().args_owned(term);
-        let value = deep(|| match self.bank().head(term) {
-            Head::Numeral(_) => Some(term),
-            Head::Variable(..) | Head::Op(Op::Forall | Op::Exists) => None,
-            Head::Op(Op::Ite) => {
-                let holds = self.value(args[0])? == Term::TRUE;
-                self.value(args[if holds { 1 } else { 2 }])
-            }
-            Head::Op(op) => {
-                let (values, sort) = (self.all_values(&args)?, self.bank().sort(term));
-                self.operate(op, &values, sort)
-            }
-            Head::Symbol(symbol) if self.bank().signature[symbol].origin == Origin::Element => Some(term),
-            Head::Symbol(symbol) => {
-                let values = self.all_values(&args)?;
-                self.apply(symbol, &values)
-            }
-        })?;
-        self.values.insert(term, value);
-        Some(value)
-    }
-
-    fn all_values(&mut self, terms: &[Term]) -> Option<Terms> {
-        terms.iter().map(|&term| self.value(term)).collect()
-    }
-
-    fn apply(&mut self, symbol: Symbol, values: &[Term]) -> Option<Term> {
-        let result = self.bank().signature[symbol].result;
-        let first = values.first().map(|&value| self.bank().sort(value));
-        if first.and_then(|sort| self.array(sort)).is_some_and(|array| array.select == symbol) {
-            let (default, entries) = self.entries(values[0]);
-            return Some(entries.get(&values[1]).copied().unwrap_or(default));
-        }
-        match self.array(result) {
-            Some(array) if symbol == array.store => {
-                let (default, mut entries) = self.entries(values[0]);
-                entries.insert(values[1], values[2]);
-                Some(self.array_over(array, default, entries))
-            }
-            // Over finitely many indices an array could be written on any default, so keep to one.
-            Some(array)
-                if symbol == array.constant
-                    && !array.index.is_number()
-                    && self.array(array.index).is_none() =>
-            {
-                let entries = self.domain(array.index).iter().map(|&index| (index, values[0])).collect();
-                Some(self.array_value(array, entries))
-            }
-            Some(array) if symbol == array.constant => Some(self.bank().apply(symbol, values)),
-            _ => {
-                let definition = self.definition(symbol);
-                self.call(&definition, values)
-            }
-        }
-    }
-
-    fn call(&mut self, definition: &Definition, values: &[Term]) -> Option<Term> {
-        let bindings: Vec<_> = definition.parameters.iter().copied().zip(values.iter().copied()).collect();
-        let body = self.bank().substitute(definition.body, &bindings);
-        self.value(body)
-    }
-
-    fn operate(&mut self, op: Op, values: &[Term], sort: Sort) -> Option<Term> {
-        let bank = &self.environment.problem.bank;
-        let numbers: Vec<&Number> = values.iter().filter_map(|&value| bank.value(value)).collect();
-        Some(Term::truth(match op {
-            Op::True | Op::And => !values.contains(&Term::FALSE),
-            Op::False | Op::Or => values.contains(&Term::TRUE),
-            Op::Not => values[0] == Term::FALSE,
-            Op::Implies => values != [Term::TRUE, Term::FALSE],
-            Op::Eq => values[0] == values[1],
-            Op::Distinct => values.iter().collect::<FxHashSet<_>>().len() == values.len(),
-            _ if sort == Sort::BOOL => op.test(&numbers)?,
-            _ => {
-                return match (op.apply(&numbers), self.model.zero_divisions.get(&(op, bank.sort(values[0]))))
-                {
-                    (None, Some(definition)) => self.call(&definition.clone(), &values[..1]),
-                    (number, _) => Some(self.bank().numeral(number.unwrap_or_default(), sort)),
-                };
-            }
-        }))
+        Some(definition) => Some(definition),
+        None => Some(Definition {
+            parameters: declaration.arguments.iter().map(|&sort| evaluation.bank().fresh_variable(sort)).collect(),
+            body: evaluation.first_value(declaration.result)?,
+        }),
     }
 }
 
-/// Puts arrays for elements, and falsity for each test whether a parameter is an untested one.
-fn replace(
-    bank: &mut Bank,
-    term: Term,
-    untested: &FxHashSet<Term>,
-    done: &mut FxHashMap<Term, Term>,
-) -> Term {
+/// The script knows no tuples of indices. This leaves them only as the index of a `select` or `store`,
+/// where the printer writes their parts.
+fn spread_indices(environment: &mut Environment, term: Term, done: &mut IdMap<Term, Term>) -> Term {
     if let Some(&result) = done.get(&term) {
         return result;
     }
-    let result = match bank.as_equation(term) {
-        Some((left, right)) if untested.contains(&left) || untested.contains(&right) => {
-            Term::truth(left == right)
+    let mut args = environment.bank.args_owned(term);
+    if let Some((variable, body)) = environment.bank.as_lambda(term).filter(|lambda| environment.is_tuple(lambda.0)) {
+        let bank = &mut environment.bank;
+        let constructor = bank.signature.constructors(bank.sort(variable))[0].symbol;
+        args = bank.signature[constructor].arguments.clone().iter().map(|&sort| bank.fresh_variable(sort)).collect();
+        let tuple = bank.apply(constructor, &args);
+        args.push(bank.substitute(body, &[(variable, tuple)]));
+    }
+    crate::logic::deep(|| args.iter_mut().for_each(|arg| *arg = spread_indices(environment, *arg, done)));
+    let is_on_tuples = !args.is_empty()
+        && args.iter().all(|&arg| environment.is_tuple(arg) && environment.bank.top_kind(arg) == Some(SymbolKind::Constructor(0)));
+    let bank = &mut environment.bank;
+    let result = match (bank.top_op(term), bank.top_kind(term)) {
+        (_, Some(SymbolKind::Selector { field, .. })) if is_on_tuples => bank.args(args[0])[field as usize],
+        (Some(Op::Eq), _) if is_on_tuples => {
+            let pairs = bank.args_owned(args[0]).into_iter().zip(bank.args_owned(args[1]));
+            let equations: Terms = pairs.map(|(left, right)| bank.equation(left, right)).collect();
+            bank.and(&equations)
         }
-        _ => bank.map_args(term, |bank, arg| replace(bank, arg, untested, done)),
+        _ => bank.with_args(term, &args),
     };
     done.insert(term, result);
     result
 }
 
-/// The script's spelling of sorts, array functions and abstract values.
+impl Environment {
+    fn is_tuple(&self, term: Term) -> bool {
+        matches!(self.sorts.family_of(self.bank.sort(term)).map(|family| &family.meaning), Some(Meaning::Tuple))
+    }
+
+    /// A constructor, selector or tester as the script would write it.
+    pub(super) fn member_spelling(&self, symbol: Symbol) -> Option<String> {
+        let declaration = &self.bank.signature[symbol];
+        let is_constructor = matches!(declaration.kind, SymbolKind::Constructor(_));
+        let sort = if is_constructor { declaration.result } else { *declaration.arguments.first()? };
+        let family = self.sorts.family_of(sort)?;
+        let Meaning::Datatype(templates) = &family.meaning else { return None };
+        let template = |place: u32| &templates[place as usize];
+        Some(match declaration.kind {
+            SymbolKind::Constructor(place) => {
+                let mut shown = vec![None; family.arity];
+                for (field, &sort) in template(place).fields.iter().zip(&*declaration.arguments) {
+                    self.sorts.infer(&field.1, sort, &mut shown);
+                }
+                let name = quote_symbol(&template(place).name);
+                if shown.contains(&None) { format!("(as {name} {})", self.spelling(sort)) } else { name.into() }
+            }
+            SymbolKind::Selector { constructor, field } => quote_symbol(&template(constructor).fields[field as usize].0).into(),
+            SymbolKind::Tester(place) => format!("(_ is {})", quote_symbol(&template(place).name)),
+            _ => return None,
+        })
+    }
+}
+
+/// The script's spelling of sorts, operators and abstract values.
 struct ScriptNames<'a> {
     environment: &'a Environment,
-    symbols: FxHashMap<Symbol, String>,
+    places: FxHashMap<Term, usize>,
 }
 
 impl<'a> ScriptNames<'a> {
-    fn new(Interpretation { environment, model, .. }: &'a Interpretation) -> ScriptNames<'a> {
-        let bank = &environment.problem.bank;
-        let mut symbols = FxHashMap::default();
-        for (&sort, array) in &environment.arrays {
-            symbols.insert(array.store, "store".to_owned());
-            symbols.insert(array.constant, format!("(as const {})", environment.spelling(sort)));
-        }
-        for (&sort, elements) in &model.domains {
-            for (place, symbol) in elements.iter().filter_map(|&element| bank.top_symbol(element)).enumerate()
-            {
-                let name = format!("@{}_{place}", bank.signature.sort_name(sort));
-                symbols
-                    .insert(symbol, format!("(as {} {})", quote_symbol(&name), environment.spelling(sort)));
-            }
-        }
-        ScriptNames { environment, symbols }
+    fn new(evaluation: &'a mut Evaluation) -> ScriptNames<'a> {
+        let domains = evaluation.interpretation.model.domains.values();
+        let places = domains.flat_map(|elements| elements.iter().copied().zip(0..)).collect();
+        ScriptNames { environment: evaluation.environment, places }
     }
 }
 
 impl Names for ScriptNames<'_> {
-    fn symbol(&self, symbol: Symbol) -> String {
-        let name = &self.environment.problem.bank.signature[symbol].name;
-        self.symbols.get(&symbol).cloned().unwrap_or_else(|| quote_symbol(name).into_owned())
+    fn head(&self, term: Term) -> String {
+        let (environment, bank) = (self.environment, &self.environment.bank);
+        let (sort, Some(symbol)) = (bank.sort(term), bank.top_symbol(term)) else { return String::new() };
+        match (bank.signature[symbol].kind, self.places.get(&term)) {
+            (_, Some(place)) => {
+                let name = format!("@{}_{place}", bank.signature.sort_name(sort));
+                format!("(as {} {})", quote_symbol(&name), environment.spelling(sort))
+            }
+            (SymbolKind::ConstantArray, _) => format!("(as const {})", environment.spelling(sort)),
+            _ if environment.is_tuple(term) => String::new(),
+            _ => environment.member_spelling(symbol).unwrap_or_else(|| quote_symbol(&bank.signature[symbol].name).into()),
+        }
     }
 
-    fn free_sort(&self, sort: Sort) -> String {
+    fn sort(&self, sort: Sort) -> String {
         self.environment.spelling(sort).to_owned()
     }
 }

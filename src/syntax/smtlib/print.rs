@@ -1,116 +1,28 @@
-//! Prints formulas as SMT-LIB, for other solvers to judge.
+//! Prints terms as SMT-LIB.
 //!
 //! TPTP has more operators than SMT-LIB; each is written out by its definition, with one free
-//! function for each kind of zero divisor. A large shared subterm becomes a `define-fun` over its
-//! free variables, so the text stays linear. `$rat` is `Real` in linear problems; elsewhere its
-//! symbols and variables are confined to quotients of integers.
+//! function for each kind of zero divisor.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Bank, Flags, FreeVariables, Head, Number, Op, Origin, Problem, Sort, Symbol, Term, deep};
+use super::sexpr::quote_symbol;
+use crate::logic::{Bank, Head, Number, Op, Sort, Term, deep};
 
-/// Shared subterms up to this weight are written out each time.
-const MAX_REPEATED_WEIGHT: u32 = 12;
-
-const IS_RATIONAL: &str = "(define-fun is_rational ((?a Real)) Bool \
-    (exists ((?p Int) (?q Int)) (and (> ?q 0) (= (* ?a (to_real ?q)) (to_real ?p)))))\n";
-
-/// A script that asks whether the formulas are satisfiable together. Free variables are constants.
-pub fn script(bank: &Bank, assertions: &[Term]) -> String {
-    let mut uses: FxHashMap<Term, u32> = FxHashMap::default();
-    let mut subterms = Vec::new();
-    bank.walk(assertions.iter().copied(), |term| {
-        subterms.push(term);
-        bank.args(term).iter().for_each(|&arg| *uses.entry(arg).or_default() += 1);
-        true
-    });
-    subterms.sort_unstable();
-    let names = Numbered(bank);
-    let mut printer = Printer::new(bank, &names);
-    printer.confines_rationals = rationals_differ_from_reals(bank, &subterms);
-    let mut free = FreeVariables::default();
-    printer.declare(&subterms, &free.of_all(bank, assertions.iter().copied()));
-    for &term in &subterms {
-        if uses.get(&term).is_some_and(|&count| count > 1) && bank.weight(term) > MAX_REPEATED_WEIGHT {
-            printer.abbreviate(term, free.of(bank, term));
-        }
-    }
-    for &assertion in assertions {
-        printer.out += "(assert ";
-        printer.term(assertion);
-        printer.out += ")\n";
-    }
-    printer.out + "(check-sat)\n"
-}
-
-/// A script that is unsatisfiable exactly if the problem is a theorem, or has no model.
-pub fn translate(problem: &Problem) -> String {
-    let mut bank = problem.bank.clone();
-    let formulas = |wanted: bool| -> Vec<Term> {
-        let statements = problem.statements.iter().filter(|s| s.role.is_conjecture() == wanted);
-        statements.map(|statement| statement.formula).collect()
-    };
-    let mut assertions = formulas(false);
-    let objects = bank.signature.symbols().filter(|&s| bank.signature[s].origin == Origin::DistinctObject);
-    let objects: Vec<Term> = objects.collect::<Vec<_>>().into_iter().map(|s| bank.apply(s, &[])).collect();
-    if objects.len() > 1 {
-        assertions.push(bank.op(Op::Distinct, &objects));
-    }
-    if problem.has_conjecture() {
-        let goal = bank.and(&formulas(true));
-        assertions.push(bank.not(goal));
-    }
-    script(&bank, &assertions)
-}
-
-/// Whether the formulas could tell if a `$rat` were irrational.
-fn rationals_differ_from_reals(bank: &Bank, subterms: &[Term]) -> bool {
-    let unknown = Flags::VARIABLE | Flags::FOREGROUND | Flags::PARAMETER | Flags::PARTIAL;
-    subterms.iter().any(|&term| match (bank.top_op(term), bank.args(term)) {
-        (Some(Op::IsRat | Op::ToRat), &[arg]) if bank.sort(arg) == Sort::REAL => bank.value(arg).is_none(),
-        (Some(Op::ToReal), &[arg]) => bank.sort(arg) == Sort::RAT && bank.flags(arg).any(unknown),
-        (Some(op), _) if op == Op::Mul || op.is_division() => {
-            bank.sort(term) == Sort::RAT && bank.flags(term).any(Flags::NONLINEAR)
-        }
-        _ => false,
-    })
-}
-
-/// What symbols and free sorts are called.
+/// What symbols and sorts are called.
 pub(super) trait Names {
-    fn symbol(&self, symbol: Symbol) -> String;
-    fn free_sort(&self, sort: Sort) -> String;
-}
-
-/// Names with a number after them, which clash neither with each other nor with a solver's own.
-struct Numbered<'a>(&'a Bank);
-
-impl Numbered<'_> {
-    fn name(name: &str, number: usize) -> String {
-        let plain = name.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
-        let lead = if plain.starts_with(|first: char| first.is_ascii_alphabetic()) { "" } else { "n" };
-        format!("{lead}{plain}!{number}")
-    }
-}
-
-impl Names for Numbered<'_> {
-    fn symbol(&self, symbol: Symbol) -> String {
-        Numbered::name(&self.0.signature[symbol].name, symbol.index())
-    }
-
-    fn free_sort(&self, sort: Sort) -> String {
-        Numbered::name(self.0.signature.sort_name(sort), sort.index()) + "s"
-    }
+    /// Of the symbol at the top of this term. If it is empty the arguments are written in its place.
+    fn head(&self, term: Term) -> String;
+    /// Of a sort that is neither `Bool` nor a number.
+    fn sort(&self, sort: Sort) -> String;
 }
 
 pub(super) struct Printer<'a> {
-    bank: &'a Bank,
+    pub bank: &'a Bank,
     names: &'a dyn Names,
-    abbreviations: FxHashMap<Term, String>,
-    confines_rationals: bool,
+    pub abbreviations: FxHashMap<Term, String>,
+    pub confines_rationals: bool,
     pub out: String,
 }
 
@@ -125,62 +37,22 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn sort(&self, sort: Sort) -> String {
+    pub fn sort(&self, sort: Sort) -> String {
         match sort {
             Sort::BOOL => "Bool".into(),
             Sort::INT => "Int".into(),
             Sort::RAT | Sort::REAL => "Real".into(),
-            _ => self.names.free_sort(sort),
+            _ => self.names.sort(sort),
         }
     }
 
-    fn write(&mut self, text: std::fmt::Arguments) {
+    pub fn write(&mut self, text: std::fmt::Arguments) {
         // Writing to a string cannot fail.
         let _ = self.out.write_fmt(text);
     }
 
-    fn declare(&mut self, subterms: &[Term], free_variables: &[Term]) {
-        let bank = self.bank;
-        self.out += "(set-logic ALL)\n";
-        let sorts: BTreeSet<Sort> = subterms.iter().map(|&term| bank.sort(term)).collect();
-        for sort in sorts.into_iter().filter(|sort| sort.is_free()) {
-            self.write(format_args!("(declare-sort {} 0)\n", self.sort(sort)));
-        }
-        if self.confines_rationals {
-            self.out += IS_RATIONAL;
-        }
-        for symbol in subterms.iter().filter_map(|&term| bank.top_symbol(term)).collect::<BTreeSet<_>>() {
-            let declaration = &bank.signature[symbol];
-            self.declare_function(&self.names.symbol(symbol), &declaration.arguments, declaration.result);
-        }
-        for &variable in free_variables {
-            self.declare_function(&variable_name(variable), &[], bank.sort(variable));
-        }
-        let unspecified = subterms.iter().filter_map(|&term| {
-            Some((self.unspecified_value(term)?, bank.sort(bank.args(term)[0]), bank.sort(term)))
-        });
-        for (name, argument, result) in unspecified.collect::<BTreeSet<_>>() {
-            self.declare_function(&name, &[argument], result);
-        }
-    }
-
-    fn declare_function(&mut self, name: &str, arguments: &[Sort], result: Sort) {
-        let sorts: Vec<String> = arguments.iter().map(|&sort| self.sort(sort)).collect();
-        self.write(format_args!("(declare-fun {name} ({}) {})\n", sorts.join(" "), self.sort(result)));
-        if result != Sort::RAT || !self.confines_rationals {
-            return;
-        }
-        if sorts.is_empty() {
-            return self.write(format_args!("(assert (is_rational {name}))\n"));
-        }
-        let bound: String =
-            sorts.iter().enumerate().map(|(place, sort)| format!("(?a{place} {sort})")).collect();
-        let args: String = (0..sorts.len()).map(|place| format!(" ?a{place}")).collect();
-        self.write(format_args!("(assert (forall ({bound}) (is_rational ({name}{args}))))\n"));
-    }
-
     /// The free function that gives the term's value where its operator does not.
-    fn unspecified_value(&self, term: Term) -> Option<String> {
+    pub fn unspecified_value(&self, term: Term) -> Option<String> {
         let (op, args) = (self.bank.top_op(term)?, self.bank.args(term));
         let sort = self.bank.sort(*args.first()?);
         let partial = match op {
@@ -189,15 +61,6 @@ impl<'a> Printer<'a> {
         };
         let sort = self.bank.signature.sort_name(sort).trim_start_matches('$');
         partial.then(|| format!("unspecified_{op:?}_{sort}"))
-    }
-
-    fn abbreviate(&mut self, term: Term, variables: &[Term]) {
-        let name = format!("$t{}", term.index());
-        self.define(&name, variables, term);
-        self.out.push('\n');
-        let args: String =
-            variables.iter().map(|&variable| format!(" {}", variable_name(variable))).collect();
-        self.abbreviations.insert(term, if args.is_empty() { name } else { format!("({name}{args})") });
     }
 
     pub fn define(&mut self, name: &str, parameters: &[Term], body: Term) {
@@ -223,7 +86,7 @@ impl<'a> Printer<'a> {
             return self.out.push_str(&numeral(value, bank.sort(term)));
         }
         match bank.head(term) {
-            Head::Symbol(symbol) => self.application(&self.names.symbol(symbol), bank.args(term)),
+            Head::Symbol(_) => self.application(&self.names.head(term), bank.args(term)),
             Head::Op(op) => self.operation(op, term),
             _ => self.out += &variable_name(term),
         }
@@ -233,12 +96,38 @@ impl<'a> Printer<'a> {
         if args.is_empty() {
             return self.out.push_str(head);
         }
-        self.write(format_args!("({head}"));
-        for &arg in args {
-            self.out.push(' ');
-            deep(|| self.term(arg));
+        if head.is_empty() {
+            return self.terms(args);
         }
+        self.write(format_args!("({head} "));
+        self.terms(args);
         self.out.push(')');
+    }
+
+    fn terms(&mut self, terms: &[Term]) {
+        for (place, &term) in terms.iter().enumerate() {
+            self.out += if place > 0 { " " } else { "" };
+            deep(|| self.term(term));
+        }
+    }
+
+    /// Labels are left out, since only Z3 knows them.
+    fn attributes(&mut self, annotated: Term) {
+        let bank = self.bank;
+        for pattern in bank.attributes(annotated, Op::Pattern) {
+            self.out += " :pattern (";
+            self.terms(pattern);
+            self.out.push(')');
+        }
+        for (key, attribute) in [(" :no-pattern ", Op::NoPattern), (" :weight ", Op::Weight)] {
+            for value in bank.attributes(annotated, attribute) {
+                self.out += key;
+                self.terms(value);
+            }
+        }
+        if let Some(name) = bank.attribute_texts(annotated, Op::Name).next() {
+            self.write(format_args!(" :qid {}", quote_symbol(&name.replace(['|', '\\'], "_"))));
+        }
     }
 
     fn quantified(&mut self, quantifier: Op, variables: &[Term], body: Term) {
@@ -250,7 +139,12 @@ impl<'a> Printer<'a> {
             variables.iter().filter(|&&v| self.confines_rationals && self.bank.sort(v) == Sort::RAT);
         let guards: String = rational.map(|&v| format!(" (is_rational {})", variable_name(v))).collect();
         self.out.push(' ');
-        if guards.is_empty() {
+        if self.bank.attribute_texts(body, Op::Name).next().is_some() && guards.is_empty() {
+            self.out += "(! ";
+            deep(|| self.term(body));
+            self.attributes(body);
+            self.out.push(')');
+        } else if guards.is_empty() {
             deep(|| self.term(body));
         } else {
             self.application(&format!("{connective}{guards}"), &[body]);
@@ -262,6 +156,13 @@ impl<'a> Printer<'a> {
         let bank = self.bank;
         if let Some((quantifier, variables, body)) = bank.as_quantified(term) {
             return self.quantified(quantifier, variables, body);
+        }
+        if let Some((variables, body)) = bank.as_binder(term) {
+            self.out += "(lambda ";
+            self.variables(variables);
+            self.out.push(' ');
+            deep(|| self.term(body));
+            return self.out.push(')');
         }
         let args = bank.args(term);
         let sort = args.first().map_or(Sort::BOOL, |&arg| bank.sort(arg));
@@ -283,7 +184,7 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn variable_name(variable: Term) -> String {
+pub fn variable_name(variable: Term) -> String {
     format!("?x{}", variable.index())
 }
 

@@ -1,14 +1,94 @@
-//! A whole script as problems, for callers that hold no session.
+//! A script's queries as problems.
 
-use super::script::{Command, Query, Script};
+use std::sync::Arc;
+
+use super::command::{Assumption, Command};
+use super::foreign;
+use super::legacy::Theory;
+use super::script::Script;
 use super::sexpr::Commands;
-use crate::logic::Problem;
+use crate::logic::{Definition, Flags, IdMap, Op, Problem, RecursiveFunction, Role, Statement, Term};
 use crate::syntax::{ErrorKind, InputError, Source};
+
+/// What one `check-sat` asked, beside its [`Problem`]. The assertions are the problem's first
+/// statements, and the assumptions its next.
+pub struct Query {
+    /// Why a model of the problem would not show the script satisfiable.
+    pub doubt: Option<&'static str>,
+}
+
+impl Script {
+    /// Why a model of the assertions and these assumptions would not show the script satisfiable.
+    pub fn doubt(&self, assumptions: &[Assumption]) -> Option<&'static str> {
+        if self.has_unread {
+            return Some("a command that may have been an assertion could not be read");
+        }
+        let bank = self.bank();
+        let first = self.assertions().partition_point(|assertion| !assertion.flags_so_far.any(Flags::FOREIGN));
+        let asserted = self.assertions().get(first).map(|assertion| assertion.formula);
+        let mut formulas = asserted.into_iter().chain(assumptions.iter().map(|literal| literal.formula));
+        formulas.find_map(|formula| foreign::doubt(bank, formula))
+    }
+
+    /// The question whether the assertions and these assumptions are satisfiable.
+    pub fn query(&self, assumptions: &[Assumption]) -> (Problem, Query) {
+        let variable_names = self.environment.variable_names.iter().cloned().collect();
+        let mut problem = Problem { bank: self.bank().clone(), variable_names, ..Problem::default() };
+        let (assertions, mut plain) = (self.assertions(), IdMap::default());
+        let asserted = assertions.iter().map(|assertion| assertion.formula);
+        let written: Vec<Term> = asserted.chain(assumptions.iter().map(|literal| literal.formula)).collect();
+        for (place, &written) in written.iter().enumerate() {
+            let (formula, assertion) = (problem.bank.without_annotations(written, &mut plain), assertions.get(place));
+            if formula != written {
+                problem.annotated.insert(formula, written);
+            }
+            // Verifiers state the negated goal last. The role guides the search and no more.
+            let role = if place + 1 >= assertions.len() { Role::NegatedConjecture } else { Role::Axiom };
+            let kind = if assertion.is_some() { "assertion" } else { "assumption" };
+            self.state(&mut problem, assertion.and_then(|one| one.name.clone()), kind, role, formula);
+            if let Some(&(symbol, ref definition)) = assertion.and_then(|one| one.defines.as_deref()) {
+                let body = problem.bank.without_annotations(definition.body, &mut plain);
+                let definition = Definition { parameters: definition.parameters.clone(), body };
+                problem.recursive_functions.push(RecursiveFunction { symbol, definition, equation: formula });
+            }
+        }
+        problem.triggers = triggers(&mut problem, &written, &mut plain);
+        let mut doubt = self.doubt(assumptions);
+        if let Some(arrays) = &self.environment.legacy_arrays {
+            let theory = Theory::new(&mut problem, arrays, &written);
+            theory.facts.iter().for_each(|&(kind, fact)| self.state(&mut problem, None, kind, Role::Axiom, fact));
+            let approximation = "the axioms of arrays have a model, but it may not hold every array";
+            doubt = doubt.or(theory.is_approximate.then_some(approximation));
+        }
+        (problem, Query { doubt })
+    }
+
+    fn state(&self, problem: &mut Problem, name: Option<Arc<str>>, kind: &str, role: Role, formula: Term) {
+        let name = name.unwrap_or_else(|| format!("{kind}_{}", problem.statements.len() + 1).into());
+        problem.statements.push(Statement { name, file: self.file.clone(), role, formula });
+    }
+}
+
+/// All patterns, in the order of the text.
+fn triggers(problem: &mut Problem, formulas: &[Term], plain: &mut IdMap<Term, Term>) -> Vec<Vec<Term>> {
+    let (bank, mut patterns) = (&mut problem.bank, Vec::new());
+    bank.walk(formulas.iter().copied(), |term| {
+        if bank.top_op(term) == Some(Op::Annotated) {
+            patterns.extend(bank.args(term).iter().filter(|&&part| bank.top_op(part) == Some(Op::Pattern)));
+        }
+        bank.flags(term).any(Flags::ANNOTATION)
+    });
+    patterns.sort_unstable();
+    let terms = |pattern| {
+        let pattern = bank.without_annotations(pattern, plain);
+        bank.args(pattern).to_vec()
+    };
+    patterns.into_iter().map(terms).collect()
+}
 
 /// Reads a script up to its first query, or to its end if it has none. It is refused at its first fault.
 pub fn parse(source: &Source) -> Result<(Problem, Query), InputError> {
-    let mut queries = Queries::new(source);
-    queries.next().unwrap_or_else(|| Ok(queries.script.query(&[])))
+    Queries::new(source).first()
 }
 
 /// A script's queries, one after another.
@@ -20,6 +100,18 @@ pub struct Queries<'a> {
 impl<'a> Queries<'a> {
     pub fn new(source: &'a Source) -> Queries<'a> {
         Queries { script: Script::new(source.name().clone()), commands: Commands::new(source) }
+    }
+
+    /// As proofs and models of format 1 refer to them, with or without arrays: symbols have the names
+    /// that they had then, and arrays are free sorts with their facts as further statements.
+    #[cfg_attr(not(test), allow(dead_code, reason = "for the checker"))]
+    pub fn of_format_1(source: &'a Source) -> Queries<'a> {
+        Queries { script: Script::legacy(source.name().clone()), commands: Commands::new(source) }
+    }
+
+    /// The next query, or else the assertions at the script's end.
+    pub fn first(mut self) -> Result<(Problem, Query), InputError> {
+        self.next().unwrap_or_else(|| Ok(self.script.query(&[])))
     }
 }
 

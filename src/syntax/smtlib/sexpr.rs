@@ -24,6 +24,7 @@ pub enum Kind {
 pub struct Sexpr<'a> {
     pub kind: Kind,
     start: u32,
+    pub line: u32,
     /// As written, with any quotes or brackets.
     pub text: &'a str,
     pub items: Box<[Sexpr<'a>]>,
@@ -45,9 +46,11 @@ impl Fault {
 
 impl<'a> Sexpr<'a> {
     /// A symbol's name, without bars.
+    #[inline]
     pub fn symbol(&self) -> Result<&'a str, Fault> {
         match self.kind {
-            Kind::Symbol => Ok(self.printable()?.trim_matches('|')),
+            Kind::Symbol if self.text.starts_with('|') => Ok(&self.printable()?[1..self.text.len() - 1]),
+            Kind::Symbol => Ok(self.text),
             _ => Err(self.expected("a symbol")),
         }
     }
@@ -101,6 +104,7 @@ impl Drop for Sexpr<'_> {
 pub struct Commands<'a> {
     source: &'a Source,
     position: usize,
+    line: u32,
     last_start: usize,
     /// The start and number of the last line with a fault, from which the next one is counted.
     known_line: (usize, usize),
@@ -108,7 +112,8 @@ pub struct Commands<'a> {
 
 impl<'a> Commands<'a> {
     pub fn new(source: &'a Source) -> Commands<'a> {
-        Commands { source, position: 0, last_start: 0, known_line: (0, source.first_line()) }
+        let line = source.first_line() as u32;
+        Commands { source, position: 0, line, last_start: 0, known_line: (0, source.first_line()) }
     }
 
     /// All the text of the last command, or of what was skipped in its place.
@@ -132,6 +137,7 @@ impl<'a> Commands<'a> {
         loop {
             match *self.source.text().as_bytes().get(self.position)? {
                 b';' => self.skip_while(|byte| byte != b'\n'),
+                b'\n' => (self.position, self.line) = (self.position + 1, self.line.wrapping_add(1)),
                 byte if byte.is_ascii_whitespace() => self.position += 1,
                 byte => return Some(byte),
             }
@@ -148,7 +154,7 @@ impl<'a> Commands<'a> {
     }
 
     fn since(&self, start: usize, kind: Kind, items: Box<[Sexpr<'a>]>) -> Sexpr<'a> {
-        Sexpr { kind, start: start as u32, text: &self.source.text()[start..self.position], items }
+        Sexpr { kind, start: start as u32, line: self.line, text: &self.source.text()[start..self.position], items }
     }
 
     fn token(&mut self, first: u8) -> Result<Sexpr<'a>, Fault> {
@@ -189,7 +195,9 @@ impl<'a> Commands<'a> {
             // A doubled quote stands for one inside a string.
             if quote == b'|' || bytes.get(self.position) != Some(&quote) {
                 let kind = if quote == b'|' { Kind::Symbol } else { Kind::String };
-                return Ok(self.since(start, kind, Box::default()));
+                let token = self.since(start, kind, Box::default());
+                self.line = self.line.wrapping_add(token.text.bytes().filter(|&byte| byte == b'\n').count() as u32);
+                return Ok(token);
             }
         }
     }
@@ -208,13 +216,14 @@ impl<'a> Commands<'a> {
                     let message = format!("brackets nest deeper than the limit of {MAX_DEPTH}");
                     return Err(Fault { kind: ErrorKind::InputError, ..self.fault_since(start, message) });
                 }
-                open.push((start, items.len()));
+                open.push((start, self.line, items.len()));
             } else if byte == b')'
-                && let Some((opened_at, first_item)) = open.pop()
+                && let Some((opened_at, line, first_item)) = open.pop()
             {
                 self.position += 1;
                 *depth -= 1;
-                let list = self.since(opened_at, Kind::List, items.drain(first_item..).collect());
+                let mut list = self.since(opened_at, Kind::List, items.drain(first_item..).collect());
+                list.line = line;
                 if open.is_empty() {
                     return Ok(list);
                 }
@@ -268,13 +277,31 @@ impl<'a> Iterator for Commands<'a> {
     }
 }
 
+#[inline]
 fn is_symbol_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte)
+    static TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_graphic()
+                && !matches!(byte, b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'"' | b'\'' | b'`')
+                && !matches!(byte, b'|' | b'\\' | b'#' | b':' | b';' | b',');
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
 }
+
+/// The standard's reserved words, which include the names of its commands.
+const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall lambda let match NUMERAL par STRING \
+    assert check-sat check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun \
+    declare-sort declare-sort-parameter define-const define-fun define-fun-rec define-funs-rec define-sort \
+    echo exit get-assertions get-assignment get-info get-model get-option get-proof get-unsat-assumptions \
+    get-unsat-core get-value pop push reset reset-assertions set-info set-logic set-option";
 
 /// A name as a symbol, between bars where it needs them.
 pub fn quote_symbol(name: &str) -> Cow<'_, str> {
-    let reserved = ["!", "_", "as", "exists", "forall", "let", "match", "par"].contains(&name);
+    let reserved = RESERVED.split(' ').any(|word| word == name);
     let simple = name.bytes().all(is_symbol_byte) && name.starts_with(|first: char| !first.is_ascii_digit());
     if simple && !reserved { name.into() } else { format!("|{name}|").into() }
 }
