@@ -171,7 +171,10 @@ impl<'a> Session<'a> {
                 }
                 Err(fault) => self.report(&Error(commands.locate(fault))),
             }
-            self.script.warnings.drain(..).for_each(|text| console::note(format_args!("warning: {}", one_line(&text))));
+            self.script
+                .warnings
+                .drain(..)
+                .for_each(|text| console::note(format_args!("warning: {}", one_line(&text))));
             if self.prover.supervisor.signalled().is_some()
                 && self.last.as_ref().is_some_and(|last| !last.status.is_decided())
             {
@@ -242,7 +245,9 @@ impl<'a> Session<'a> {
             },
             Command::GetAssignment => self.model().map_or_else(Response::Unavailable, |model| {
                 let named = model.named_formulas().into_iter();
-                let pairs = named.filter_map(|(name, formula)| model.value(formula).map(|value| format!("({name} {})", model.show(value))));
+                let pairs = named.filter_map(|(name, formula)| {
+                    model.value(formula).map(|value| format!("({name} {})", model.show(value)))
+                });
                 Response::Text(format!("({})", pairs.collect::<Vec<_>>().join(" ")))
             }),
             Command::GetLabels => Response::Text(UNSUPPORTED.into()),
@@ -294,8 +299,7 @@ impl<'a> Session<'a> {
         let evidence = if prover.output.proof.is_some() {
             (answer.proof.is_some() || answer.model.is_some()).then(|| answer.szs_lines())
         } else {
-            answer.model =
-                prover.output.model.then(|| self.model().ok().map(Script::show_model)).flatten();
+            answer.model = prover.output.model.then(|| self.model().ok().map(Script::show_model)).flatten();
             answer.model.clone()
         };
         let word = match answer.status {

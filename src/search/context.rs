@@ -45,6 +45,10 @@ impl Context {
         if let Some(reason) = settings.approximation {
             sat_gate.report_approximation(Obstacle::new(reason));
         }
+        let theories = crate::logic::Flags::DATATYPE | crate::logic::Flags::ARRAY;
+        if problem.statements.iter().any(|statement| problem.bank.flags(statement.formula).any(theories)) {
+            sat_gate.report_approximation(Obstacle::new("models do not yet hold datatypes and arrays"));
+        }
         Context {
             bank: Bank::default(),
             problem,

@@ -61,10 +61,10 @@ fn no_query_is_sat_after_text_was_lost() {
 
 #[test]
 fn an_error_in_a_file_also_shows_its_line() {
-    let folder = folder_with(&[("a.smt2", "(check-sat)\n(declare-const s String)")]);
+    let folder = folder_with(&[("a.smt2", "(check-sat)\n(declare-codatatypes () ())")]);
     let run = harrier_in(folder.path(), &["a.smt2"], "");
-    assert_eq!(run.out, "sat\n(error \"a.smt2:2:18: strings and sequences are not supported\")\n");
-    assert!(run.err.contains("2 | (declare-const s String)") && run.code == 2, "{run:?}");
+    assert_eq!(run.out, "sat\n(error \"a.smt2:2:2: codatatypes are not supported\")\n");
+    assert!(run.err.contains("2 | (declare-codatatypes () ())") && run.code == 2, "{run:?}");
     let json = harrier_in(folder.path(), &["--json", "a.smt2"], "").json();
     assert_eq!((&json["status"], &json["responses"][0]), (&"Inappropriate".into(), &"sat".into()));
 }
@@ -191,8 +191,8 @@ fn a_name_cannot_forge_a_status_line() {
 
 #[test]
 fn what_was_only_approximated_is_not_converted() {
-    let arrays = "(declare-const a (Array Bool Bool))(assert (forall ((b (Array Bool Bool))) (= a b)))";
-    for (command, script) in [("translate", arrays), ("clausify", arrays), ("translate", "(asert false)")] {
+    let strings = "(assert (= \"a\" \"b\"))";
+    for (command, script) in [("translate", strings), ("clausify", strings), ("translate", "(asert false)")] {
         let run = harrier(&[command, "-"], script);
         assert!(run.code == 2 && run.err.contains("could be satisfiable"), "{run:?}");
     }
@@ -252,6 +252,6 @@ fn a_caller_may_be_slow_to_begin_and_may_name_its_pipe() {
 
 #[test]
 fn a_lost_definition_does_not_fall_back_on_a_built_in() {
-    let script = "(define-fun abs ((y Real)) Real (- (sqrt y)))(assert (< (abs 1.0) 0))(check-sat)";
+    let script = "(define-fun abs ((y Real)) Real (- (root y)))(assert (< (abs 1.0) 0))(check-sat)";
     assert!(harrier(&[], script).out.ends_with("own `abs` could not be read\")\nunknown\n"));
 }

@@ -66,7 +66,13 @@ impl<'a> TermReader<'_, 'a> {
         self.bank().apply(tuple, indices)
     }
 
-    fn select(&mut self, place: &Sexpr, array: ArraySort, from: Term, indices: &[Term]) -> Result<Term, Fault> {
+    fn select(
+        &mut self,
+        place: &Sexpr,
+        array: ArraySort,
+        from: Term,
+        indices: &[Term],
+    ) -> Result<Term, Fault> {
         let lambda = self.bank().top_symbol(from).and_then(|symbol| self.environment.lambdas.get(&symbol));
         if let Some(lambda) = lambda.cloned() {
             let values = [self.bank().args(from), indices].concat();
@@ -98,7 +104,9 @@ impl<'a> TermReader<'_, 'a> {
         for (arg, text) in call.args.iter_mut().zip(call.written) {
             let (array, own) = self.array(text, *arg)?;
             if own != sorts {
-                return Err(text.fault(ErrorKind::TypeError, "the arrays of a map must have the same indices"));
+                return Err(
+                    text.fault(ErrorKind::TypeError, "the arrays of a map must have the same indices")
+                );
             }
             *arg = self.select(call.whole, array, *arg, &indices)?;
         }

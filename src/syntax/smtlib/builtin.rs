@@ -35,7 +35,9 @@ impl TermReader<'_, '_> {
         let (conditions, sort) = match operands {
             Operands::Of(sort) => (0, sort),
             Operands::Alike => (0, self.common_sort(&call.args)),
-            Operands::Numbers => (0, Some(self.common_sort(&call.args)).filter(|sort| sort.is_number()).unwrap_or(Sort::INT)),
+            Operands::Numbers => {
+                (0, Some(self.common_sort(&call.args)).filter(|sort| sort.is_number()).unwrap_or(Sort::INT))
+            }
             Operands::Branches => (1, self.common_sort(&call.args[1..])),
         };
         for (place, (arg, written)) in call.args.iter_mut().zip(call.written).enumerate() {

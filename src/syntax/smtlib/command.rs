@@ -62,7 +62,9 @@ impl Script {
             ("echo", [text]) if text.kind == Kind::String => Command::Echo(text.printable()?),
             ("check-sat", literals) => Command::CheckSat(self.assumptions(literals)?),
             ("check-sat-using", _) => Command::CheckSat(self.assumptions(&[])?),
-            ("check-sat-assuming", [list]) => Command::CheckSat(self.assumptions(list.list("a list of literals")?)?),
+            ("check-sat-assuming", [list]) => {
+                Command::CheckSat(self.assumptions(list.list("a list of literals")?)?)
+            }
             ("get-model", []) => Command::GetModel,
             ("get-value", [terms]) if !terms.items.is_empty() => Command::GetValue(&terms.items),
             ("eval", [term, ..]) => Command::Evaluate(term),
@@ -131,7 +133,8 @@ impl Script {
     fn note_failure(&mut self, command: &Sexpr, fault: &Fault) {
         let name = command.items.first().map_or("", |name| name.text);
         // Where a declaration is lost, the assertions that need it fail in their turn.
-        let is_harmless = asserts_nothing(name) || ["declare-", "set-", "pop"].iter().any(|start| name.starts_with(start));
+        let is_harmless =
+            asserts_nothing(name) || ["declare-", "set-", "pop"].iter().any(|start| name.starts_with(start));
         // A missing bracket can put the next assertion inside this command.
         let is_assertion = |item: &Sexpr| item.items.first().is_some_and(|head| head.text == "assert");
         self.has_unread |= !is_harmless || command.items.iter().any(is_assertion);
@@ -155,10 +158,12 @@ impl Script {
     fn note_lost_levels(&mut self, text: &str) {
         let mut starts = text.split('(').filter_map(|list| {
             let word = list.split_whitespace().next()?.trim_end_matches(')');
-            let letters = word.split(|letter: char| !letter.is_ascii_alphabetic()).find(|part| !part.is_empty())?;
+            let letters =
+                word.split(|letter: char| !letter.is_ascii_alphabetic()).find(|part| !part.is_empty())?;
             self.environment.function(word).is_none().then_some(letters)
         });
-        let is_lost = starts.any(|word| ["push", "pop", "reset"].iter().any(|name| word.eq_ignore_ascii_case(name)));
+        let is_lost =
+            starts.any(|word| ["push", "pop", "reset"].iter().any(|name| word.eq_ignore_ascii_case(name)));
         self.has_lost_its_levels |= is_lost;
     }
 }

@@ -57,7 +57,8 @@ impl<'s, 'a> Written<'s, 'a> {
     }
 
     fn older(parameters: &'s [Sexpr<'a>], body: &'s Sexpr<'a>) -> Result<Self, Fault> {
-        let (name, constructors) = body.items.split_first().ok_or_else(|| body.expected("(name constructor ...)"))?;
+        let (name, constructors) =
+            body.items.split_first().ok_or_else(|| body.expected("(name constructor ...)"))?;
         Ok(Written { name, parameters, constructors })
     }
 }
@@ -111,7 +112,12 @@ impl Environment {
         Ok(())
     }
 
-    fn constructor_template(&mut self, text: &Sexpr, local: &Parameters, member: Member) -> Result<ConstructorTemplate, Fault> {
+    fn constructor_template(
+        &mut self,
+        text: &Sexpr,
+        local: &Parameters,
+        member: Member,
+    ) -> Result<ConstructorTemplate, Fault> {
         let (name, selectors) = text.items.split_first().unwrap_or((text, &[]));
         self.define(name, Function::Members([member].into()))?;
         let mut fields = Vec::new();
@@ -131,7 +137,8 @@ impl Environment {
         let (mut datatypes, mut names) = (Vec::new(), FxHashSet::default());
         let most = self.sorts.open.len() + MAX_NESTED_INSTANCES;
         while let Some(&sort) = self.sorts.open.get(datatypes.len()) {
-            let constructors = self.constructor_declarations(sort, &mut names).filter(|_| datatypes.len() < most);
+            let constructors =
+                self.constructor_declarations(sort, &mut names).filter(|_| datatypes.len() < most);
             datatypes.push((sort, constructors.ok_or_else(|| too_large(place))?));
         }
         self.sorts.open.clear();
@@ -144,7 +151,11 @@ impl Environment {
         })
     }
 
-    fn constructor_declarations(&mut self, sort: Sort, names: &mut FxHashSet<Arc<str>>) -> Option<Vec<ConstructorDeclaration>> {
+    fn constructor_declarations(
+        &mut self,
+        sort: Sort,
+        names: &mut FxHashSet<Arc<str>>,
+    ) -> Option<Vec<ConstructorDeclaration>> {
         let arguments = Sorts::from_slice(self.sorts.arguments(sort));
         let templates = match &self.sorts.family_of(sort)?.meaning {
             Meaning::Datatype(templates) => templates.clone(),
@@ -173,7 +184,10 @@ impl Environment {
     fn member_of(&self, name: &str, sort: Sort, is_selector: bool) -> Option<Member> {
         let Some(Function::Members(members)) = self.function(name) else { return None };
         let family = self.sorts.instances.get(&sort)?.family;
-        members.iter().copied().find(|member| member.family == family && member.field.is_some() == is_selector)
+        members
+            .iter()
+            .copied()
+            .find(|member| member.family == family && member.field.is_some() == is_selector)
     }
 
     fn operators(&self, sort: Sort, member: Member) -> &Constructor {
@@ -183,7 +197,12 @@ impl Environment {
 
 impl<'a> TermReader<'_, 'a> {
     /// A constructor or a selector, applied. `result` is the sort that `as` gave it.
-    pub fn member(&mut self, mut call: Call, members: &[Member], result: Option<Sort>) -> Result<Term, Fault> {
+    pub fn member(
+        &mut self,
+        mut call: Call,
+        members: &[Member],
+        result: Option<Sort>,
+    ) -> Result<Term, Fault> {
         let name = call.name.symbol()?;
         if let [argument] = call.args[..]
             && let Some(member) = self.environment.member_of(name, self.sort_of(argument), true)
@@ -217,9 +236,12 @@ impl<'a> TermReader<'_, 'a> {
             }
         }
         let sort = match (result, values.into_iter().collect::<Option<Sorts>>(), &family.instances[..]) {
-            (Some(sort), ..) if sorts.instances.get(&sort).is_some_and(|one| one.family == member.family) => sort,
+            (Some(sort), ..) if sorts.instances.get(&sort).is_some_and(|one| one.family == member.family) => {
+                sort
+            }
             (Some(sort), ..) => {
-                let message = format!("`{}` is no constructor of {}", call.name.text, self.environment.spelling(sort));
+                let message =
+                    format!("`{}` is no constructor of {}", call.name.text, self.environment.spelling(sort));
                 return Err(call.name.fault(ErrorKind::TypeError, message));
             }
             (_, Some(values), _) => self.environment.complete_instance(member.family, &values, call.whole)?,
@@ -259,7 +281,8 @@ impl<'a> TermReader<'_, 'a> {
     pub fn update(&mut self, call: &Call, selector: &Sexpr) -> Result<Term, Fault> {
         call.wants(2, 2)?;
         let (value, sort) = (call.args[0], self.sort_of(call.args[0]));
-        let Some(member @ Member { field: Some(field), .. }) = self.environment.member_of(selector.symbol()?, sort, true)
+        let Some(member @ Member { field: Some(field), .. }) =
+            self.environment.member_of(selector.symbol()?, sort, true)
         else {
             return Err(self.not_a_member(call, selector, "selector"));
         };
@@ -309,7 +332,11 @@ impl<'a> TermReader<'_, 'a> {
     }
 
     /// The pattern's constructor, unless it is a variable, and what its variables stand for.
-    fn pattern(&mut self, pattern: &Sexpr<'a>, value: Term) -> Result<(Option<Member>, Vec<(&'a str, Term)>), Fault> {
+    fn pattern(
+        &mut self,
+        pattern: &Sexpr<'a>,
+        value: Term,
+    ) -> Result<(Option<Member>, Vec<(&'a str, Term)>), Fault> {
         let (head, variables) = pattern.items.split_first().unwrap_or((pattern, &[]));
         let sort = self.sort_of(value);
         let Some(member) = self.environment.member_of(head.symbol()?, sort, false) else {
@@ -321,7 +348,9 @@ impl<'a> TermReader<'_, 'a> {
         };
         let fields = self.fields(member, value);
         if fields.len() != variables.len() {
-            return Err(pattern.fault(ErrorKind::TypeError, format!("`{}` has {} fields", head.text, fields.len())));
+            return Err(
+                pattern.fault(ErrorKind::TypeError, format!("`{}` has {} fields", head.text, fields.len()))
+            );
         }
         let bindings = variables.iter().zip(fields).map(|(name, field)| Ok((name.symbol()?, field)));
         Ok((Some(member), bindings.collect::<Result<_, _>>()?))
@@ -329,5 +358,8 @@ impl<'a> TermReader<'_, 'a> {
 }
 
 fn ambiguous(name: &Sexpr) -> Fault {
-    name.fault(ErrorKind::TypeError, format!("the sort of `{0}` is ambiguous; write (as {0} sort)", name.text))
+    name.fault(
+        ErrorKind::TypeError,
+        format!("the sort of `{0}` is ambiguous; write (as {0} sort)", name.text),
+    )
 }

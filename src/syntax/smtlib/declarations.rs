@@ -11,7 +11,9 @@ use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::print::{Names, Printer, variable_name};
-use crate::logic::{Bank, Flags, FreeVariables, Op, Origin, Problem, Signature, Sort, Symbol, SymbolKind, Term};
+use crate::logic::{
+    Bank, Flags, FreeVariables, Op, Origin, Problem, Signature, Sort, Symbol, SymbolKind, Term,
+};
 
 /// Shared subterms up to this weight are written out each time.
 const MAX_REPEATED_WEIGHT: u32 = 12;
@@ -37,7 +39,10 @@ pub fn script(bank: &Bank, assertions: &[Term]) -> String {
     printer.declare(&names, &subterms, &free.of_all(bank, assertions.iter().copied()));
     for &term in &subterms {
         let is_attribute = matches!(bank.top_op(term), Some(Op::Pattern | Op::NoPattern | Op::Annotated));
-        if uses.get(&term).is_some_and(|&count| count > 1) && bank.weight(term) > MAX_REPEATED_WEIGHT && !is_attribute {
+        if uses.get(&term).is_some_and(|&count| count > 1)
+            && bank.weight(term) > MAX_REPEATED_WEIGHT
+            && !is_attribute
+        {
             printer.abbreviate(term, free.of(bank, term));
         }
     }
@@ -100,7 +105,9 @@ impl Numbered<'_> {
     fn needs_declaration(&self, term: Term) -> bool {
         use SymbolKind::*;
         let bank = self.0;
-        let is_literal = |&element: &Term| bank.is_value(element) && !bank.flags(element).any(Flags::UNINTERPRETED | Flags::ARRAY);
+        let is_literal = |&element: &Term| {
+            bank.is_value(element) && !bank.flags(element).any(Flags::UNINTERPRETED | Flags::ARRAY)
+        };
         match bank.top_kind(term) {
             Some(Free | Foreign(_) | Difference) => true,
             Some(ConstantArray) => !bank.args(term).iter().all(is_literal),
@@ -133,7 +140,8 @@ impl Names for Numbered<'_> {
 
 /// The sorts that one is made of.
 fn parts(signature: &Signature, sort: Sort) -> Vec<Sort> {
-    let fields = signature.constructors(sort).iter().flat_map(|one| signature[one.symbol].arguments.iter().copied());
+    let fields =
+        signature.constructors(sort).iter().flat_map(|one| signature[one.symbol].arguments.iter().copied());
     fields.chain(signature.array(sort).into_iter().flat_map(|array| [array.index, array.element])).collect()
 }
 
@@ -161,14 +169,19 @@ impl Printer<'_> {
             let datatypes = || group.iter().copied().filter(|&sort| signature.datatype(sort).is_some());
             if datatypes().next().is_some() {
                 let headers: String = datatypes().map(|sort| format!("({} 0)", self.sort(sort))).collect();
-                let bodies: String = datatypes().map(|sort| format!("({})", self.constructors(sort, &group))).collect();
+                let bodies: String =
+                    datatypes().map(|sort| format!("({})", self.constructors(sort, &group))).collect();
                 self.write(format_args!("(declare-datatypes ({headers}) ({bodies}))\n"));
             }
             for &sort in &group {
                 if sort.is_free() {
                     self.write(format_args!("(declare-sort {} 0)\n", self.sort(sort)));
                 } else if signature.array(sort).is_some() {
-                    self.write(format_args!("(define-sort {} () {})\n", self.sort(sort), self.written_out(sort, &group)));
+                    self.write(format_args!(
+                        "(define-sort {} () {})\n",
+                        self.sort(sort),
+                        self.written_out(sort, &group)
+                    ));
                 }
             }
         }
@@ -181,14 +194,22 @@ impl Printer<'_> {
         };
         let constructors = signature.constructors(sort).iter();
         constructors
-            .map(|one| format!("({}{})", names.symbol(one.symbol), one.selectors.iter().map(field).collect::<String>()))
+            .map(|one| {
+                format!(
+                    "({}{})",
+                    names.symbol(one.symbol),
+                    one.selectors.iter().map(field).collect::<String>()
+                )
+            })
             .collect()
     }
 
     /// The array sorts of a group get their names only after its datatypes.
     fn written_out(&self, sort: Sort, group: &[Sort]) -> String {
         match self.bank.signature.array(sort).filter(|_| group.binary_search(&sort).is_ok()) {
-            Some(array) => format!("(Array {} {})", self.sort(array.index), self.written_out(array.element, group)),
+            Some(array) => {
+                format!("(Array {} {})", self.sort(array.index), self.written_out(array.element, group))
+            }
             None => self.sort(sort),
         }
     }

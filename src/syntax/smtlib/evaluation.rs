@@ -48,7 +48,8 @@ impl Evaluation<'_> {
 
     /// An element that the model does not have yet joins its domain.
     pub fn term_of(&mut self, value: &Value, sort: Sort) -> Option<Term> {
-        let (bank, Interpretation { converter, model, .. }) = (&mut self.environment.bank, &mut *self.interpretation);
+        let (bank, Interpretation { converter, model, .. }) =
+            (&mut self.environment.bank, &mut *self.interpretation);
         let term = converter.term(bank, value, sort);
         for element in converter.new_elements.iter_mut().flat_map(std::mem::take) {
             model.domains.entry(bank.sort(element)).or_default().push(element);
@@ -57,7 +58,8 @@ impl Evaluation<'_> {
     }
 
     pub fn first_value(&mut self, sort: Sort) -> Option<Term> {
-        let value = self.interpretation.converter.universe(&self.environment.bank.signature).first_value(sort);
+        let value =
+            self.interpretation.converter.universe(&self.environment.bank.signature).first_value(sort);
         self.term_of(&value, sort)
     }
 
@@ -106,10 +108,13 @@ impl Evaluation<'_> {
             let is_sure = !are_distinct || values.iter().all(|&value| self.bank().is_value(value));
             return is_sure.then(|| Term::truth(are_distinct == (op == Op::Distinct)));
         }
-        let (bank, Interpretation { converter, model, .. }) = (&self.environment.bank, &mut *self.interpretation);
-        let operands: Vec<Value> = values.iter().map(|&value| converter.value(bank, value)).collect::<Option<_>>()?;
+        let (bank, Interpretation { converter, model, .. }) =
+            (&self.environment.bank, &mut *self.interpretation);
+        let operands: Vec<Value> =
+            values.iter().map(|&value| converter.value(bank, value)).collect::<Option<_>>()?;
         let sort = bank.sort(term);
-        match (op.evaluate(&operands), model.zero_divisions.get(&(op, bank.sort(*values.first()?))).cloned()) {
+        match (op.evaluate(&operands), model.zero_divisions.get(&(op, bank.sort(*values.first()?))).cloned())
+        {
             (Some(value), _) => self.term_of(&value, sort),
             (None, Some(definition)) => self.call(&definition, &values[..1]),
             (None, None) => op.is_division().then(|| self.bank().numeral(Number::ZERO, sort)),
@@ -134,12 +139,16 @@ impl Evaluation<'_> {
         let (kind, origin, sort) = (declaration.kind, declaration.origin, declaration.result);
         // The array of a long chain of stores is not brought into its one spelling at each step.
         let is_access = matches!(kind, SymbolKind::Select | SymbolKind::Store);
-        let evaluate = |(place, &arg)| if is_access && place == 0 { self.value(arg) } else { self.canonical_value(arg) };
+        let evaluate =
+            |(place, &arg)| if is_access && place == 0 { self.value(arg) } else { self.canonical_value(arg) };
         let values: Terms = args.iter().enumerate().map(evaluate).collect::<Option<_>>()?;
         let (applied, model) = (self.environment.bank.with_args(term, &values), &self.interpretation.model);
-        let built_by = |place| self.environment.bank.top_kind(values[0]) == Some(SymbolKind::Constructor(place));
+        let built_by =
+            |place| self.environment.bank.top_kind(values[0]) == Some(SymbolKind::Constructor(place));
         let definition = match kind {
-            SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray => return Some(applied),
+            SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray => {
+                return Some(applied);
+            }
             SymbolKind::Tester(place) => return Some(Term::truth(built_by(place))),
             SymbolKind::Selector { constructor, field } if built_by(constructor) => {
                 return Some(self.bank().args(values[0])[field as usize]);
@@ -165,7 +174,9 @@ impl Evaluation<'_> {
         let bank = &self.environment.bank;
         loop {
             match (bank.as_lambda(array), bank.args(array)) {
-                (Some((variable, body)), _) => return self.call(&Definition { parameters: vec![variable], body }, &[index]),
+                (Some((variable, body)), _) => {
+                    return self.call(&Definition { parameters: vec![variable], body }, &[index]);
+                }
                 (_, &[_, written, element]) if written == index => return Some(element),
                 (_, &[below, written, _]) if bank.is_value(written) && bank.is_value(index) => array = below,
                 (_, &[element]) => return Some(element),

@@ -69,7 +69,11 @@ const OPERATORS: &[(&str, Yields, &str)] = &[
         "str.to_re str.to.re re.none re.nostr re.all re.allchar re.++ re.union re.inter re.* re.+ re.opt re.range \
          re.comp re.complement re.diff re.loop re.^",
     ),
-    (SEQUENCES, Yields::FirstArgument, "seq.++ seq.extract seq.at seq.replace seq.replace_all seq.update seq.rev"),
+    (
+        SEQUENCES,
+        Yields::FirstArgument,
+        "seq.++ seq.extract seq.at seq.replace seq.replace_all seq.update seq.rev",
+    ),
     (SEQUENCES, Yields::Fixed(Sort::INT), "seq.len seq.indexof seq.last_indexof"),
     (SEQUENCES, Yields::Fixed(Sort::BOOL), "seq.contains seq.prefixof seq.suffixof"),
     (SEQUENCES, Yields::Element, "seq.nth"),
@@ -124,7 +128,13 @@ pub fn doubt(bank: &Bank, formula: Term) -> Option<&'static str> {
 }
 
 impl Environment {
-    fn foreign(&mut self, spelling: &str, arity: usize, theory: &'static str, width: Option<u64>) -> FamilyId {
+    fn foreign(
+        &mut self,
+        spelling: &str,
+        arity: usize,
+        theory: &'static str,
+        width: Option<u64>,
+    ) -> FamilyId {
         if let Some(&family) = self.sorts.foreign_families.get(spelling) {
             return family;
         }
@@ -174,7 +184,9 @@ impl Environment {
     pub fn indexed_sort(&mut self, name: &Sexpr, indices: &[Sexpr]) -> Result<Sort, Fault> {
         let family = match (name.text, indices) {
             ("BitVec", [width]) => self.bit_vectors(width.count()?),
-            ("FloatingPoint", [exponent, significand]) => self.floats(exponent.count()?, significand.count()?),
+            ("FloatingPoint", [exponent, significand]) => {
+                self.floats(exponent.count()?, significand.count()?)
+            }
             _ => return Err(undeclared_sort(name)),
         };
         self.instance(family, &[]).ok_or_else(|| undeclared_sort(name))
@@ -192,15 +204,21 @@ impl Environment {
         let widths: Option<Vec<u64>> = sorts.iter().map(|&sort| self.width(sort)).collect();
         let (family, arguments) = match (yields, indices, widths.as_deref()) {
             (Yields::Fixed(sort), ..) => return Some(sort),
-            (Yields::FirstArgument, ..) if name == "^" && sorts.contains(&Sort::REAL) => return Some(Sort::REAL),
+            (Yields::FirstArgument, ..) if name == "^" && sorts.contains(&Sort::REAL) => {
+                return Some(Sort::REAL);
+            }
             (Yields::FirstArgument, ..) => return sorts.first().copied(),
             (Yields::LastArgument, ..) => return sorts.last().copied(),
             (Yields::Element, ..) => return self.sorts.arguments(*sorts.first()?).first().copied(),
             (Yields::Named(sort), ..) => (self.foreign_family_named(sort)?, &[][..]),
             (Yields::Sequence, ..) => (self.foreign_family_named("Seq")?, sorts.get(..1)?),
-            (Yields::Bits, _, widths) => (self.bit_vectors(bit_width(name, indices, widths.unwrap_or(&[]))?), &[][..]),
+            (Yields::Bits, _, widths) => {
+                (self.bit_vectors(bit_width(name, indices, widths.unwrap_or(&[]))?), &[][..])
+            }
             (Yields::Float, &[exponent, significand], _) => (self.floats(exponent, significand), &[][..]),
-            (Yields::Float, [], Some(&[1, exponent, fraction])) => (self.floats(exponent, fraction.checked_add(1)?), &[][..]),
+            (Yields::Float, [], Some(&[1, exponent, fraction])) => {
+                (self.floats(exponent, fraction.checked_add(1)?), &[][..])
+            }
             (Yields::Float, ..) => return None,
         };
         self.instance(family, arguments)
@@ -232,13 +250,16 @@ impl TermReader<'_, '_> {
         }
         let row = OPERATORS.iter().find(|row| row.2.split(' ').any(|known| known == name));
         let Some(&(theory, yields, _)) = row else {
-            return Err(call.name.fault(ErrorKind::TypeError, format!("`{}` is not declared", call.name.text)));
+            return Err(call
+                .name
+                .fault(ErrorKind::TypeError, format!("`{}` is not declared", call.name.text)));
         };
         let numbers: Vec<u64> = indices.iter().filter_map(|index| index.count().ok()).collect();
         let sorts: Sorts = call.args.iter().map(|&arg| self.sort_of(arg)).collect();
         let result = self.environment.result_sort(name, yields, &numbers, &sorts).or(result);
         let result = result.ok_or_else(|| {
-            call.whole.fault(ErrorKind::TypeError, format!("`{name}` does not take these indices and arguments"))
+            call.whole
+                .fault(ErrorKind::TypeError, format!("`{name}` does not take these indices and arguments"))
         })?;
         let name = indices.iter().fold(name.to_owned(), |name, index| name + "_" + index.text);
         Ok(self.apply_foreign(name, theory, &call.args, result))
@@ -258,7 +279,8 @@ impl TermReader<'_, '_> {
 
     /// Every spelling of a value gives one constant.
     fn bit_vector(&mut self, text: &Sexpr, digits: &str, radix: u32, width: u64) -> Result<Term, Fault> {
-        let is_readable = digits.len() <= crate::syntax::limits::MAX_DIGITS && digits.chars().all(|c| c.is_digit(radix));
+        let is_readable =
+            digits.len() <= crate::syntax::limits::MAX_DIGITS && digits.chars().all(|c| c.is_digit(radix));
         let value = is_readable.then(|| UBig::from_str_radix(digits, radix).ok()).flatten();
         let value = value.ok_or_else(|| text.expected("a bit-vector such as #b101, #xff or (_ bv5 3)"))?;
         let family = self.environment.bit_vectors(width);
@@ -271,7 +293,8 @@ impl TermReader<'_, '_> {
         let environment = &mut *self.environment;
         let symbol = environment.foreign_symbols.get(&key).copied().unwrap_or_else(|| {
             let name = environment.unique_name(&key.0);
-            let symbol = environment.bank.signature.add_foreign_symbol(&name, &key.1[..args.len()], result, theory);
+            let symbol =
+                environment.bank.signature.add_foreign_symbol(&name, &key.1[..args.len()], result, theory);
             environment.made.push(Made::ForeignSymbol(key.0.clone(), key.1.clone()));
             environment.foreign_symbols.insert(key, symbol);
             symbol

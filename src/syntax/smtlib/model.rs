@@ -32,7 +32,9 @@ impl Script {
 
     fn evaluation(&mut self) -> Evaluation<'_> {
         let environment = &mut self.environment;
-        let interpretation = self.interpretation.get_or_insert_with(|| Interpretation::new(environment.mark(), Model::default()));
+        let interpretation = self
+            .interpretation
+            .get_or_insert_with(|| Interpretation::new(environment.mark(), Model::default()));
         interpretation.evaluation(environment)
     }
 
@@ -53,7 +55,8 @@ impl Script {
     /// The response to `eval`.
     pub fn show_value(&mut self, text: &Sexpr) -> Result<String, Fault> {
         let term = self.read_term(text)?;
-        let refusal = "this term has a quantifier, a comparison of lambdas or a recursion that cannot be evaluated";
+        let refusal =
+            "this term has a quantifier, a comparison of lambdas or a recursion that cannot be evaluated";
         let value = self.value(term).ok_or_else(|| text.fault(ErrorKind::Inappropriate, refusal))?;
         Ok(self.show(value))
     }
@@ -67,7 +70,9 @@ impl Script {
     /// The formulas that have a name by `:named`.
     pub fn named_formulas(&self) -> Vec<(String, Term)> {
         let formulas = self.environment.functions().filter_map(|(name, function)| match *function {
-            Function::Named(term) if self.bank().sort(term) == Sort::BOOL => Some((quote_symbol(name).into(), term)),
+            Function::Named(term) if self.bank().sort(term) == Sort::BOOL => {
+                Some((quote_symbol(name).into(), term))
+            }
             _ => None,
         });
         formulas.collect()
@@ -94,17 +99,26 @@ impl Script {
             _ => None,
         });
         let declared: Vec<(String, Symbol)> = declared.collect();
-        let divisions = [("div0", Op::QuotientE, Sort::INT), ("mod0", Op::RemainderE, Sort::INT), ("/0", Op::Quotient, Sort::REAL)];
+        let divisions = [
+            ("div0", Op::QuotientE, Sort::INT),
+            ("mod0", Op::RemainderE, Sort::INT),
+            ("/0", Op::Quotient, Sort::REAL),
+        ];
         let divisions = divisions.into_iter().filter_map(|(name, op, sort)| {
             let mut names = std::iter::successors(Some(name.to_owned()), |taken| Some(format!("{taken}_")));
-            Some((names.find(|name| environment.function(name).is_none())?, model.zero_divisions.get(&(op, sort))?.clone()))
+            Some((
+                names.find(|name| environment.function(name).is_none())?,
+                model.zero_divisions.get(&(op, sort))?.clone(),
+            ))
         });
         let selectors = model.wrong_selectors.iter().filter_map(|(&selector, definition)| {
             Some((environment.member_spelling(selector)?, definition.clone()))
         });
         let unspecified: Vec<(String, Definition)> = divisions.chain(selectors).collect();
 
-        let declared = declared.into_iter().filter_map(|(name, symbol)| Some((name, definition(&mut evaluation, symbol)?)));
+        let declared = declared
+            .into_iter()
+            .filter_map(|(name, symbol)| Some((name, definition(&mut evaluation, symbol)?)));
         let mut definitions: Vec<(String, Definition)> = declared.chain(unspecified).collect();
         let mut spread = IdMap::default();
         for (_, definition) in &mut definitions {
@@ -129,7 +143,11 @@ fn definition(evaluation: &mut Evaluation, symbol: Symbol) -> Option<Definition>
         }
         Some(definition) => Some(definition),
         None => Some(Definition {
-            parameters: declaration.arguments.iter().map(|&sort| evaluation.bank().fresh_variable(sort)).collect(),
+            parameters: declaration
+                .arguments
+                .iter()
+                .map(|&sort| evaluation.bank().fresh_variable(sort))
+                .collect(),
             body: evaluation.first_value(declaration.result)?,
         }),
     }
@@ -142,16 +160,25 @@ fn spread_indices(environment: &mut Environment, term: Term, done: &mut IdMap<Te
         return result;
     }
     let mut args = environment.bank.args_owned(term);
-    if let Some((variable, body)) = environment.bank.as_lambda(term).filter(|lambda| environment.is_tuple(lambda.0)) {
+    if let Some((variable, body)) =
+        environment.bank.as_lambda(term).filter(|lambda| environment.is_tuple(lambda.0))
+    {
         let bank = &mut environment.bank;
         let constructor = bank.signature.constructors(bank.sort(variable))[0].symbol;
-        args = bank.signature[constructor].arguments.clone().iter().map(|&sort| bank.fresh_variable(sort)).collect();
+        args = bank.signature[constructor]
+            .arguments
+            .clone()
+            .iter()
+            .map(|&sort| bank.fresh_variable(sort))
+            .collect();
         let tuple = bank.apply(constructor, &args);
         args.push(bank.substitute(body, &[(variable, tuple)]));
     }
     crate::logic::deep(|| args.iter_mut().for_each(|arg| *arg = spread_indices(environment, *arg, done)));
     let is_on_tuples = !args.is_empty()
-        && args.iter().all(|&arg| environment.is_tuple(arg) && environment.bank.top_kind(arg) == Some(SymbolKind::Constructor(0)));
+        && args.iter().all(|&arg| {
+            environment.is_tuple(arg) && environment.bank.top_kind(arg) == Some(SymbolKind::Constructor(0))
+        });
     let bank = &mut environment.bank;
     let result = match (bank.top_op(term), bank.top_kind(term)) {
         (_, Some(SymbolKind::Selector { field, .. })) if is_on_tuples => bank.args(args[0])[field as usize],
@@ -168,7 +195,10 @@ fn spread_indices(environment: &mut Environment, term: Term, done: &mut IdMap<Te
 
 impl Environment {
     fn is_tuple(&self, term: Term) -> bool {
-        matches!(self.sorts.family_of(self.bank.sort(term)).map(|family| &family.meaning), Some(Meaning::Tuple))
+        matches!(
+            self.sorts.family_of(self.bank.sort(term)).map(|family| &family.meaning),
+            Some(Meaning::Tuple)
+        )
     }
 
     /// A constructor, selector or tester as the script would write it.
@@ -186,9 +216,15 @@ impl Environment {
                     self.sorts.infer(&field.1, sort, &mut shown);
                 }
                 let name = quote_symbol(&template(place).name);
-                if shown.contains(&None) { format!("(as {name} {})", self.spelling(sort)) } else { name.into() }
+                if shown.contains(&None) {
+                    format!("(as {name} {})", self.spelling(sort))
+                } else {
+                    name.into()
+                }
             }
-            SymbolKind::Selector { constructor, field } => quote_symbol(&template(constructor).fields[field as usize].0).into(),
+            SymbolKind::Selector { constructor, field } => {
+                quote_symbol(&template(constructor).fields[field as usize].0).into()
+            }
             SymbolKind::Tester(place) => format!("(_ is {})", quote_symbol(&template(place).name)),
             _ => return None,
         })
@@ -220,7 +256,9 @@ impl Names for ScriptNames<'_> {
             }
             (SymbolKind::ConstantArray, _) => format!("(as const {})", environment.spelling(sort)),
             _ if environment.is_tuple(term) => String::new(),
-            _ => environment.member_spelling(symbol).unwrap_or_else(|| quote_symbol(&bank.signature[symbol].name).into()),
+            _ => environment
+                .member_spelling(symbol)
+                .unwrap_or_else(|| quote_symbol(&bank.signature[symbol].name).into()),
         }
     }
 

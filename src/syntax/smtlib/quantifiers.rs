@@ -7,7 +7,13 @@ use crate::logic::{Op, Sort, Term, Terms, deep};
 use crate::syntax::ErrorKind;
 
 impl<'a> TermReader<'_, 'a> {
-    pub fn quantified(&mut self, whole: &Sexpr, op: Op, variables: &Sexpr<'a>, body: &Sexpr<'a>) -> Result<Term, Fault> {
+    pub fn quantified(
+        &mut self,
+        whole: &Sexpr,
+        op: Op,
+        variables: &Sexpr<'a>,
+        body: &Sexpr<'a>,
+    ) -> Result<Term, Fault> {
         let (variables, mut attributes) = (self.variables(variables)?, Terms::new());
         let formula = self.body(body, &mut attributes)?;
         let formula = self.convert(body, formula, Sort::BOOL)?;
@@ -16,7 +22,14 @@ impl<'a> TermReader<'_, 'a> {
     }
 
     /// A quantifier without a `:qid` is named for the line of `place`.
-    pub fn quantifier(&mut self, place: &Sexpr, op: Op, variables: &[Term], body: Term, mut attributes: Terms) -> Term {
+    pub fn quantifier(
+        &mut self,
+        place: &Sexpr,
+        op: Op,
+        variables: &[Term],
+        body: Term,
+        mut attributes: Terms,
+    ) -> Term {
         let is_legacy = self.environment.is_legacy();
         let bank = self.bank();
         let has = |op| attributes.iter().any(|&attribute| bank.top_op(attribute) == Some(op));
@@ -48,7 +61,12 @@ impl<'a> TermReader<'_, 'a> {
     }
 
     /// Gives the term its name and labels, and adds those attributes that are a quantifier's to `found`.
-    pub fn attributes(&mut self, mut term: Term, written: &[Sexpr<'a>], found: &mut Terms) -> Result<Term, Fault> {
+    pub fn attributes(
+        &mut self,
+        mut term: Term,
+        written: &[Sexpr<'a>],
+        found: &mut Terms,
+    ) -> Result<Term, Fault> {
         let is_legacy = self.environment.is_legacy();
         for attribute in written.chunk_by(|_, next| next.kind != Kind::Keyword) {
             match (attribute[0].text, &attribute[1..]) {
@@ -71,7 +89,8 @@ impl<'a> TermReader<'_, 'a> {
                 }
                 (":qid", [name]) => found.push(self.text(Op::Name, name)?),
                 (key @ (":lblpos" | ":lblneg"), [name]) if self.sort_of(term) == Sort::BOOL => {
-                    let label = self.text(if key == ":lblpos" { Op::PositiveLabel } else { Op::NegativeLabel }, name)?;
+                    let label = self
+                        .text(if key == ":lblpos" { Op::PositiveLabel } else { Op::NegativeLabel }, name)?;
                     term = self.bank().annotate(term, &[label]);
                 }
                 (_, [] | [_]) if attribute[0].kind == Kind::Keyword => {}

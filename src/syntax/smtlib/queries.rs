@@ -24,7 +24,8 @@ impl Script {
             return Some("a command that may have been an assertion could not be read");
         }
         let bank = self.bank();
-        let first = self.assertions().partition_point(|assertion| !assertion.flags_so_far.any(Flags::FOREIGN));
+        let first =
+            self.assertions().partition_point(|assertion| !assertion.flags_so_far.any(Flags::FOREIGN));
         let asserted = self.assertions().get(first).map(|assertion| assertion.formula);
         let mut formulas = asserted.into_iter().chain(assumptions.iter().map(|literal| literal.formula));
         formulas.find_map(|formula| foreign::doubt(bank, formula))
@@ -38,7 +39,8 @@ impl Script {
         let asserted = assertions.iter().map(|assertion| assertion.formula);
         let written: Vec<Term> = asserted.chain(assumptions.iter().map(|literal| literal.formula)).collect();
         for (place, &written) in written.iter().enumerate() {
-            let (formula, assertion) = (problem.bank.without_annotations(written, &mut plain), assertions.get(place));
+            let (formula, assertion) =
+                (problem.bank.without_annotations(written, &mut plain), assertions.get(place));
             if formula != written {
                 problem.annotated.insert(formula, written);
             }
@@ -56,7 +58,10 @@ impl Script {
         let mut doubt = self.doubt(assumptions);
         if let Some(arrays) = &self.environment.legacy_arrays {
             let theory = Theory::new(&mut problem, arrays, &written);
-            theory.facts.iter().for_each(|&(kind, fact)| self.state(&mut problem, None, kind, Role::Axiom, fact));
+            theory
+                .facts
+                .iter()
+                .for_each(|&(kind, fact)| self.state(&mut problem, None, kind, Role::Axiom, fact));
             let approximation = "the axioms of arrays have a model, but it may not hold every array";
             doubt = doubt.or(theory.is_approximate.then_some(approximation));
         }

@@ -129,7 +129,10 @@ impl Script {
     }
 
     /// Makes a change, or else leaves all as it was.
-    pub(super) fn atomically<R>(&mut self, change: impl FnOnce(&mut Script) -> Result<R, Fault>) -> Result<R, Fault> {
+    pub(super) fn atomically<R>(
+        &mut self,
+        change: impl FnOnce(&mut Script) -> Result<R, Fault>,
+    ) -> Result<R, Fault> {
         self.forget_model();
         let (names, assertions) = (self.environment.mark(), self.assertions.len());
         let result = change(self);
@@ -161,7 +164,8 @@ impl Script {
 
     pub(super) fn declare(&mut self, name: &Sexpr, arguments: &[Sexpr], result: &Sexpr) -> Result<(), Fault> {
         let environment = &mut self.environment;
-        let arguments: Sorts = arguments.iter().map(|sort| environment.sort(sort)).collect::<Result<_, _>>()?;
+        let arguments: Sorts =
+            arguments.iter().map(|sort| environment.sort(sort)).collect::<Result<_, _>>()?;
         let result = environment.sort(result)?;
         environment.declare(name, &arguments, result)?;
         self.warn_of_hiding(name)
@@ -170,19 +174,31 @@ impl Script {
     fn warn_of_hiding(&mut self, name: &Sexpr) -> Result<(), Fault> {
         let text = name.symbol()?;
         if let Some(logic) = self.dialect.logic.as_ref().filter(|logic| is_in_logic(text, logic)) {
-            self.warnings.push(format!("{}:{}: `{text}` hides a function of the logic {logic}", self.file, name.line));
+            self.warnings
+                .push(format!("{}:{}: `{text}` hides a function of the logic {logic}", self.file, name.line));
         }
         Ok(())
     }
 
-    fn definition(&mut self, parameters: Option<&Sexpr>, sort: &Sexpr, body: &Sexpr) -> Result<Definition, Fault> {
+    fn definition(
+        &mut self,
+        parameters: Option<&Sexpr>,
+        sort: &Sexpr,
+        body: &Sexpr,
+    ) -> Result<Definition, Fault> {
         let sort = self.environment.sort(sort)?;
         let mut reader = TermReader::new(&mut self.environment);
         let parameters = parameters.map(|list| reader.variables(list)).transpose()?.unwrap_or_default();
         Ok(Definition { parameters: parameters.into_vec(), body: reader.of_sort(body, sort)? })
     }
 
-    pub(super) fn define(&mut self, name: &Sexpr, list: Option<&Sexpr>, sort: &Sexpr, body: &Sexpr) -> Result<(), Fault> {
+    pub(super) fn define(
+        &mut self,
+        name: &Sexpr,
+        list: Option<&Sexpr>,
+        sort: &Sexpr,
+        body: &Sexpr,
+    ) -> Result<(), Fault> {
         let definition = self.definition(list, sort, body)?;
         self.environment.define(name, Function::Defined(definition.into()))?;
         self.warn_of_hiding(name)
@@ -203,7 +219,8 @@ impl Script {
             let definition = self.definition(Some(&header[1]), &header[2], body)?;
             let mut reader = TermReader::new(&mut self.environment);
             let call = reader.bank().apply(symbol, &definition.parameters);
-            let equation = reader.defining_equation(&header[0], &definition.parameters, call, definition.body);
+            let equation =
+                reader.defining_equation(&header[0], &definition.parameters, call, definition.body);
             self.add_assertion(None, equation, Some(Box::new((symbol, definition))));
         }
         Ok(())
@@ -219,7 +236,12 @@ impl Script {
         Ok(())
     }
 
-    fn add_assertion(&mut self, name: Option<Arc<str>>, formula: Term, defines: Option<Box<(Symbol, Definition)>>) {
+    fn add_assertion(
+        &mut self,
+        name: Option<Arc<str>>,
+        formula: Term,
+        defines: Option<Box<(Symbol, Definition)>>,
+    ) {
         self.define_lambdas(formula);
         self.append(name, formula, defines);
     }
@@ -244,7 +266,9 @@ impl Script {
             let (Environment { bank, lambdas, .. }, known) = (&self.environment, pending.len());
             bank.walk([formula], |term| {
                 let lambda = bank.top_symbol(term).and_then(|symbol| lambdas.get(&symbol));
-                pending.extend(lambda.map(|lambda| lambda.axiom).filter(|&axiom| self.lambda_axioms.insert(axiom)));
+                pending.extend(
+                    lambda.map(|lambda| lambda.axiom).filter(|&axiom| self.lambda_axioms.insert(axiom)),
+                );
                 bank.flags(term).any(Flags::ARRAY)
             });
             pending[known..].iter().for_each(|&axiom| self.append(None, axiom, None));
@@ -256,8 +280,8 @@ impl Script {
         let retracted = self.assertions.split_off(kept);
         if !self.lambda_axioms.is_empty() {
             for assertion in &retracted {
- self.lambda_axioms.remove(&assertion.formula);
-}
+                self.lambda_axioms.remove(&assertion.formula);
+            }
         }
         retracted
     }
@@ -291,7 +315,9 @@ impl Script {
         let (mut untouched, mut open) = (self.levels.len(), 0u64);
         while open < count {
             let Some(below) = untouched.checked_sub(1) else {
-                return Err(command.fault(ErrorKind::InputError, format!("cannot pop {count} of {open} levels")));
+                return Err(
+                    command.fault(ErrorKind::InputError, format!("cannot pop {count} of {open} levels"))
+                );
             };
             (untouched, open) = (below, open.saturating_add(self.levels[below].count));
         }
@@ -314,7 +340,10 @@ impl Script {
     /// A function that outlives its level keeps its equation.
     fn retract_to_definitions(&mut self, kept: usize) {
         for Assertion { formula, defines, .. } in self.retract(kept) {
-            if defines.is_some() && !self.environment.is_legacy() && formula.index() < self.bank().term_count() {
+            if defines.is_some()
+                && !self.environment.is_legacy()
+                && formula.index() < self.bank().term_count()
+            {
                 self.add_assertion(None, formula, defines);
             }
         }

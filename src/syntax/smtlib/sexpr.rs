@@ -154,7 +154,13 @@ impl<'a> Commands<'a> {
     }
 
     fn since(&self, start: usize, kind: Kind, items: Box<[Sexpr<'a>]>) -> Sexpr<'a> {
-        Sexpr { kind, start: start as u32, line: self.line, text: &self.source.text()[start..self.position], items }
+        Sexpr {
+            kind,
+            start: start as u32,
+            line: self.line,
+            text: &self.source.text()[start..self.position],
+            items,
+        }
     }
 
     fn token(&mut self, first: u8) -> Result<Sexpr<'a>, Fault> {
@@ -196,7 +202,8 @@ impl<'a> Commands<'a> {
             if quote == b'|' || bytes.get(self.position) != Some(&quote) {
                 let kind = if quote == b'|' { Kind::Symbol } else { Kind::String };
                 let token = self.since(start, kind, Box::default());
-                self.line = self.line.wrapping_add(token.text.bytes().filter(|&byte| byte == b'\n').count() as u32);
+                self.line =
+                    self.line.wrapping_add(token.text.bytes().filter(|&byte| byte == b'\n').count() as u32);
                 return Ok(token);
             }
         }

@@ -36,7 +36,10 @@ pub enum Meaning {
     Tuple,
     Datatype(Arc<[ConstructorTemplate]>),
     /// Its name is its whole spelling. Only bit-vectors have a width.
-    Foreign { theory: &'static str, width: Option<u64> },
+    Foreign {
+        theory: &'static str,
+        width: Option<u64>,
+    },
     Alias(Template),
 }
 
@@ -68,7 +71,8 @@ pub type Parameters<'a> = FxHashMap<&'a str, Template>;
 
 impl Default for SortTable {
     fn default() -> SortTable {
-        let family = |name: &str, meaning| Family { name: name.into(), arity: 2, meaning, instances: Vec::new() };
+        let family =
+            |name: &str, meaning| Family { name: name.into(), arity: 2, meaning, instances: Vec::new() };
         SortTable {
             families: vec![family("Array", Meaning::Array), family("Tuple", Meaning::Tuple)],
             foreign_families: FxHashMap::default(),
@@ -110,7 +114,10 @@ impl SortTable {
                 values[place] = Some(sort);
             }
             (Template::Applied(family, parts), Some(instance)) if instance.family == *family => {
-                parts.iter().zip(&instance.arguments).for_each(|(part, &sort)| self.infer(part, sort, values));
+                parts
+                    .iter()
+                    .zip(&instance.arguments)
+                    .for_each(|(part, &sort)| self.infer(part, sort, values));
             }
             _ => {}
         }
@@ -162,7 +169,12 @@ impl Environment {
     }
 
     /// An instance that is ready for use. `place` is blamed if there is none.
-    pub fn complete_instance(&mut self, family: FamilyId, arguments: &[Sort], place: &Sexpr) -> Result<Sort, Fault> {
+    pub fn complete_instance(
+        &mut self,
+        family: FamilyId,
+        arguments: &[Sort],
+        place: &Sexpr,
+    ) -> Result<Sort, Fault> {
         let sort = self.instance(family, arguments).ok_or_else(|| too_large(place))?;
         self.complete_datatypes(place)?;
         Ok(sort)
@@ -187,7 +199,9 @@ impl Environment {
             (_, _, "Real") if count == 0 => return Ok(Template::Known(Sort::REAL)),
             (Some(_), ..) | (_, _, "Bool" | "Int" | "Real") => None,
             (_, _, "Array") => Some(ARRAY).filter(|_| count >= 2),
-            _ => Some(self.foreign_family(head)?).filter(|&family| self.sorts.families[family].arity == count),
+            _ => {
+                Some(self.foreign_family(head)?).filter(|&family| self.sorts.families[family].arity == count)
+            }
         };
         let Some(family) = family else {
             let message = format!("the sort `{name}` does not take {count} arguments");
@@ -218,7 +232,8 @@ impl Environment {
     }
 
     pub fn applied(&mut self, family: FamilyId, arguments: Vec<Template>) -> Option<Template> {
-        let known = |template: &Template| if let Template::Known(sort) = *template { Some(sort) } else { None };
+        let known =
+            |template: &Template| if let Template::Known(sort) = *template { Some(sort) } else { None };
         match arguments.iter().map(known).collect::<Option<Sorts>>() {
             Some(sorts) => self.instance(family, &sorts).map(Template::Known),
             None => Some(Template::Applied(family, arguments.into())),
@@ -230,7 +245,8 @@ impl Environment {
             Template::Known(sort) => Some(*sort),
             Template::Parameter(place) => Some(values[*place]),
             Template::Applied(family, parts) => {
-                let parts: Sorts = parts.iter().map(|part| self.instantiate(part, values)).collect::<Option<_>>()?;
+                let parts: Sorts =
+                    parts.iter().map(|part| self.instantiate(part, values)).collect::<Option<_>>()?;
                 self.instance(*family, &parts)
             }
         }

@@ -52,7 +52,13 @@ impl Call<'_, '_> {
 
 impl<'e, 'a> TermReader<'e, 'a> {
     pub fn new(environment: &'e mut Environment) -> Self {
-        TermReader { environment, domains: None, locals: FxHashMap::default(), hidden: Vec::new(), inlined_terms: 0 }
+        TermReader {
+            environment,
+            domains: None,
+            locals: FxHashMap::default(),
+            hidden: Vec::new(),
+            inlined_terms: 0,
+        }
     }
 
     #[inline]
@@ -118,7 +124,9 @@ impl<'e, 'a> TermReader<'e, 'a> {
     pub fn is_constant(&self, name: &str) -> bool {
         self.locals.contains_key(name)
             || match self.environment.function(name) {
-                Some(&Function::Declared(symbol)) => self.environment.bank.signature[symbol].arguments.is_empty(),
+                Some(&Function::Declared(symbol)) => {
+                    self.environment.bank.signature[symbol].arguments.is_empty()
+                }
                 Some(Function::Defined(definition)) => definition.parameters.is_empty(),
                 Some(Function::Named(_)) => true,
                 Some(Function::Members(_)) | None => matches!(name, "true" | "false"),
@@ -171,7 +179,9 @@ impl<'e, 'a> TermReader<'e, 'a> {
                 self.attributes(term, attributes, &mut Terms::new())
             }
             ("as", [_, _]) | ("_", [_, ..]) => self.qualified(whole, whole, &[]),
-            ("match", [subject, cases]) if self.environment.function("match").is_none() => self.cases(subject, cases),
+            ("match", [subject, cases]) if self.environment.function("match").is_none() => {
+                self.cases(subject, cases)
+            }
             ("lambda", [variables, body]) if self.environment.function("lambda").is_none() => {
                 self.lambda(whole, variables, body)
             }
@@ -198,12 +208,13 @@ impl<'e, 'a> TermReader<'e, 'a> {
             ("as", "const", [sort], [element]) => self.constant_array(sort, element),
             ("as", _, [sort], _) => {
                 let sort = self.environment.sort(sort)?;
-                let term = if args.is_empty() && (name.kind != Kind::Symbol || self.is_constant(name.symbol()?)) {
-                    self.term(name)?
-                } else {
-                    let call = self.arguments(whole, name, args)?;
-                    self.call(call, Some(sort))?
-                };
+                let term =
+                    if args.is_empty() && (name.kind != Kind::Symbol || self.is_constant(name.symbol()?)) {
+                        self.term(name)?
+                    } else {
+                        let call = self.arguments(whole, name, args)?;
+                        self.call(call, Some(sort))?
+                    };
                 self.convert(whole, term, sort)
             }
             ("_", "divisible", [divisor], [dividend]) => self.divisible(dividend, divisor),
@@ -258,7 +269,8 @@ impl<'e, 'a> TermReader<'e, 'a> {
             Some(&Function::Named(term)) => call.wants(0, 0).map(|()| term),
             Some(Function::Defined(definition)) => {
                 let definition = definition.clone();
-                let sorts: Sorts = definition.parameters.iter().map(|&variable| self.sort_of(variable)).collect();
+                let sorts: Sorts =
+                    definition.parameters.iter().map(|&variable| self.sort_of(variable)).collect();
                 self.convert_each(&mut call, &sorts)?;
                 self.inline(call.whole, definition.body, &definition.parameters, &call.args)
             }
@@ -278,7 +290,9 @@ impl<'e, 'a> TermReader<'e, 'a> {
     }
 
     fn undeclared(&mut self, call: Call, name: &str, result: Option<Sort>) -> Result<Term, Fault> {
-        let is_number = |text: &str| text.splitn(2, '.').all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()));
+        let is_number = |text: &str| {
+            text.splitn(2, '.').all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
+        };
         if name == "select" || name == "store" {
             self.access(call, name == "store")
         } else if let Some(constructor) = name.strip_prefix("is-")
@@ -312,7 +326,13 @@ impl<'e, 'a> TermReader<'e, 'a> {
         Ok(self.bank().apply(symbol, &call.args))
     }
 
-    pub fn inline(&mut self, place: &Sexpr, body: Term, parameters: &[Term], values: &[Term]) -> Result<Term, Fault> {
+    pub fn inline(
+        &mut self,
+        place: &Sexpr,
+        body: Term,
+        parameters: &[Term],
+        values: &[Term],
+    ) -> Result<Term, Fault> {
         let bindings: Vec<(Term, Term)> = parameters.iter().copied().zip(values.iter().copied()).collect();
         let before = self.bank().term_count();
         let term = self.bank().substitute(body, &bindings);

@@ -6,7 +6,8 @@ const DECLARATIONS: &str = "(declare-sort U 0) (declare-const u U) (declare-fun 
     (declare-const x Int) (declare-const y Int) (declare-const r Real) (declare-const p Bool) \
     (declare-const q Bool) (declare-const a (Array Int Int)) (declare-const b (Array Int Int))\n";
 
-const LIST: &str = "(declare-datatype L (par (T) ((nil) (cons (hd T) (tl (L T)))))) (declare-const l (L Int))";
+const LIST: &str =
+    "(declare-datatype L (par (T) ((nil) (cons (hd T) (tl (L T)))))) (declare-const l (L Int))";
 
 fn read(text: &str) -> Result<(Problem, Query), InputError> {
     parse(&Source::from_text("test", format!("{DECLARATIONS}{text}")))
@@ -63,8 +64,16 @@ fn abbreviations_mean_what_the_standard_says() {
         (LIST, "(match l ((nil p) ((cons h t) (< h 1))))", "(ite (is-nil l) p (< (hd l) 1))"),
         (LIST, "(match l (((cons h t) q) (k (= k l)) (nil p)))", "(ite (is-cons l) q (= l l))"),
         (LIST, "(= l ((_ update-field hd) l 1))", "(= l (ite (is-cons l) (cons 1 (tl l)) l))"),
-        ("(declare-datatypes (T) ((M no (so (it T) (more M)))))", "(is-no (more (so p (as no (M Bool)))))", "(is-no (more (so p no)))"),
-        ("(declare-datatypes ((A 0) (B 0)) (((c (s Int))) ((d (s Bool)))))", "(s (d (< 0 (s (c 1)))))", "(s (d (> (s (c 1)) 0)))"),
+        (
+            "(declare-datatypes (T) ((M no (so (it T) (more M)))))",
+            "(is-no (more (so p (as no (M Bool)))))",
+            "(is-no (more (so p no)))",
+        ),
+        (
+            "(declare-datatypes ((A 0) (B 0)) (((c (s Int))) ((d (s Bool)))))",
+            "(s (d (< 0 (s (c 1)))))",
+            "(s (d (> (s (c 1)) 0)))",
+        ),
         ("(declare-fun abs (Int) U) (define-const c U (abs x))", "(= c u)", "(= (abs x) u)"),
     ] {
         let (problem, _) = read(&format!("{setup} (assert {short}) (assert {long})")).unwrap();
@@ -168,7 +177,10 @@ fn a_quantifier_keeps_its_attributes_and_gets_a_name() {
     let counts = |body| [Op::Pattern, Op::NoPattern, Op::Weight].map(|op| bank.attributes(body, op).count());
     let text = |body, op| bank.attribute_texts(body, op).next().unwrap().to_string();
     assert_eq!([counts(first), counts(second)], [[1, 0, 1], [1, 1, 0]]);
-    assert_eq!([text(first, Op::Name), text(second, Op::Name), text(second, Op::NegativeLabel)], ["k", "line 3", "+1"]);
+    assert_eq!(
+        [text(first, Op::Name), text(second, Op::Name), text(second, Op::NegativeLabel)],
+        ["k", "line 3", "+1"]
+    );
     assert_eq!(problem.triggers[0], bank.args(body(problem.statements[0].formula)));
 }
 
@@ -180,14 +192,21 @@ fn a_lambda_is_defined_once_and_only_where_it_is_left() {
         ("(assert (= a (k 1))) (assert (= b (k 2)))", 3),
         ("(push) (assert (= a (k 1))) (pop) (assert (= b (k 2)))", 2),
     ] {
-        assert_eq!(read(&format!("{lambda} {assertions}")).unwrap().0.statements.len(), count, "{assertions}");
+        assert_eq!(
+            read(&format!("{lambda} {assertions}")).unwrap().0.statements.len(),
+            count,
+            "{assertions}"
+        );
     }
 }
 
 #[test]
 fn a_foreign_theory_is_named_only_if_it_is_used() {
-    for (formula, theory) in [("(= s \"a\")", Some("strings")), ("(bvult #b0 #b1)", Some("bit-vectors")), ("p", None)] {
-        let (_, query) = read(&format!("(declare-const s String) (assert q) (assert {formula}) (assert q)")).unwrap();
+    for (formula, theory) in
+        [("(= s \"a\")", Some("strings")), ("(bvult #b0 #b1)", Some("bit-vectors")), ("p", None)]
+    {
+        let (_, query) =
+            read(&format!("(declare-const s String) (assert q) (assert {formula}) (assert q)")).unwrap();
         assert_eq!(query.doubt.and_then(|doubt| doubt.split(' ').next()), theory);
     }
 }
