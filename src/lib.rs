@@ -1,4 +1,4 @@
-//! A theorem prover for first-order logic with integer, rational and real arithmetic.
+//! A theorem prover for first-order logic with arithmetic, datatypes and arrays.
 //!
 //! Read a [`Problem`] from TPTP or SMT-LIB or make one with a [`Builder`], choose [`Options`], and
 //! call [`prove`]. The [`Outcome`] has the status, and the proof or the model.
