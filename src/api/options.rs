@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use super::Error;
+use super::verification::CheckerThreads;
 use crate::background::{Backend, Interrupt};
 use crate::search::{Plan, Settings};
 use crate::syntax::ErrorKind;
@@ -39,6 +40,7 @@ impl Cancel {
 pub struct Options {
     pub(crate) time_limit: Duration,
     pub(crate) settings: Settings,
+    pub(super) checker_threads: CheckerThreads,
 }
 
 impl Default for Options {
@@ -46,6 +48,7 @@ impl Default for Options {
         Options {
             time_limit: Duration::from_secs(60),
             settings: Settings { cores: 1, proof: true, model: true, ..Settings::default() },
+            checker_threads: CheckerThreads::default(),
         }
     }
 }

@@ -232,7 +232,8 @@ pub struct Model<'a> {
 }
 
 impl Model<'_> {
-    /// The value of the constant with this name, as TPTP writes it: `-7`, `2/3`, `$true`.
+    /// The value of the constant with this name, as TPTP writes it: `-7`, `2/3`, `$true`,
+    /// `cons(1,nil)`, `store(const(0),3,7)`.
     pub fn constant(&self, name: &str) -> Option<String> {
         let bank = self.outcome.bank();
         let mut constants = self.model.definitions.iter().filter(|(_, value)| value.parameters.is_empty());

@@ -50,8 +50,7 @@ impl SavedAnswer {
             return Err(CheckReport::refused("the answer", reason));
         }
 
-        let header = lines[start + 1].strip_prefix("% Harrier ").unwrap_or("");
-        let field = |name| header.split(", ").find_map(|field| field.strip_prefix(name));
+        let field = |name| header_field(lines[start + 1], name);
         let format = field("format ").map(|version| {
             let known = version.trim().parse().ok().filter(|format| (1..=PROOF_FORMAT).contains(format));
             known.ok_or_else(|| {
@@ -76,6 +75,19 @@ impl SavedAnswer {
             _ => Names::new(signature),
         }
     }
+}
+
+/// Whether the output holds evidence that says it has format 1, which rests on another reading of scripts.
+pub fn has_format_1(output: &Source) -> bool {
+    output
+        .text()
+        .lines()
+        .any(|line| header_field(line, "format ").is_some_and(|version| version.trim() == "1"))
+}
+
+/// What follows `name` in the comment that opens a proof or model.
+fn header_field<'a>(line: &'a str, name: &str) -> Option<&'a str> {
+    line.strip_prefix("% Harrier ")?.split(", ").find_map(|field| field.strip_prefix(name))
 }
 
 /// The output of an SMT-LIB script, cut before each response to a query. A part is `None` if its

@@ -6,7 +6,6 @@
 
 mod answer;
 mod claim;
-mod evaluation;
 mod instances;
 mod model;
 mod opaque;
@@ -24,10 +23,10 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{RecvTimeoutError, bounded};
 
 use crate::background::{Backend, Interrupt};
-use crate::logic::{Bank, Problem, Term, stack_bytes};
+use crate::logic::{Bank, Problem, Term};
 use crate::syntax::Source;
 use answer::SavedAnswer;
-pub use answer::by_query;
+pub use answer::{by_query, has_format_1};
 use claim::Judge;
 use oracle::Oracle;
 pub use report::{CheckReport, CheckStatus, Evidence};
@@ -58,34 +57,37 @@ pub struct CheckOptions<'a> {
 }
 
 /// Checks the refutation or model in a prover's saved output. `problem` is as its reader gave it.
+///
+/// The work is done on the calling thread, which needs a [large stack](crate::logic::stack_bytes) and
+/// keeps Z3's context. Making that costs more than most checks, so a second check there is much faster.
 pub fn check(problem: &Problem, answer: &Source, options: CheckOptions) -> CheckReport {
     let CheckOptions { engine, time_limit, interrupt, export } = options;
     let (start, stop) = (Instant::now(), Interrupt::default());
-    let watch = || {
+    let look = || {
         if interrupt.is_raised() || time_limit.is_some_and(|limit| start.elapsed() >= limit) {
             stop.raise();
         }
     };
-    watch();
+    look();
     let (running, ended) = bounded::<()>(0);
-    let work = || {
-        let _running = running;
-        check_here(problem, answer, engine, stop.clone(), export).unwrap_or_else(|report| report)
+    let watch = || {
+        while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+            look();
+        }
     };
     std::thread::scope(|scope| {
-        let worker = match std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, work) {
-            Ok(worker) => worker,
-            Err(cause) => return CheckReport::NotCheckable(format!("the checker cannot start: {cause}")),
-        };
-        while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-            watch();
+        let _running = running;
+        match std::thread::Builder::new().spawn_scoped(scope, watch) {
+            Ok(_) => {
+                check_until(problem, answer, engine, stop.clone(), export).unwrap_or_else(|report| report)
+            }
+            Err(cause) => CheckReport::cannot_start(&cause),
         }
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
 /// The error is a report that ends the check early.
-fn check_here(
+fn check_until(
     problem: &Problem,
     text: &Source,
     engine: Option<Backend>,

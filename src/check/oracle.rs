@@ -5,7 +5,7 @@
 
 use super::opaque::VisibleQuantifiers;
 use crate::background::{self, Backend, Config, Effort, Interrupt, Solver, Undecided, Verdict};
-use crate::logic::{Bank, Term};
+use crate::logic::{Bank, Term, Value};
 
 /// An engine is started afresh after so many questions, since closed scopes leave traces in it.
 const QUESTIONS_PER_START: usize = 2000;
@@ -68,13 +68,29 @@ impl Oracle {
         };
         let mut why = Undecided::Incomplete("it needs Z3");
         for slot in slots {
-            match slot.ask(bank, assertions, limit) {
+            let (verdict, _) = slot.ask(bank, assertions, &[], limit);
+            slot.settled += usize::from(verdict == Verdict::Unsat);
+            match verdict {
                 Verdict::Unknown(_) if why == Undecided::OutOfEffort => {}
                 Verdict::Unknown(reason) => why = reason,
                 verdict => return verdict,
             }
         }
         Verdict::Unknown(why)
+    }
+
+    /// The terms' values in the first model, or guess at one, that an engine finds.
+    pub fn values(
+        &mut self,
+        bank: &mut Bank,
+        assertions: &[Term],
+        terms: &[Term],
+        limit: Effort,
+    ) -> Option<Vec<Option<Value>>> {
+        let mut answers = self.engines.iter_mut().map(|slot| slot.ask(bank, assertions, terms, limit));
+        let (verdict, values) =
+            answers.find(|(verdict, _)| verdict.has_values() || *verdict == Verdict::Unsat)?;
+        verdict.has_values().then_some(values)
     }
 
     /// How many questions each engine has shown to be unsatisfiable.
@@ -85,19 +101,27 @@ impl Oracle {
 }
 
 impl EngineSlot {
-    fn ask(&mut self, bank: &mut Bank, assertions: &[Term], limit: Effort) -> Verdict {
+    /// The verdict, and the values of the terms if it leaves any.
+    fn ask(
+        &mut self,
+        bank: &mut Bank,
+        assertions: &[Term],
+        terms: &[Term],
+        limit: Effort,
+    ) -> (Verdict, Vec<Option<Value>>) {
         if self.asked.is_multiple_of(QUESTIONS_PER_START) {
             self.solver = (self.start)(&self.config);
         }
         self.asked += 1;
         let Some(solver) = &mut self.solver else {
-            return Verdict::Unknown(Undecided::Incomplete("it needs Z3"));
+            return (Verdict::Unknown(Undecided::Incomplete("it needs Z3")), Vec::new());
         };
         solver.push();
         assertions.iter().for_each(|&formula| solver.assert(bank, formula));
         let verdict = solver.check(bank, &[], limit);
+        let wanted = if verdict.has_values() { terms } else { &[] };
+        let values = wanted.iter().map(|&term| solver.value(bank, term)).collect();
         solver.pop();
-        self.settled += usize::from(verdict == Verdict::Unsat);
-        verdict
+        (verdict, values)
     }
 }

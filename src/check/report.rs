@@ -73,6 +73,10 @@ impl CheckReport {
         }
     }
 
+    pub fn cannot_start(cause: &std::io::Error) -> CheckReport {
+        CheckReport::NotCheckable(format!("the checker cannot start: {cause}"))
+    }
+
     pub(super) fn refused(step: &str, reason: impl AsRef<str>) -> CheckReport {
         CheckReport::Refused { step: one_line(step), reason: one_line(reason.as_ref()) }
     }

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::{CheckOptions, CheckReport, Obligation, check};
-use crate::logic::Flags;
-use crate::syntax::Source;
+use crate::logic::{Flags, Problem};
 use crate::syntax::tptp::problem;
+use crate::syntax::{Source, smtlib};
 
 const DECLARATIONS: &str = "tff(t,type,n: $int). tff(t,type,g: $int > $int). tff(t,type,s: $int > $o).\n";
 
@@ -14,8 +14,16 @@ fn outcome_with(problem_text: &str, answer: &str, options: CheckOptions) -> Chec
     check(&problem, &Source::from_text("answer", answer.to_owned()), options)
 }
 
-fn framed(form: &str, body: &str) -> String {
+pub fn framed(form: &str, body: &str) -> String {
     format!("% SZS output start {form} for x\n{body}\n% SZS output end {form} for x\n")
+}
+
+pub fn script_problem(script: &str) -> Problem {
+    smtlib::parse(&Source::from_text("test", script.to_owned())).unwrap_or_else(|error| panic!("{error}")).0
+}
+
+pub fn script_report(script: &str, answer: &str) -> CheckReport {
+    check(&script_problem(script), &Source::from_text("answer", answer.to_owned()), CheckOptions::default())
 }
 
 /// Checks steps over axioms `a1`, `a2`, ..., which are there as steps of those names. The problem
@@ -32,7 +40,7 @@ fn steps_outcome(axioms: &[&str], steps: &str) -> CheckReport {
 
 /// `None` stands for verified, and a text for part of the reason for a refusal.
 #[track_caller]
-fn assert_outcome(outcome: &CheckReport, refusal: Option<&str>, case: &str) {
+pub fn assert_outcome(outcome: &CheckReport, refusal: Option<&str>, case: &str) {
     match (outcome, refusal) {
         (CheckReport::Verified { .. }, None) => {}
         (CheckReport::Refused { reason, .. }, Some(cause)) if reason.contains(cause) => {}
@@ -42,7 +50,7 @@ fn assert_outcome(outcome: &CheckReport, refusal: Option<&str>, case: &str) {
     }
 }
 
-const PASS: Option<&str> = None;
+pub const PASS: Option<&str> = None;
 const NO_CONSEQUENCE: Option<&str> = Some("does not follow");
 
 #[test]
@@ -206,6 +214,48 @@ fn definitions_are_conservative_and_tautologies_valid() {
     let circle = "tff(b,definition,d <=> e,introduced(definition,[],[])).
                   tff(c,definition,e <=> ~d,introduced(definition,[],[])).";
     assert_outcome(&steps_outcome(&[], circle), Some("not new"), circle);
+}
+
+#[test]
+fn datatypes_and_arrays_mean_what_the_problem_declares() {
+    let script = "(declare-datatype list ((nil) (cons (head Int) (tail list)))) (declare-datatype coin ((up) (down)))
+        (declare-const a (Array Int Int)) (declare-const xs list) (assert (= xs (cons 1 (tail xs)))) (assert false)";
+    let invalid = Some("not valid");
+    let [tautology, definition] = ["tautology", "definition"].map(|kind| format!("introduced({kind},[],[])"));
+    let inference = "inference(injectivity,[status(thm)],[a])".to_owned();
+    for (formula, source, expected) in [
+        (
+            "![X: $int, Y: list]: (cons(X,Y) != nil & cons(X,cons(X,Y)) != Y & tail(cons(X,Y)) = Y)",
+            &tautology,
+            PASS,
+        ),
+        ("![Y: list]: (Y = nil | Y = cons(head(Y),tail(Y)))", &tautology, PASS),
+        ("![Y: list]: tail(Y) != Y", &tautology, invalid),
+        ("head(nil) = 0", &tautology, invalid),
+        ("![X: coin, Y: coin, Z: coin]: (X = Y | X = Z | Y = Z)", &tautology, PASS),
+        ("![X: coin, Y: coin]: X = Y", &tautology, invalid),
+        ("![I: $int, J: $int]: (I = J | select(store(a,I,1),J) = select(a,J))", &tautology, PASS),
+        ("![I: $int, J: $int]: select(store(a,I,1),J) = select(a,J)", &tautology, invalid),
+        ("![B: 'Array']: (a = B | select(a,difference(a,B)) != select(B,difference(a,B)))", &tautology, PASS),
+        (
+            "![B: 'Array']: (a = B | select(a,difference(B,B)) != select(B,difference(B,B)))",
+            &tautology,
+            invalid,
+        ),
+        ("look_alike(1,nil) != nil", &tautology, invalid),
+        ("head(xs) = 1", &inference, PASS),
+        ("tail(xs) = nil", &inference, NO_CONSEQUENCE),
+        ("![Y: list]: head(Y) = 0", &definition, Some("not new")),
+        ("![A: 'Array', B: 'Array']: difference(A,B) = 0", &definition, Some("not new")),
+        ("![Y: list]: ('is-nil'(Y) <=> $true)", &definition, Some("not new")),
+    ] {
+        let steps = format!(
+            "tff(t,type,look_alike: ($int * list) > list).
+             tff(a,axiom,cons(1,tail(xs)) = xs,file(x,assertion_1)). tff(b,plain,{formula},{source}).
+             tff(end,axiom,$false,file(x,assertion_2))."
+        );
+        assert_outcome(&script_report(script, &framed("CNFRefutation", &steps)), expected, formula);
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::opaque::Opaque;
+use super::opaque::{Opaque, VisibleQuantifiers};
 use crate::background::Interrupt;
 use crate::logic::{Bank, Flags, Literal, Op, Origin, Problem, Sort, Term, Terms};
 use crate::syntax::tptp::{Names, Vocabulary};
@@ -14,7 +14,7 @@ const MANY_CONJUNCTS: usize = 200;
 
 pub struct Workspace {
     pub vocabulary: Vocabulary,
-    pub opaque: Opaque,
+    opaque: Opaque,
     pub stop: Interrupt,
     /// The problem's quoted objects.
     pub objects: Terms,
@@ -101,6 +101,11 @@ impl Workspace {
     /// One formula for all that differ only in their bound variables.
     pub fn canonical(&mut self, formula: Term) -> Term {
         self.opaque.canonical(&mut self.vocabulary.problem.bank, formula)
+    }
+
+    /// The closed formula with a proposition for each quantified part that is not visible.
+    pub fn hide(&mut self, formula: Term, visible: VisibleQuantifiers) -> Term {
+        self.opaque.hide(&mut self.vocabulary.problem.bank, formula, visible)
     }
 
     /// Whether `whole` is a long conjunction that has all the conjuncts of `part`.

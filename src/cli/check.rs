@@ -11,7 +11,8 @@ use super::supervisor::{Cut, Supervisor};
 use crate::api::Format;
 use crate::background::Backend;
 use crate::check::{self, CheckOptions, CheckReport, CheckStatus, Evidence, Obligation};
-use crate::syntax::{Source, one_line, smtlib};
+use crate::syntax::smtlib::{self, Queries, Query};
+use crate::syntax::{Source, one_line};
 use crate::{Error, Options, Problem};
 
 /// A status, and what follows it after a colon.
@@ -33,12 +34,6 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
         arguments.background.map(|engine| Options::default().background(engine.into())).transpose()?;
     let engine = engine.map(|options| options.settings.background.engine);
     let source = read_whole(&arguments.problem)?;
-    let mut queries = (Format::of(&source) == Format::Smtlib).then(|| {
-        let problem =
-            |(formulas, query): (_, smtlib::Query)| Problem::new(formulas, source.name(), query.doubt);
-        smtlib::Queries::new(&source).map(move |query| query.map(problem).map_err(Error))
-    });
-    let first = queries.as_mut().and_then(Iterator::next).unwrap_or_else(|| Problem::parse(&source, None))?;
     // The answer may come through a pipe from a search that has a time limit of its own.
     supervisor.stop_clock();
     let answer = read_whole(&arguments.answer)?;
@@ -47,13 +42,9 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     }
     let mut checker = Checker { supervisor, engine, export: arguments.export.as_deref(), exported: 0 };
-    let parts = queries.is_some().then(|| check::by_query(&answer));
-    let count = parts.as_ref().map_or(1, |parts| parts.len().max(smtlib::count_queries(&source)));
-    let (status, details) = match queries.zip(parts) {
-        Some((later, parts)) if count > 1 => {
-            checker.script([Ok(first)].into_iter().chain(later), parts, count)?
-        }
-        _ => checker.problem(&first, &answer)?,
+    let (status, details) = match Format::of(&source) {
+        Format::Tptp => checker.problem(&Problem::parse(&source, None)?, &answer)?,
+        Format::Smtlib => checker.script(&source, &answer)?,
     };
     let exit = match status {
         CheckStatus::Verified => Exit::Decided,
@@ -64,19 +55,22 @@ pub fn run(arguments: &Check, supervisor: &Supervisor) -> Result<Exit> {
 }
 
 impl Checker<'_> {
-    /// The worst of the `count` queries' statuses, and then each one's report.
-    fn script(
-        &mut self,
-        mut queries: impl Iterator<Item = Result<Problem, Error>>,
-        parts: impl Iterator<Item = Option<Source>>,
-        count: usize,
-    ) -> Result<Summary> {
+    /// With several queries: the worst of their statuses, and then each one's report.
+    fn script(&mut self, script: &Source, answer: &Source) -> Result<Summary> {
+        let mut queries =
+            if check::has_format_1(answer) { Queries::of_format_1(script) } else { Queries::new(script) };
+        let problem = |(formulas, query): (_, Query)| Problem::new(formulas, script.name(), query.doubt);
+        let parts = check::by_query(answer);
+        let count = parts.len().max(smtlib::count_queries(script));
+        if count <= 1 {
+            return self.problem(&problem(queries.first().map_err(Error)?), answer);
+        }
         let mut summaries = Vec::new();
         for part in parts {
-            summaries.push(match (queries.next().transpose()?, part) {
+            summaries.push(match (queries.next().transpose().map_err(Error)?, part) {
                 (None, _) => (CheckStatus::Refused, "the script has no such query".to_owned()),
                 (_, None) => (CheckStatus::NotCheckable, "the response is unknown".to_owned()),
-                (Some(problem), Some(part)) => self.problem(&problem, &part)?,
+                (Some(query), Some(part)) => self.problem(&problem(query), &part)?,
             });
         }
         summaries.resize(count, (CheckStatus::NotCheckable, "there is no response".to_owned()));

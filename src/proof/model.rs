@@ -1,10 +1,17 @@
 //! Models as TPTP formulas of the role `interpretation`: first the domains, then one definition for
 //! each symbol.
+//!
+//! TFF has no `lambda`, so an array that is given by one gets a name, and is defined at each index.
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use super::declarations::Declarations;
-use crate::logic::{Bank, Definition, Flags, Model, Number, Op, Problem, Sort, Term, Terms};
+use crate::logic::{
+    Bank, Definition, Flags, Model, Number, Op, Origin, Problem, Sort, Symbol, SymbolKind, Term, Terms,
+    ValueTerms, deep,
+};
 use crate::syntax::one_line;
 use crate::syntax::tptp::{Names, PROOF_FORMAT, Printer, VariableNames};
 
@@ -14,13 +21,34 @@ pub fn model(bank: &mut Bank, problem: &Problem, model: &Model) -> String {
     for (&sort, elements) in &model.domains {
         parts.push(("domains", domain(bank, sort, elements)));
     }
+    let mut mappings = Mappings::default();
     for (&symbol, definition) in &model.definitions {
         let head = bank.apply(symbol, &definition.parameters);
-        parts.push(("mappings", mapping(bank, head, definition)));
+        mappings.define(bank, head, definition, Term::TRUE);
     }
     for (op, sort) in partial_divisions(bank, problem) {
-        parts.push(("mappings", zero_division(bank, op, sort, model.zero_divisions.get(&(op, sort)))));
+        let (head, definition) = zero_division(bank, op, sort, model.zero_divisions.get(&(op, sort)));
+        mappings.define(bank, head, &definition, Term::TRUE);
     }
+    let mut values = ValueTerms::new(&model.domains);
+    for (selector, tester) in partial_selectors(bank, problem, model) {
+        let default = || {
+            let (sort, result) = (bank.signature[selector].arguments[0], bank.signature[selector].result);
+            Some(Definition {
+                parameters: vec![bank.fresh_variable(sort)],
+                body: values.first(bank, result)?,
+            })
+        };
+        if let Some(definition) = model.wrong_selectors.get(&selector).cloned().or_else(default) {
+            let [head, fits] = [selector, tester].map(|symbol| bank.apply(symbol, &definition.parameters));
+            let condition = bank.not(fits);
+            mappings.define(bank, head, &definition, condition);
+        }
+    }
+    let recursive =
+        problem.recursive_functions.iter().filter(|f| model.recursive_functions.contains_key(&f.symbol));
+    mappings.formulas.extend(recursive.map(|function| function.equation));
+    parts.extend(mappings.formulas.into_iter().map(|formula| ("mappings", formula)));
     let names = Names::new(&bank.signature);
     let printer = Printer::new(bank, &names);
     let mut text = format!("% Harrier model, format {PROOF_FORMAT}\n");
@@ -53,9 +81,66 @@ fn domain(bank: &mut Bank, sort: Sort, elements: &[Term]) -> Term {
     bank.and(&[complete, different])
 }
 
-fn mapping(bank: &mut Bank, head: Term, definition: &Definition) -> Term {
-    let equation = bank.op(Op::Eq, &[head, definition.body]);
-    bank.quantify(Op::Forall, &definition.parameters, equation)
+#[derive(Default)]
+struct Mappings {
+    formulas: Vec<Term>,
+    without_lambdas: FxHashMap<Term, Term>,
+}
+
+impl Mappings {
+    /// `! [X]: (condition => head = body)`, after the definitions of the arrays that it needs.
+    fn define(&mut self, bank: &mut Bank, mut head: Term, definition: &Definition, condition: Term) {
+        let Definition { mut parameters, mut body } = definition.clone();
+        if let (Some((index, element)), Some(array), Term::TRUE) =
+            (bank.as_lambda(body), bank.signature.array(bank.sort(body)), condition)
+        {
+            (head, body) = (bank.apply(array.select, &[head, index]), element);
+            parameters.push(index);
+        }
+        let body = self.name_lambdas(bank, body);
+        let equation = bank.op(Op::Eq, &[head, body]);
+        let formula = bank.implies(condition, equation);
+        self.formulas.push(bank.quantify(Op::Forall, &parameters, formula));
+    }
+
+    fn name_lambdas(&mut self, bank: &mut Bank, term: Term) -> Term {
+        if !bank.flags(term).any(Flags::QUANTIFIER) {
+            return term;
+        }
+        if let Some(&known) = self.without_lambdas.get(&term) {
+            return known;
+        }
+        let result = if bank.as_lambda(term).is_some() {
+            let parameters = bank.free_variables([term]).to_vec();
+            let sorts: Vec<Sort> = parameters.iter().map(|&parameter| bank.sort(parameter)).collect();
+            let sort = bank.sort(term);
+            let symbol = bank.signature.fresh_symbol("array", &sorts, sort, Origin::Definition);
+            let name = bank.apply(symbol, &parameters);
+            deep(|| self.define(bank, name, &Definition { parameters, body: term }, Term::TRUE));
+            name
+        } else {
+            bank.map_args(term, |bank, arg| self.name_lambdas(bank, arg))
+        };
+        self.without_lambdas.insert(term, result);
+        result
+    }
+}
+
+/// The selectors that might meet another constructor, each with the tester of its own.
+fn partial_selectors(bank: &Bank, problem: &Problem, model: &Model) -> BTreeSet<(Symbol, Symbol)> {
+    let definitions = model.definitions.values().chain(model.wrong_selectors.values());
+    let formulas = problem.statements.iter().map(|statement| statement.formula);
+    let mut selectors = BTreeSet::new();
+    bank.walk(formulas.chain(definitions.map(|definition| definition.body)), |term| {
+        if let (Some(symbol), Some(SymbolKind::Selector { constructor, .. })) =
+            (bank.top_symbol(term), bank.top_kind(term))
+            && let constructors @ [_, _, ..] = bank.signature.constructors(bank.sort(bank.args(term)[0]))
+        {
+            selectors.insert((symbol, constructors[constructor as usize].tester));
+        }
+        bank.flags(term).any(Flags::DATATYPE)
+    });
+    selectors
 }
 
 /// The operators and sorts at which the problem might divide by zero.
@@ -73,10 +158,10 @@ fn partial_divisions(bank: &Bank, problem: &Problem) -> BTreeSet<(Op, Sort)> {
     divisions
 }
 
-fn zero_division(bank: &mut Bank, op: Op, sort: Sort, definition: Option<&Definition>) -> Term {
+fn zero_division(bank: &mut Bank, op: Op, sort: Sort, definition: Option<&Definition>) -> (Term, Definition) {
     let dividend = definition.map_or_else(|| bank.fresh_variable(sort), |given| given.parameters[0]);
     let zero = bank.numeral(Number::ZERO, sort);
     let head = bank.op(op, &[dividend, zero]);
     let body = definition.map_or_else(|| bank.numeral(Number::ZERO, bank.sort(head)), |given| given.body);
-    mapping(bank, head, &Definition { parameters: vec![dividend], body })
+    (head, Definition { parameters: vec![dividend], body })
 }

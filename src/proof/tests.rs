@@ -1,8 +1,11 @@
 //! The exact text of each form of output, on a small derivation.
 
 use super::{Derivation, block, clause_set, counterexample, model};
-use crate::logic::{Bank, Clause, Definition, Literal, Model, Origin, Premise, Problem, Rule, Sort, Term};
+use crate::logic::{
+    Bank, Clause, Definition, Literal, Model, Op, Origin, Premise, Problem, Rule, Sort, Term,
+};
 use crate::syntax::tptp::{Transcript, problem, show};
+use crate::syntax::{Source, smtlib};
 
 fn parts(bank: &Bank, formula: Term) -> (Vec<Term>, Term) {
     bank.as_quantified(formula).map(|(_, variables, body)| (variables.to_vec(), body)).unwrap()
@@ -115,6 +118,31 @@ fn clause_sets_read_back() {
         assert_eq!(show(&again.bank, again.statements[0].formula), show(bank, formula));
     }
     assert_eq!(problem(&clause_set(&mut Bank::default(), &[])).statements[0].formula, Term::TRUE);
+}
+
+#[test]
+fn a_model_names_its_lambdas_and_defines_selectors_everywhere() {
+    let script = "(declare-datatype box ((empty) (full (cells (Array Int Int))))) (declare-fun f (Int) box)
+        (declare-const a (Array Int Int)) (assert (= a (cells (f 0))))";
+    let problem = smtlib::parse(&Source::from_text("test", script.to_owned())).unwrap().0;
+    let bank = &mut problem.bank.clone();
+    let symbol = |name: &str| bank.signature.symbols().find(|&s| *bank.signature[s].name == *name).unwrap();
+    let [f, a, full] = ["f", "a", "full"].map(symbol);
+    let (sort, [n, i]) = (bank.signature[a].result, [(); 2].map(|()| bank.fresh_variable(Sort::INT)));
+    let sum = bank.op(Op::Add, &[n, i]);
+    let [identity, shifted] = [i, sum].map(|element| bank.lambda(sort, i, element));
+    let definitions = [
+        (f, Definition { parameters: vec![n], body: bank.apply(full, &[shifted]) }),
+        (a, Definition { parameters: vec![], body: identity }),
+    ];
+    let text = model(bank, &problem, &Model { definitions: definitions.into(), ..Model::default() });
+    let expected = "\
+tff(m1, interpretation-mappings, ! [X0: $int, X1: $int] : select(array1(X0),X1) = $sum(X0,X1)).
+tff(m2, interpretation-mappings, ! [X0: $int] : f(X0) = full(array1(X0))).
+tff(m3, interpretation-mappings, ! [X0: $int] : select(a,X0) = X0).
+tff(m4, interpretation-mappings, ! [X0: box] : (~'is-full'(X0) => cells(X0) = const(0))).
+";
+    assert!(text.ends_with(expected), "{text}");
 }
 
 #[test]

@@ -28,6 +28,33 @@ fn saved_proofs_and_models_are_verified() {
 }
 
 #[test]
+fn an_old_format_lets_no_wrong_answer_through() {
+    let saved = |name: &str| format!("tests/saved/0.1.0/{name}");
+    for (name, old, new) in [
+        ("swap.smt2", "left) = select(memory,right), file", "left) = select(memory,left), file"),
+        ("array_ground.smt2", "array_elsewhere1 != 3", "array_elsewhere1 != 4"),
+        ("array_ground.smt2", "array_elsewhere1 = 25", "array_elsewhere1 = 11"),
+        ("array_quantified.smt2", "select(X0,X1) = 5", "select(X0,X1) = X1"),
+    ] {
+        let answer = std::fs::read_to_string(Path::new(ROOT).join(saved(name) + ".answer")).unwrap();
+        let run = harrier(&["check", &saved(name), "-"], answer.replacen(old, new, 1));
+        assert!(run.out.starts_with("refused"), "{new}: {run:?}");
+    }
+    // With one array the axioms hold, and so would these assertions.
+    let model = "sat\n% SZS output start Model\n% Harrier model, format 1
+        tff(t,type,e: 'Array'). tff(m,interpretation,![X: 'Array']: X = e).
+        tff(m,interpretation,![X: 'Array', I: $int]: select(X,I) = 0).\n% SZS output end Model";
+    for script in [
+        "(assert (forall ((a (Array Int Int))) (= (select a 0) 0)))",
+        "(declare-datatype Box ((box (cells (Array Int Int))))) (assert (forall ((a Box) (b Box)) (= a b)))",
+    ] {
+        let folder = folder_with(&[("a.smt2", script)]);
+        let run = harrier_in(folder.path(), &["check", "a.smt2", "-"], model);
+        assert_ne!(run.code, 0, "{run:?}");
+    }
+}
+
+#[test]
 fn saved_batches_are_resumed_without_running_anything() {
     for release in releases() {
         let folder = folder_with(&[]);

@@ -63,7 +63,10 @@ impl Script {
                 .iter()
                 .for_each(|&(kind, fact)| self.state(&mut problem, None, kind, Role::Axiom, fact));
             let approximation = "the axioms of arrays have a model, but it may not hold every array";
-            doubt = doubt.or(theory.is_approximate.then_some(approximation));
+            // Format 1 had no datatypes, and the facts do not reach the arrays inside one.
+            let has_datatypes =
+                written.iter().any(|&formula| problem.bank.flags(formula).any(Flags::DATATYPE));
+            doubt = doubt.or((theory.is_approximate || has_datatypes).then_some(approximation));
         }
         (problem, Query { doubt })
     }
@@ -109,7 +112,6 @@ impl<'a> Queries<'a> {
 
     /// As proofs and models of format 1 refer to them, with or without arrays: symbols have the names
     /// that they had then, and arrays are free sorts with their facts as further statements.
-    #[cfg_attr(not(test), allow(dead_code, reason = "for the checker"))]
     pub fn of_format_1(source: &'a Source) -> Queries<'a> {
         Queries { script: Script::legacy(source.name().clone()), commands: Commands::new(source) }
     }

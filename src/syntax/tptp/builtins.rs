@@ -48,6 +48,7 @@ pub fn spelling(op: Op) -> &'static str {
         Op::Ite => "$ite",
         Op::Forall => "!",
         Op::Exists => "?",
+        Op::Lambda => "^",
         _ => ARITHMETIC.iter().find(|entry| entry.1 == op).map_or("", |entry| entry.0),
     }
 }

@@ -149,7 +149,7 @@ impl Writer<'_, '_> {
         bank.walk([root], |term| {
             let again = |arg: &&Term| bank.weight(**arg) > SMALL_PART && !seen.insert(**arg);
             shared.extend(bank.args(term).iter().filter(again).copied());
-            bound.extend(bank.as_quantified(term).iter().flat_map(|quantified| quantified.1.iter().copied()));
+            bound.extend(bank.as_binder(term).iter().flat_map(|binder| binder.0.iter().copied()));
             taken.extend(bank.top_symbol(term).map(|symbol| names.symbol(&bank.signature, symbol)));
             true
         });
@@ -230,7 +230,7 @@ impl Writer<'_, '_> {
                     if self.is_disequation(inner) { self.bracketed(inner, true) } else { self.operand(inner) }
                 }
             },
-            (Op::Forall | Op::Exists, [variables @ .., body]) => {
+            (Op::Forall | Op::Exists | Op::Lambda, [variables @ .., body]) => {
                 self.binder(op, variables);
                 self.operand(*body);
             }
