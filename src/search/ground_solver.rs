@@ -114,6 +114,11 @@ impl GroundSolver {
         } else {
             self.clauses.iter().map(Premise::from).collect()
         };
-        Ok(Clause::assuming([], [], Rule::Inference("close"), premises))
+        Ok(empty_clause(premises))
     }
+}
+
+/// The last step of every refutation that a solver ends.
+pub fn empty_clause(core: Vec<Premise>) -> Clause {
+    Clause::assuming([], [], Rule::Inference("close"), core)
 }

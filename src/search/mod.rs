@@ -3,6 +3,7 @@
 mod answers;
 mod context;
 mod direct;
+mod ematch;
 mod exchange;
 mod finding;
 mod ground_solver;
@@ -19,6 +20,7 @@ mod statistics;
 mod strategy;
 
 pub use context::Context;
+pub use ematch::matching_refutation;
 pub use finding::{Finding, Obstacle, Stop};
 pub use options::listing as option_listing;
 pub use portfolio::solve;

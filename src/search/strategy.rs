@@ -2,14 +2,14 @@
 
 use super::options::{OptionGroup, OptionRow, StrategyOptions};
 use super::preparation::Preparations;
-use super::{Context, Finding, Stop, direct, exchange, instantiation, models, saturation};
+use super::{Context, Finding, Stop, direct, ematch, exchange, instantiation, models, saturation};
 use crate::clausify;
 
 /// A strategy that cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StrategyError {
     #[error(
-        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, exchange, models, finite or direct"
+        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, ematch, exchange, models, finite or direct"
     )]
     UnknownEngine(String),
     #[error("in the strategy, `{option}`: {cause}")]
@@ -20,6 +20,7 @@ pub enum StrategyError {
 enum Method {
     Direct,
     Instantiation,
+    Ematching,
     Saturation,
     Exchange,
     Mbqi,
@@ -47,6 +48,12 @@ pub(super) const ENGINES: &[SearchEngine] = &[
         method: Method::Instantiation,
         overrides: "",
         help: "E-matching, conflict-based and enumerative instantiation, in rounds",
+    },
+    SearchEngine {
+        name: "ematch",
+        method: Method::Ematching,
+        overrides: "",
+        help: "Incremental E-matching with relevancy, on whole formulas and their own patterns",
     },
     SearchEngine {
         name: "saturate",
@@ -167,14 +174,18 @@ impl Strategy {
     pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
         let options = &self.options;
         let clauses = match self.method {
-            Method::Direct => Default::default(),
+            Method::Direct | Method::Ematching => Default::default(),
             _ => preparations.prepare(context, &options.preparation)?,
         };
         match self.method {
-            Method::Direct => {
+            Method::Direct | Method::Ematching => {
                 context.bank = context.problem.bank.clone();
                 let inputs = clausify::inputs(&context.problem, &mut context.bank);
-                direct::run(context, &inputs)
+                if self.method == Method::Direct {
+                    direct::run(context, &inputs)
+                } else {
+                    ematch::run(context, &inputs)
+                }
             }
             Method::Instantiation => instantiation::run(context, &clauses, &options.instantiation),
             Method::Saturation => saturation::run(context, &clauses, &options.saturation),

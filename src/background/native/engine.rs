@@ -1,188 +1,442 @@
-//! The parts of the solver under one roof, and the atoms and clauses by which they talk.
-//!
-//! Theories never call each other. Whatever one tells another is a literal or a clause, so conflict
-//! analysis, backtracking and cores treat all alike.
+//! The kernel and the theories under one roof: assertions, levels, and propagation between them.
 
-use super::bounds::{BoundId, Bounds, Lookup};
-use super::egraph::{Egraph, EqualityId, Node};
-use super::encode::Tables;
-use super::integers::IntegerSearch;
-use super::linear::Linear;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::arithmetic::Arithmetic;
+use super::arrays::Arrays;
+use super::datatypes::Datatypes;
+use super::egraph::{Change, Node};
+use super::encode::{Encoder, Signed, conjuncts, without_negations};
+use super::kernel::{Atom, Birth, Coverage, Kernel, Lemma, Request};
 use super::meter::Meter;
-use super::products::Products;
-use super::sat::{Lit, Origin, Sat};
-use super::search::Schedule;
-use crate::logic::Sort;
+use super::model::Model;
+use super::quantifiers::{MatchingOptions, Quantifiers};
+use super::relevancy::{Demand, Relevancy};
+use super::sat::{Lit, Origin};
+use super::theory::{FinalCheck, Halt, Shape, Theory};
+use crate::background::Undecided;
+use crate::logic::{Bank, Sort, SortKind, Term};
 
-/// What a propositional variable means to the theories.
-#[derive(Clone, Copy)]
-pub enum Atom {
-    Plain,
-    Predicate(Node),
-    Equality(EqualityId),
-    Bound(BoundId),
+struct Theories {
+    datatypes: Datatypes,
+    arithmetic: Arithmetic,
+    arrays: Arrays,
+    quantifiers: Quantifiers,
 }
 
-/// What the engine knows of a node beyond congruence.
-pub struct NodeMeaning {
-    pub sort: Sort,
-    /// Only for nodes that arithmetic is applied to. Other numbers are left to congruence alone.
-    pub form: Option<Linear>,
+impl Theories {
+    /// In the order in which they propagate and check: each may rely on those before it having passed.
+    #[inline]
+    fn all(&mut self) -> [&mut dyn Theory; THEORY_COUNT] {
+        [&mut self.datatypes, &mut self.arithmetic, &mut self.arrays, &mut self.quantifiers]
+    }
 }
 
-/// A solver that only grows: clauses and atoms are never taken back.
-pub struct Engine {
-    pub sat: Sat,
-    pub egraph: Egraph,
-    pub bounds: Bounds,
-    pub meter: Meter,
-    /// By propositional variable.
-    pub atoms: Vec<Atom>,
-    /// By node.
-    pub meanings: Vec<NodeMeaning>,
-    /// The nodes with a form.
-    pub numeric_nodes: Vec<Node>,
+const THEORY_COUNT: usize = 4;
+
+/// A state of the search. [`super::search`] drives it.
+pub struct SmtEngine {
+    kernel: Kernel,
+    theories: Theories,
+    /// Present under [`Coverage::Relevant`].
+    relevancy: Option<Relevancy>,
     /// The part of the trail that the theories have seen.
-    pub told: usize,
-    pub tables: Tables,
-    pub products: Products,
-    pub integers: IntegerSearch,
-    pub schedule: Schedule,
-    pub random: fastrand::Rng,
-    clause_buffer: Vec<Lit>,
+    told: usize,
+    /// Parts of the current assertion that are still to be added.
+    conjuncts: Vec<Signed>,
+    seen_conjuncts: FxHashSet<Signed>,
+    /// How many quantified formulas are atoms, now and at each `push`.
+    quantifier_atoms: usize,
+    quantifier_atoms_at_scopes: Vec<usize>,
+    /// Empty between calls; kept for its memory.
+    changes: Vec<Change>,
 }
 
-impl Engine {
-    pub fn new(meter: Meter) -> Engine {
-        Engine {
-            sat: Sat::new(),
-            egraph: Egraph::new(),
-            bounds: Bounds::default(),
-            meter,
-            atoms: vec![Atom::Plain],
-            meanings: [(); 2].map(|()| NodeMeaning { sort: Sort::BOOL, form: None }).into(),
-            numeric_nodes: Vec::new(),
-            told: 0,
-            tables: Tables::default(),
-            products: Products::default(),
-            integers: IntegerSearch::default(),
-            schedule: Schedule::default(),
-            random: fastrand::Rng::with_seed(0),
-            clause_buffer: Vec::new(),
-        }
-    }
-
-    pub fn new_literal(&mut self) -> Lit {
-        self.meter.tick(20);
-        self.atoms.push(Atom::Plain);
-        self.sat.new_variable()
-    }
-
-    pub fn backtrack(&mut self, level: usize) {
-        if level < self.sat.level() {
-            let assigned = self.sat.trail().len();
-            self.sat.backtrack(level);
-            self.egraph.backtrack(level);
-            self.bounds.backtrack(level);
-            self.told = self.told.min(self.sat.trail().len());
-            self.meter.tick(10 + 4 * (assigned - self.sat.trail().len()));
-        }
-    }
-
-    /// Adds a clause that a complete assignment must satisfy.
-    pub fn add_clause(&mut self, literals: &[Lit], origin: Origin) {
-        if !literals.iter().any(|&literal| self.sat.is_fact(literal)) {
-            literals.iter().for_each(|&literal| self.sat.require_value(literal));
-            self.store_clause(literals, origin);
-        }
-    }
-
-    /// Adds a clause that defines new literals or variables.
-    pub fn define(&mut self, literals: &[Lit]) {
-        self.add_clause(literals, Origin::NONE);
-    }
-
-    /// Adds a valid clause for its propagations only: its atoms need no values for its sake.
-    pub fn add_lemma(&mut self, literals: &[Lit]) {
-        self.store_clause(literals, Origin::NONE);
-    }
-
-    fn store_clause(&mut self, literals: &[Lit], origin: Origin) {
-        self.meter.tick(20 + 4 * literals.len());
-        if let Some(level) = self.sat.level_to_admit(literals) {
-            self.backtrack(level);
-        }
-        self.clause_buffer.clear();
-        self.clause_buffer.extend_from_slice(literals);
-        self.sat.add_clause(&mut self.clause_buffer, origin);
-    }
-
-    /// The literal of `form <= 0`.
-    pub fn at_most_zero(&mut self, form: &Linear) -> Lit {
-        self.inequality(form, false, false)
-    }
-
-    /// The literal of `form < 0`.
-    pub fn below_zero(&mut self, form: &Linear) -> Lit {
-        self.inequality(form, true, false)
-    }
-
-    /// The literal of `form <= 0`, for a branch or a cut.
-    pub fn auxiliary_inequality(&mut self, form: &Linear) -> Lit {
-        self.inequality(form, false, true)
-    }
-
-    /// The literals of `form <= 0` and of `form >= 0`.
-    pub fn zero_bounds(&mut self, form: &Linear) -> [Lit; 2] {
-        [self.at_most_zero(form), !self.below_zero(form)]
-    }
-
-    fn inequality(&mut self, form: &Linear, is_strict: bool, is_auxiliary: bool) -> Lit {
-        self.meter.tick(20 + 12 * form.terms.len());
-        match self.bounds.look_up(form, is_strict, is_auxiliary) {
-            Lookup::Known(literal) => literal,
-            Lookup::Missing(variable, limit, is_positive) => {
-                let literal = self.new_literal();
-                let id = self.bounds.add_atom(variable, limit, literal, is_auxiliary);
-                self.atoms[literal.variable()] = Atom::Bound(id);
-                literal.signed(is_positive)
-            }
-        }
-    }
-
-    /// The atom that says that two different nodes are equal.
-    pub fn equality_atom(&mut self, sides: [Node; 2]) -> EqualityId {
-        self.meter.tick(8);
-        self.egraph.find_equality(sides).unwrap_or_else(|| {
-            let literal = self.new_literal();
-            let id = self.egraph.add_equality(sides, literal);
-            self.atoms[literal.variable()] = Atom::Equality(id);
-            id
-        })
-    }
-
-    /// The difference of two nodes, if arithmetic knows both.
-    pub fn difference(&self, [left, right]: [Node; 2]) -> Option<Linear> {
-        Some(self.form_of(right).and(self.form_of(left))?.clone() - self.form_of(right)?)
+/// Reading.
+impl SmtEngine {
+    #[inline]
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
     }
 
     #[inline]
-    pub fn form_of(&self, node: Node) -> Option<&Linear> {
-        self.meanings[node.index()].form.as_ref()
+    pub fn kernel_mut(&mut self) -> &mut Kernel {
+        &mut self.kernel
     }
 
-    /// Makes an equality between numeric nodes equivalent to two bounds.
-    pub fn link(&mut self, id: EqualityId) {
-        let equality = self.egraph.equality(id);
-        if !equality.is_linked
-            && let Some(difference) = self.difference(equality.sides)
-        {
-            let equal = equality.literal;
-            self.egraph.set_linked(id);
-            let [at_most, at_least] = self.zero_bounds(&difference);
-            self.add_lemma(&[!equal, at_most]);
-            self.add_lemma(&[!equal, at_least]);
-            self.add_lemma(&[equal, !at_most, !at_least]);
+    pub fn arithmetic(&self) -> &Arithmetic {
+        &self.theories.arithmetic
+    }
+
+    pub fn quantifiers(&self) -> &Quantifiers {
+        &self.theories.quantifiers
+    }
+
+    #[inline]
+    pub fn tick(&mut self, ticks: usize) {
+        self.kernel.meter.tick(ticks);
+    }
+
+    /// Whether a complete assignment answers for the value of the term's literal, node or form.
+    pub fn is_decided(&self, term: Term) -> bool {
+        self.relevancy.as_ref().is_none_or(|relevancy| relevancy.is_relevant(term))
+    }
+
+    pub fn relevant_terms(&self) -> impl Iterator<Item = Term> {
+        self.relevancy.iter().flat_map(Relevancy::relevant_terms)
+    }
+
+    pub fn shape(&self, bank: &Bank, class: Node) -> Option<Shape> {
+        let theory: &dyn Theory = match self.kernel.sort(class).kind() {
+            SortKind::Bool | SortKind::Free | SortKind::Foreign => return None,
+            SortKind::Int | SortKind::Rat | SortKind::Real => &self.theories.arithmetic,
+            SortKind::Datatype => &self.theories.datatypes,
+            SortKind::Array => &self.theories.arrays,
+        };
+        theory.shape(&self.kernel, bank, class)
+    }
+
+    pub fn closed_sorts(&self) -> &[Sort] {
+        self.theories.arrays.closed_sorts()
+    }
+
+    /// Counts what can keep the engine from finding a model even where no assertion uses it.
+    pub fn undecidable_count(&self) -> usize {
+        self.theories.arithmetic.undecidable_count() + self.quantifier_atoms
+    }
+}
+
+/// Assertions, levels and scopes.
+impl SmtEngine {
+    /// With options it matches patterns, and decides only what is relevant.
+    pub fn new(meter: Meter, matching: Option<MatchingOptions>) -> SmtEngine {
+        let coverage = if matching.is_some() { Coverage::Relevant } else { Coverage::Total };
+        let options =
+            matching.unwrap_or(MatchingOptions { records_proof: true, ..MatchingOptions::default() });
+        SmtEngine {
+            kernel: Kernel::new(meter, coverage, options.records_proof),
+            theories: Theories {
+                datatypes: Datatypes::default(),
+                arithmetic: Arithmetic::new(options.seed),
+                arrays: Arrays::default(),
+                quantifiers: Quantifiers::new(options.max_cost),
+            },
+            relevancy: matching.map(|_| Relevancy::default()),
+            told: 0,
+            conjuncts: Vec::new(),
+            seen_conjuncts: FxHashSet::default(),
+            quantifier_atoms: 0,
+            quantifier_atoms_at_scopes: Vec::new(),
+            changes: Vec::new(),
         }
+    }
+
+    pub fn encoder<'a>(&'a mut self, bank: &'a Bank) -> Encoder<'a> {
+        let arithmetic = &mut self.theories.arithmetic;
+        Encoder { kernel: &mut self.kernel, arithmetic, bank, quantifiers: &mut self.quantifier_atoms }
+    }
+
+    /// Adds a formula to the innermost scope. After a stop, the next call must be for the same formula,
+    /// and goes on with it.
+    pub fn assert(&mut self, bank: &Bank, formula: Term, origin: Origin) -> Result<(), Undecided> {
+        if self.conjuncts.is_empty() {
+            self.conjuncts.push((formula, true));
+            self.seen_conjuncts = FxHashSet::default();
+        }
+        while let Some(&next) = self.conjuncts.last() {
+            self.kernel.meter.proceed()?;
+            self.conjuncts.pop();
+            let part = without_negations(bank, next);
+            if part.0 != formula && !self.seen_conjuncts.insert(part) {
+                continue;
+            }
+            self.tick(10);
+            match conjuncts(bank, part) {
+                Some(parts) => self.conjuncts.extend(parts.rev()),
+                None => self.assert_clause(bank, part, origin),
+            }
+        }
+        Ok(())
+    }
+
+    fn assert_clause(&mut self, bank: &Bank, formula: Signed, origin: Origin) {
+        if self.relevancy.is_some() {
+            self.backtrack_to_base();
+            let literal = self.encoder(bank).sufficient_literal(formula);
+            self.kernel.store_clause(&[literal], origin, false);
+            return self.make_relevant(bank, formula.0, Birth::default());
+        }
+        let known = self.kernel.egraph.nodes().len();
+        let clause = self.encoder(bank).clause(formula);
+        // The assignment is kept, unless new applications would have to be attached after each backjump.
+        let graph = &self.kernel.egraph;
+        if graph.nodes().skip(known).any(|node| graph.function(node).is_some()) {
+            self.backtrack_to_base();
+        }
+        self.kernel.add_clause(&clause, origin);
+        self.admit_false_clauses();
+    }
+
+    /// Under relevancy, makes an encoded term matter until the current level is undone.
+    pub fn make_relevant(&mut self, bank: &Bank, term: Term, birth: Birth) {
+        if let Some(relevancy) = &mut self.relevancy {
+            relevancy.attach(&mut self.kernel, bank, term, birth);
+            relevancy.make_relevant(term);
+        }
+    }
+
+    /// Gives the next check its own allowance of whatever may not end.
+    pub fn begin_anew(&mut self) {
+        self.theories.arithmetic.renew_rounds();
+    }
+
+    /// Opens a level. All must be propagated.
+    pub fn decide(&mut self, literal: Lit) {
+        self.tick(8);
+        self.open_level();
+        self.kernel.decide(literal);
+    }
+
+    fn open_level(&mut self) {
+        self.theories.all().into_iter().for_each(|theory| theory.open_level());
+        self.relevancy.iter_mut().for_each(Relevancy::open_level);
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        if level < self.kernel.sat.level() {
+            self.kernel.backtrack(level);
+            self.theories.all().into_iter().for_each(|theory| theory.backtrack(level));
+            self.relevancy.iter_mut().for_each(|relevancy| relevancy.backtrack(level));
+            self.told = self.told.min(self.kernel.sat.trail().len());
+        }
+    }
+
+    pub fn backtrack_to_base(&mut self) {
+        self.backtrack(self.kernel.sat.base());
+    }
+
+    /// Opens a scope. The base must be the current level, and propagated.
+    pub fn push(&mut self) {
+        self.open_level();
+        self.kernel.push();
+        self.theories.all().into_iter().for_each(|theory| theory.push());
+        self.quantifier_atoms_at_scopes.push(self.quantifier_atoms);
+    }
+
+    /// Deletes all that was made, asserted and learnt in the innermost scope.
+    pub fn pop(&mut self) {
+        let Some(quantifier_atoms) = self.quantifier_atoms_at_scopes.pop() else { return };
+        self.backtrack(self.kernel.sat.base() - 1);
+        self.theories.all().into_iter().for_each(|theory| theory.pop(&mut self.kernel));
+        self.kernel.pop();
+        self.conjuncts.clear();
+        self.quantifier_atoms = quantifier_atoms;
+    }
+}
+
+/// Propagation and final checks.
+impl SmtEngine {
+    /// Propagates to a fixed point or a refutation, the cheap rules before the dear ones.
+    pub fn propagate(&mut self, bank: &mut Bank) -> Result<(), Halt> {
+        loop {
+            self.admit_false_clauses();
+            if self.kernel.sat.refutation().is_some() {
+                return Ok(());
+            }
+            self.kernel.sat.propagate(&mut self.kernel.meter)?;
+            self.tell_assignments(bank)?;
+            self.kernel.egraph.close(&mut self.kernel.sat, &mut self.kernel.meter)?;
+            self.theories.arithmetic.share_equalities(&mut self.kernel);
+            if let Some(relevancy) = &mut self.relevancy {
+                relevancy.propagate(&mut self.kernel, bank);
+                for (formula, literal, birth) in relevancy.quantifiers.drain(..) {
+                    self.theories.quantifiers.activate(&mut self.kernel, bank, formula, literal, birth);
+                }
+            }
+            self.tell_changes(bank)?;
+            self.serve_requests(bank)?;
+            for place in 0..THEORY_COUNT {
+                if self.is_quiet() {
+                    self.theories.all()[place].propagate(&mut self.kernel, bank)?;
+                }
+            }
+            if self.is_quiet() {
+                return Ok(());
+            }
+            self.kernel.meter.proceed()?;
+        }
+    }
+
+    #[inline]
+    fn is_quiet(&self) -> bool {
+        self.told == self.kernel.sat.trail().len()
+            && self.kernel.is_quiet()
+            && self.relevancy.as_ref().is_none_or(Relevancy::is_quiet)
+    }
+
+    fn admit_false_clauses(&mut self) {
+        while let Some(clause) = self.kernel.next_false_clause() {
+            if let Some(level) = self.kernel.sat.level_to_admit(&clause.literals) {
+                self.backtrack(level);
+            }
+            self.kernel.store_clause(&clause.literals, clause.origin, clause.may_forget);
+        }
+    }
+
+    fn tell_assignments(&mut self, bank: &Bank) -> Result<(), Halt> {
+        let kernel = &mut self.kernel;
+        while let Some(&literal) = kernel.sat.trail().get(self.told) {
+            self.told += 1;
+            if let Some(relevancy) = &mut self.relevancy {
+                relevancy.assigned(kernel, bank, literal);
+            }
+            match kernel.atom(literal) {
+                Atom::Plain => {}
+                Atom::Predicate(node) => kernel.egraph.assert_predicate(node, literal),
+                Atom::Equality(id) => {
+                    kernel.egraph.assert_equality(id, literal, &mut kernel.sat, &mut kernel.meter)?
+                }
+                Atom::Arithmetic(atom) => self.theories.arithmetic.assigned(kernel, atom, literal)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn tell_changes(&mut self, bank: &mut Bank) -> Result<(), Halt> {
+        let kernel = &mut self.kernel;
+        kernel.egraph.take_changes(&mut self.changes);
+        for change in self.changes.drain(..) {
+            for theory in self.theories.all() {
+                match change {
+                    Change::Attached(node) => theory.attached(kernel, bank, node)?,
+                    Change::Relevant(node) => theory.became_relevant(kernel, bank, node),
+                    Change::Merged { absorbed, root } => theory.merged(kernel, bank, absorbed, root)?,
+                    Change::Decided(node, truth) => theory.decided(kernel, bank, node, truth),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn serve_requests(&mut self, bank: &Bank) -> Result<(), Halt> {
+        while let Some(request) = self.kernel.requests.pop_front() {
+            match request {
+                Request::Axiom(formula, _) if !self.kernel.note_axiom(formula) => {}
+                Request::Axiom(formula, birth) => self
+                    .assert_lemma(bank, Lemma { formula, premise: Lit::TRUE, origin: Origin::NONE, birth })?,
+                Request::Lemma(lemma) => self.assert_lemma(bank, lemma)?,
+                Request::Attach(term) => {
+                    let node = self.encoder(bank).node(term);
+                    self.relevancy.iter_mut().for_each(|relevancy| {
+                        relevancy.attach(&mut self.kernel, bank, term, Birth::default())
+                    });
+                    self.kernel.attach(node, Birth::default());
+                }
+                Request::MakeRelevant(term) => self.make_relevant(bank, term, Birth::default()),
+                Request::ExposeOperator(term) => self.expose_operator(bank, term),
+                Request::ExposeAll(op) => {
+                    let terms: Vec<Term> =
+                        self.relevant_terms().filter(|&term| bank.top_op(term) == Some(op)).collect();
+                    terms.into_iter().for_each(|term| self.expose_operator(bank, term));
+                }
+            }
+            self.kernel.meter.proceed()?;
+        }
+        Ok(())
+    }
+
+    fn assert_lemma(&mut self, bank: &Bank, lemma: Lemma) -> Result<(), Halt> {
+        if self.relevancy.is_some() {
+            let literal = self.encoder(bank).literal(lemma.formula);
+            self.kernel.sat.imply_by_lemma(literal, lemma.premise, lemma.origin)?;
+            self.make_relevant(bank, lemma.formula, lemma.birth);
+        } else {
+            let mut clause = self.encoder(bank).clause((lemma.formula, true));
+            // A theory puts first the case that it would have tried first.
+            clause.first().into_iter().for_each(|&likeliest| self.kernel.sat.prefer(likeliest));
+            clause.push(!lemma.premise);
+            self.kernel.add_clause(&clause, lemma.origin);
+        }
+        Ok(())
+    }
+
+    /// Puts an application of the term's operator into its class.
+    fn expose_operator(&mut self, bank: &Bank, term: Term) {
+        let Some((op, birth)) =
+            bank.top_op(term).zip(self.relevancy.as_ref().map(|relevancy| relevancy.birth(term)))
+        else {
+            return;
+        };
+        let nodes = [self.encoder(bank).operator_application(op, term), self.encoder(bank).node(term)];
+        nodes.into_iter().for_each(|node| self.kernel.attach(node, birth));
+        self.kernel.egraph.make_relevant(nodes[0]);
+        self.kernel.egraph.imply_equal(nodes, [Node::TRUE; 2]);
+    }
+
+    /// The next literal to try, or `None` if the assignment is complete.
+    pub fn next_decision(&mut self, bank: &Bank, prefers_active: bool) -> Option<Lit> {
+        let kernel = &mut self.kernel;
+        let mut demand = kernel.next_split().map(Demand::Value);
+        if let Some(relevancy) = self.relevancy.as_mut().filter(|_| demand.is_none()) {
+            let demand_on = |sat: &super::sat::Sat, variable| match sat.needs_value(variable) {
+                true => Some(Demand::Value(variable)),
+                false => relevancy.demand_on(variable),
+            };
+            demand = prefers_active.then(|| kernel.sat.most_active(demand_on)).flatten();
+            demand = demand.or_else(|| relevancy.next_demand(kernel, bank));
+        }
+        let variable = match demand.or_else(|| kernel.sat.next_undecided().map(Demand::Value))? {
+            Demand::True(literal) => return Some(literal),
+            Demand::Value(literal) => literal.signed(literal.is_positive()),
+        };
+        let saved = kernel.sat.phase(variable);
+        Some(variable.signed(match kernel.atom(variable) {
+            Atom::Arithmetic(atom) => {
+                kernel.meter.tick(10);
+                self.theories.arithmetic.phase(atom, saved)
+            }
+            _ => saved.unwrap_or(false),
+        }))
+    }
+
+    /// Puts a complete assignment to the checks that are too dear to make earlier.
+    pub fn final_check(&mut self, bank: &mut Bank) -> Result<FinalCheck, Halt> {
+        let mut obstacle = None;
+        for place in 0..=THEORY_COUNT {
+            let result = match place {
+                THEORY_COUNT => self.check_shared_arrays(bank),
+                _ => self.theories.all()[place].final_check(&mut self.kernel, bank),
+            };
+            match result {
+                Ok(FinalCheck::Passed) => {}
+                Err(Halt::Undecided(why @ Undecided::Incomplete(_))) => obstacle = obstacle.or(Some(why)),
+                other => return other,
+            }
+        }
+        if self.relevancy.is_none() && self.quantifier_atoms > 0 {
+            obstacle = obstacle.or(Some(Undecided::Incomplete("a quantifier")));
+        }
+        obstacle.map_or(Ok(FinalCheck::Passed), |why| Err(why.into()))
+    }
+
+    /// Model-based combination for arrays: classes that a function can tell apart must get different values.
+    fn check_shared_arrays(&mut self, bank: &mut Bank) -> Result<FinalCheck, Halt> {
+        if !self.closed_sorts().is_empty() && self.theories.datatypes.fresh.forgo_elements() {
+            return Ok(FinalCheck::Revised);
+        }
+        let (mut model, mut owners, mut is_revised) = (Model::new(self), FxHashMap::default(), false);
+        for node in self.theories.arrays.shared().to_vec() {
+            self.tick(100);
+            let owner =
+                *owners.entry((self.kernel.sort(node), model.node_value(self, bank, node))).or_insert(node);
+            if owner != node {
+                is_revised |= Arrays::tell_apart(&mut self.kernel, bank, [owner, node]);
+                model.is_cyclic |= !is_revised;
+            }
+        }
+        if model.is_cyclic && !is_revised {
+            return Err(Undecided::Incomplete("arrays that datatypes nest").into());
+        }
+        Ok(FinalCheck::revised_if(is_revised))
     }
 }

@@ -1,107 +1,290 @@
 //! The values of terms under a complete assignment, each computed once.
 //!
-//! A term that the engine has translated takes the engine's value. Any other, such as a partial sum
-//! or a function application that cancelled out, is evaluated from its arguments.
+//! A term that the engine has decided takes the value that its theory gives. Any other, such as a partial
+//! sum or a branch that was not taken, is evaluated from its arguments.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::egraph::{Function, Node};
-use super::engine::Engine;
-use crate::background::Value;
-use crate::logic::{Bank, Head, Number, Op, Sort, Term, deep};
+use super::engine::SmtEngine;
+use super::theory::{Elsewhere, Shape};
+use crate::logic::{Bank, Head, Number, Op, Signature, Sort, SortKind, Term, Universe, Value, deep};
+
+/// Which sorts have values with a number or an element inside. Those are as many as one likes, and one
+/// differs from all others if that part does.
+#[derive(Default)]
+pub struct FreshValues {
+    /// For each sort asked about, the way from it to such a part: a constructor and a field at each step.
+    routes: FxHashMap<Sort, Option<Vec<(usize, usize)>>>,
+    /// Set once some free sort had to be closed. No element can be counted on then.
+    pub lacks_elements: bool,
+}
+
+impl FreshValues {
+    pub fn exist(&mut self, signature: &Signature, sort: Sort) -> bool {
+        self.route(signature, sort).is_some()
+    }
+
+    /// Says whether elements were counted on until now.
+    pub fn forgo_elements(&mut self) -> bool {
+        let counted_on_them = !self.lacks_elements;
+        if counted_on_them {
+            *self = FreshValues { routes: FxHashMap::default(), lacks_elements: true };
+        }
+        counted_on_them
+    }
+
+    fn route(&mut self, signature: &Signature, sort: Sort) -> Option<&[(usize, usize)]> {
+        if !self.routes.contains_key(&sort) {
+            let mut route = Vec::new();
+            let is_found = self.search(signature, sort, &mut FxHashSet::default(), &mut route);
+            route.reverse();
+            self.routes.insert(sort, is_found.then_some(route));
+        }
+        self.routes[&sort].as_deref()
+    }
+
+    fn search(
+        &self,
+        signature: &Signature,
+        sort: Sort,
+        seen: &mut FxHashSet<Sort>,
+        route: &mut Vec<(usize, usize)>,
+    ) -> bool {
+        let parts: Vec<((usize, usize), Sort)> = match sort.kind() {
+            SortKind::Bool => return false,
+            SortKind::Int | SortKind::Rat | SortKind::Real => return true,
+            SortKind::Free | SortKind::Foreign => return !self.lacks_elements,
+            _ if !seen.insert(sort) => return false,
+            SortKind::Array => {
+                signature.array(sort).map(|array| ((0, 0), array.element)).into_iter().collect()
+            }
+            SortKind::Datatype => (signature.constructors(sort).iter().enumerate())
+                .flat_map(|(place, one)| {
+                    signature[one.symbol]
+                        .arguments
+                        .iter()
+                        .enumerate()
+                        .map(move |(field, &part)| ((place, field), part))
+                })
+                .collect(),
+        };
+        let step = parts.into_iter().find(|part| deep(|| self.search(signature, part.1, seen, route)));
+        route.extend(step.map(|step| step.0));
+        step.is_some()
+    }
+}
 
 /// What has been read from one assignment.
 #[derive(Default)]
 pub struct Model {
-    values: FxHashMap<Term, Value>,
+    terms: FxHashMap<Term, Value>,
+    /// For datatypes and arrays. `None` while it is being computed.
+    classes: FxHashMap<Node, Option<Value>>,
+    /// Whether some value would have to hold itself.
+    pub is_cyclic: bool,
     /// A number above all that arithmetic has given to nodes.
     unused_number: Option<Number>,
+    fresh: FreshValues,
+    /// For the sorts that have no element beyond their classes: the number of each, and how many they are.
+    elements: FxHashMap<Node, u32>,
+    domain_sizes: BTreeMap<Sort, u32>,
     /// The graphs of all functions, made when first needed.
     graphs: Option<FxHashMap<(Function, Vec<Value>), Value>>,
 }
 
 impl Model {
-    /// `None` for a term with a quantifier that the engine has not seen.
-    pub fn value(&mut self, engine: &mut Engine, bank: &Bank, term: Term) -> Option<Value> {
-        engine.meter.tick(6);
-        let tables = &engine.tables;
-        if bank.sort(term) == Sort::BOOL {
-            if let Some(truth) = tables.literals.get(&term).and_then(|&literal| engine.sat.value(literal)) {
-                return Some(Value::Bool(truth));
-            }
-        } else if let Some(number) = bank.value(term) {
-            return Some(Value::Number(number.clone()));
-        } else if let Some(&node) = tables.nodes.get(&term) {
-            return Some(self.node_value(engine, node));
-        } else if let Some(form) = tables.forms.get(&term) {
-            return Some(Value::Number(engine.bounds.simplex.evaluate(form)));
+    pub fn new(engine: &SmtEngine) -> Model {
+        let (mut model, kernel) = (Model::default(), engine.kernel());
+        for &sort in engine.closed_sorts() {
+            let nodes = kernel
+                .egraph
+                .nodes()
+                .filter(|&node| kernel.sort(node) == sort && kernel.egraph.is_relevant(node));
+            let classes = kernel.representatives(nodes.filter(|&node| kernel.term(node).is_some()));
+            model.domain_sizes.insert(sort, classes.len().max(1) as u32);
+            model.elements.extend(classes.into_iter().map(|node| kernel.egraph.root(node)).zip(0..));
+            model.fresh.forgo_elements();
         }
-        if let Some(value) = self.values.get(&term) {
+        model
+    }
+
+    fn universe<'a>(&'a self, bank: &'a Bank) -> Universe<'a> {
+        Universe { signature: &bank.signature, domain_sizes: &self.domain_sizes }
+    }
+
+    /// `None` for a term with a quantifier that the engine has not seen.
+    pub fn value(&mut self, engine: &mut SmtEngine, bank: &Bank, term: Term) -> Option<Value> {
+        engine.tick(6);
+        let kernel = engine.kernel();
+        if let Some(number) = bank.value(term) {
+            return Some(Value::Number(number.clone()));
+        } else if engine.is_decided(term) {
+            let encoding = kernel.encoding(term);
+            if bank.sort(term) == Sort::BOOL {
+                if let Some(truth) = encoding.literal.and_then(|literal| kernel.sat.value(literal)) {
+                    return Some(Value::Bool(truth));
+                }
+            } else if let Some(node) = encoding.node.filter(|&node| kernel.egraph.is_attached(node)) {
+                return Some(self.node_value(engine, bank, node));
+            } else if let Some(number) = engine.arithmetic().value(term) {
+                return Some(Value::Number(number));
+            }
+        }
+        if let Some(value) = self.terms.get(&term) {
             return Some(value.clone());
         }
         let value = deep(|| self.evaluate(engine, bank, term))?;
-        self.values.insert(term, value.clone());
+        self.terms.insert(term, value.clone());
         Some(value)
     }
 
-    fn evaluate(&mut self, engine: &mut Engine, bank: &Bank, term: Term) -> Option<Value> {
+    fn evaluate(&mut self, engine: &mut SmtEngine, bank: &Bank, term: Term) -> Option<Value> {
         if bank.as_quantified(term).is_some() {
-            return engine.tables.literals.contains_key(&term).then_some(Value::Bool(false));
+            return engine.kernel().encoding(term).literal.map(|_| Value::Bool(false));
+        } else if bank.unannotated(term) != term {
+            return self.value(engine, bank, bank.unannotated(term));
         }
-        engine.meter.tick(12);
+        engine.tick(12);
         let mut args: Vec<Value> =
             bank.args(term).iter().map(|&arg| self.value(engine, bank, arg)).collect::<Option<_>>()?;
+        if let Some(value) = self.universe(bank).evaluate(bank.head(term), &args) {
+            return Some(value);
+        }
         let function = match bank.head(term) {
-            Head::Op(op) => match op.evaluate(&args) {
-                Some(value) => return Some(value),
-                None => {
-                    debug_assert!(op.is_division() || op == Op::ToRat);
-                    args.truncate(1);
-                    Function::Unspecified(op, bank.sort(bank.args(term)[0]))
-                }
-            },
-            Head::Symbol(symbol) if !args.is_empty() => Function::Free(symbol),
-            _ => return Some(arbitrary(engine, bank, term)),
+            Head::Op(op) if op.is_division() || op == Op::ToRat => {
+                args.truncate(1);
+                Function::Unspecified(op, bank.sort(bank.args(term)[0]))
+            }
+            Head::Op(_) => return None,
+            Head::Symbol(symbol) if !args.is_empty() => Function::Symbol(symbol),
+            _ => return Some(self.arbitrary(engine, bank, term)),
         };
-        let mut graphs = self.graphs.take().unwrap_or_else(|| self.read_graphs(engine));
-        let value = graphs.entry((function, args)).or_insert_with(|| arbitrary(engine, bank, term)).clone();
+        let mut graphs = self.graphs.take().unwrap_or_else(|| self.read_graphs(engine, bank));
+        let value =
+            graphs.entry((function, args)).or_insert_with(|| self.arbitrary(engine, bank, term)).clone();
         self.graphs = Some(graphs);
         Some(value)
     }
 
-    fn read_graphs(&mut self, engine: &mut Engine) -> FxHashMap<(Function, Vec<Value>), Value> {
-        engine.meter.tick(25 * engine.egraph.nodes().len());
+    fn read_graphs(
+        &mut self,
+        engine: &mut SmtEngine,
+        bank: &Bank,
+    ) -> FxHashMap<(Function, Vec<Value>), Value> {
+        engine.tick(25 * engine.kernel().egraph.nodes().len());
+        let graph = &engine.kernel().egraph;
         let entry = |node| {
-            let function = engine.egraph.function(node)?;
-            let args = engine.egraph.args(node).iter().map(|&arg| self.node_value(engine, arg)).collect();
-            Some(((function, args), self.node_value(engine, node)))
+            let function = graph.function(node)?;
+            let counts = if let Function::Symbol(_) = function {
+                graph.is_relevant(node)
+            } else {
+                graph.is_attached(node)
+            };
+            let args = counts
+                .then(|| graph.args(node).iter().map(|&arg| self.node_value(engine, bank, arg)).collect())?;
+            Some(((function, args), self.node_value(engine, bank, node)))
         };
-        engine.egraph.nodes().filter_map(entry).collect()
+        graph.nodes().filter_map(entry).collect()
     }
 
-    fn node_value(&mut self, engine: &Engine, node: Node) -> Value {
-        let (root, sort) = (engine.egraph.root(node), engine.meanings[node.index()].sort);
-        if sort == Sort::BOOL {
-            return Value::Bool(root == engine.egraph.root(Node::TRUE));
-        } else if sort.is_free() {
-            return Value::Element(root.index() as u32);
+    pub fn node_value(&mut self, engine: &SmtEngine, bank: &Bank, node: Node) -> Value {
+        let kernel = engine.kernel();
+        let (class, sort) = (kernel.egraph.root(node), kernel.sort(node));
+        match sort.kind() {
+            SortKind::Bool => return Value::Bool(class == kernel.egraph.root(Node::TRUE)),
+            SortKind::Free | SortKind::Foreign if self.domain_sizes.contains_key(&sort) => {
+                return Value::Element(self.elements.get(&class).copied().unwrap_or(0));
+            }
+            SortKind::Free | SortKind::Foreign => return Value::Element(class.index() as u32),
+            SortKind::Int | SortKind::Rat | SortKind::Real => return self.class_value(engine, bank, class),
+            SortKind::Datatype | SortKind::Array => {}
         }
-        // A class that arithmetic does not know gets a number that no other has.
-        Value::Number(engine.number_of(node).unwrap_or_else(|| {
-            let greatest = || engine.numeric_nodes.iter().filter_map(|&node| engine.number_of(node)).max();
-            let unused = self
-                .unused_number
-                .get_or_insert_with(|| greatest().unwrap_or_default().floor() + Number::ONE);
-            &*unused + Number::from(root.index() as i64)
-        }))
+        if let Some(known) = self.classes.get(&class) {
+            self.is_cyclic |= known.is_none();
+            return known.clone().unwrap_or_else(|| self.universe(bank).first_value(sort));
+        }
+        self.classes.insert(class, None);
+        let value = deep(|| self.class_value(engine, bank, class));
+        self.classes.insert(class, Some(value.clone()));
+        value
     }
-}
 
-/// A value for a term that nothing constrains.
-fn arbitrary(engine: &Engine, bank: &Bank, term: Term) -> Value {
-    match bank.sort(term) {
-        Sort::BOOL => Value::Bool(false),
-        sort if sort.is_number() => Value::Number(Number::ZERO),
-        _ => Value::Element((engine.egraph.nodes().len() + term.index()) as u32),
+    fn class_value(&mut self, engine: &SmtEngine, bank: &Bank, class: Node) -> Value {
+        let sort = engine.kernel().sort(class);
+        let array = bank.signature.array(sort);
+        let mut of = |node: Node| self.node_value(engine, bank, node);
+        let value = match engine.shape(bank, class) {
+            None => self.fresh_value(engine, bank, sort, class),
+            Some(Shape::Number(number)) => Some(Value::Number(number)),
+            Some(Shape::Constructed(place, fields)) => {
+                Some(Value::Constructed(place, fields.into_iter().map(of).collect::<Vec<_>>().into()))
+            }
+            Some(Shape::Stored(parts)) => {
+                let parts = parts.map(of);
+                array.and_then(|array| self.universe(bank).evaluate(Head::Symbol(array.store), &parts))
+            }
+            Some(Shape::Table { entries, elsewhere }) => {
+                let entries = entries.into_iter().map(|entry| entry.map(&mut of).into()).collect();
+                let default = match elsewhere {
+                    Elsewhere::Element(element) => Some(of(element)),
+                    Elsewhere::Fresh(owner) => {
+                        array.and_then(|array| self.fresh_value(engine, bank, array.element, owner))
+                    }
+                    Elsewhere::Anything => None,
+                };
+                let universe = self.universe(bank);
+                array.and_then(|array| {
+                    universe.array(
+                        sort,
+                        default.unwrap_or_else(|| universe.first_value(array.element)),
+                        entries,
+                    )
+                })
+            }
+        };
+        value.unwrap_or_else(|| self.universe(bank).first_value(sort))
+    }
+
+    /// A value with a part inside that only this class has.
+    fn fresh_value(&mut self, engine: &SmtEngine, bank: &Bank, sort: Sort, owner: Node) -> Option<Value> {
+        let route = self.fresh.route(&bank.signature, sort)?.to_vec();
+        let mut sorts = vec![sort];
+        for &(place, field) in &route {
+            let outer = sorts[sorts.len() - 1];
+            let fields = || bank.signature[bank.signature.constructors(outer)[place].symbol].arguments[field];
+            sorts.push(bank.signature.array(outer).map_or_else(fields, |array| array.element));
+        }
+        let mut value = if sorts.pop()?.is_number() {
+            let unused =
+                self.unused_number.get_or_insert_with(|| engine.arithmetic().unused_number(engine.kernel()));
+            Value::Number(&*unused + Number::from(owner.index() as i64))
+        } else {
+            Value::Element(owner.index() as u32)
+        };
+        let universe = self.universe(bank);
+        for (&outer, &(place, field)) in sorts.iter().zip(&route).rev() {
+            let Some(constructor) = bank.signature.constructors(outer).get(place) else {
+                value = universe.array(outer, value, BTreeMap::new())?;
+                continue;
+            };
+            let sorts = bank.signature[constructor.symbol].arguments.iter();
+            let mut fields: Vec<Value> = sorts.map(|&sort| universe.first_value(sort)).collect();
+            fields[field] = value;
+            value = Value::Constructed(place as u32, fields.into());
+        }
+        Some(value)
+    }
+
+    /// A value for a term that nothing constrains.
+    fn arbitrary(&self, engine: &SmtEngine, bank: &Bank, term: Term) -> Value {
+        match bank.sort(term) {
+            sort if sort.is_free() && !self.domain_sizes.contains_key(&sort) => {
+                Value::Element((engine.kernel().egraph.nodes().len() + term.index()) as u32)
+            }
+            sort => self.universe(bank).first_value(sort),
+        }
     }
 }

@@ -1,46 +1,52 @@
 //! The engine as a plain SAT solver, for clients whose clauses are too many to build as terms.
 
-use super::engine::Engine;
+use super::engine::SmtEngine;
+use super::kernel::Atom;
 use super::meter::Meter;
-use super::sat::{Lit, Origin};
-use super::search::Outcome;
+use super::sat::Lit;
+use super::search::Cdcl;
 use crate::background::{Effort, Interrupt, Verdict};
+use crate::logic::Bank;
 
 /// A set of propositional clauses.
-pub struct Propositional(Box<Engine>);
+pub struct Propositional {
+    engine: Box<SmtEngine>,
+    cdcl: Cdcl,
+}
 
 impl Propositional {
     pub fn new(interrupt: Interrupt) -> Propositional {
-        Propositional(Box::new(Engine::new(Meter::new(interrupt))))
+        Propositional { engine: Box::new(SmtEngine::new(Meter::new(interrupt), None)), cdcl: Cdcl::default() }
     }
 
     /// The positive literal of a new variable. It is first tried false.
     pub fn new_variable(&mut self) -> Lit {
-        let literal = self.0.new_literal();
-        self.0.sat.require_value(literal);
+        let kernel = self.engine.kernel_mut();
+        let literal = kernel.new_literal(Atom::Plain);
+        kernel.require_value(literal);
         literal
     }
 
     pub fn add_clause(&mut self, literals: &[Lit]) {
-        self.0.add_clause(literals, Origin::NONE);
+        self.engine.kernel_mut().define(literals);
     }
 
     /// After running out of effort, another call goes on where this one stopped.
     pub fn solve(&mut self, limit: Effort) -> Verdict {
-        self.0.meter.allow(limit);
-        match self.0.search(Vec::new()) {
-            Outcome::Satisfied => Verdict::Sat,
-            Outcome::Refuted(_) => Verdict::Unsat,
-            Outcome::Undecided(why) => Verdict::Unknown(why),
+        self.engine.kernel_mut().meter.allow(limit);
+        match self.cdcl.search(&mut self.engine, &mut Bank::default(), Vec::new()) {
+            Ok(None) => Verdict::Sat,
+            Ok(Some(_)) => Verdict::Unsat,
+            Err(why) => Verdict::Unknown(why),
         }
     }
 
     /// Right after `Sat`: the literal's value.
     pub fn is_true(&self, literal: Lit) -> bool {
-        self.0.sat.value(literal) == Some(true)
+        self.engine.kernel().sat.value(literal) == Some(true)
     }
 
     pub fn effort(&self) -> Effort {
-        self.0.meter.effort()
+        self.engine.kernel().meter.effort()
     }
 }

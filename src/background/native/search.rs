@@ -1,11 +1,12 @@
-//! The main loop: propagate, learn, decide, and put each complete assignment to the checks that are
-//! too dear to make earlier (Nieuwenhuis, Oliveras and Tinelli, *Solving SAT and SAT Modulo Theories*).
+//! The main loop: propagate, learn, decide, and put each complete assignment to the theories
+//! (Nieuwenhuis, Oliveras and Tinelli, *Solving SAT and SAT Modulo Theories*).
 
-use super::egraph::Egraph;
-use super::engine::{Atom, Engine};
+use super::engine::SmtEngine;
+use super::kernel::{Birth, Coverage, Kernel};
 use super::sat::{Conflict, Lit, Origin};
-use super::simplex::Failure;
+use super::theory::{FinalCheck, Halt};
 use crate::background::Undecided;
+use crate::logic::{Bank, Term};
 
 /// Conflicts for each unit of Luby's sequence of restart intervals.
 const RESTART_UNIT: u64 = 100;
@@ -14,13 +15,18 @@ const REDUCTION_GROWTH: u64 = 300;
 
 /// When to restart and when to forget clauses. It carries over from one check to the next.
 #[derive(Default)]
-pub struct Schedule {
+pub struct Cdcl {
+    pub conflicts: u64,
+    pub decisions: u64,
+    pub final_checks: u64,
     restarts: u64,
     conflicts_since_restart: u64,
     reductions: u64,
     conflicts_since_reduction: u64,
-    /// Those of the last check. Each has a level of its own, from the first on.
-    assumptions: Vec<Lit>,
+    /// Clauses are forgotten as soon as the base is reached and propagated.
+    is_reduction_due: bool,
+    /// Those of the last check, with their atoms. Each has a level of its own, from the base on.
+    assumptions: Vec<(Lit, Term)>,
 }
 
 /// Assumptions and assertions that cannot hold together.
@@ -29,41 +35,8 @@ pub struct Refutation {
     pub origin: Origin,
 }
 
-/// How a search ended.
-pub enum Outcome {
-    Satisfied,
-    Refuted(Refutation),
-    Undecided(Undecided),
-}
-
-/// What a check of a complete assignment found.
-#[derive(PartialEq, Eq)]
-pub enum Inspection {
-    Passed,
-    /// There are new clauses, atoms or values, and the search goes on.
-    Revised,
-}
-
-/// Why propagation ended early.
-enum Halt {
-    Conflict(Conflict),
-    Stopped(Undecided),
-}
-
-impl From<Conflict> for Halt {
-    fn from(conflict: Conflict) -> Halt {
-        Halt::Conflict(conflict)
-    }
-}
-
-impl From<Failure> for Halt {
-    fn from(failure: Failure) -> Halt {
-        match failure {
-            Failure::Infeasible(literals) => Halt::Conflict(Conflict::of_theory(literals)),
-            Failure::Stopped(why) => Halt::Stopped(why),
-        }
-    }
-}
+/// `None` if the assignment is a model.
+pub type SearchResult = Result<Option<Refutation>, Undecided>;
 
 /// The term of 1, 1, 2, 1, 1, 2, 4, ... at a place counted from 1.
 fn luby(mut place: u64) -> u64 {
@@ -73,198 +46,118 @@ fn luby(mut place: u64) -> u64 {
     place.div_ceil(2)
 }
 
-/// Explains the literals that congruence closure implied.
-fn explainer<'a>(egraph: &'a mut Egraph, atoms: &'a [Atom]) -> impl FnMut(Lit, &mut Vec<Lit>) + 'a {
-    |literal, premises| match atoms[literal.variable()] {
-        Atom::Predicate(node) => egraph.explain_predicate(node, literal, premises),
-        Atom::Equality(id) => egraph.explain_equality(id, literal, premises),
-        Atom::Plain | Atom::Bound(_) => unreachable!("only congruence closure defers its reasons"),
-    }
-}
-
-impl Engine {
+impl Cdcl {
     /// Searches on from the assignment that the last call left, as far as the assumptions allow.
-    pub fn search(&mut self, assumptions: Vec<Lit>) -> Outcome {
-        let shared = self.schedule.assumptions.iter().zip(&assumptions).take_while(|(a, b)| a == b).count();
-        if shared < assumptions.len().max(self.schedule.assumptions.len()) {
-            self.backtrack(shared);
+    pub fn search(
+        &mut self,
+        engine: &mut SmtEngine,
+        bank: &mut Bank,
+        assumptions: Vec<(Lit, Term)>,
+    ) -> SearchResult {
+        let shared = self.assumptions.iter().zip(&assumptions).take_while(|(a, b)| a == b).count();
+        if shared < assumptions.len().max(self.assumptions.len()) {
+            engine.backtrack(engine.kernel().sat.base() + shared);
         }
-        self.schedule.assumptions = assumptions;
+        self.assumptions = assumptions;
         loop {
-            if let Some(origin) = self.sat.refutation() {
-                return Outcome::Refuted(Refutation { assumptions: Vec::new(), origin });
+            self.settle(engine, bank)?;
+            let Kernel { sat, meter, .. } = engine.kernel_mut();
+            if let Some(origin) = sat.refutation() {
+                return Ok(Some(Refutation { assumptions: Vec::new(), origin }));
             }
-            if let Err(why) = self.meter.proceed() {
-                return Outcome::Undecided(why);
+            if sat.level() == sat.base() && std::mem::take(&mut self.is_reduction_due) {
+                sat.reduce(meter);
             }
-            match self.propagate() {
-                Err(Halt::Conflict(conflict)) => self.learn(conflict),
-                Err(Halt::Stopped(why)) => return Outcome::Undecided(why),
-                Ok(()) if self.sat.refutation().is_some() || self.restart_if_due() => {}
-                Ok(()) => {
-                    if let Some(outcome) = self.advance() {
-                        return outcome;
-                    }
+            if let Some(&(assumption, atom)) = self.assumptions.get(sat.level() - sat.base()) {
+                if sat.value(assumption) == Some(false) {
+                    return Ok(Some(failure_of(engine, assumption)));
+                }
+                engine.decide(assumption);
+                engine.make_relevant(bank, atom, Birth::default());
+            } else if self.restart_if_due(engine) {
+                continue;
+            } else if let Some(decision) = engine.next_decision(bank, true) {
+                self.decisions += 1;
+                engine.decide(decision);
+            } else {
+                self.final_checks += 1;
+                match engine.final_check(bank) {
+                    Ok(FinalCheck::Passed) => return Ok(None),
+                    Ok(FinalCheck::Revised) => {}
+                    Err(Halt::Conflict(conflict)) => self.learn(engine, conflict),
+                    Err(Halt::Undecided(why)) => return Err(why),
                 }
             }
         }
     }
 
-    /// Makes the next assumption or decision or, if none is left, inspects the assignment.
-    fn advance(&mut self) -> Option<Outcome> {
-        let decision = match self.schedule.assumptions.get(self.sat.level()) {
-            Some(&assumption) if self.sat.value(assumption) == Some(false) => {
-                let mut explain = explainer(&mut self.egraph, &self.atoms);
-                let (mut assumptions, origin) = self.sat.decisions_behind(!assumption, &mut explain);
-                assumptions.push(assumption);
-                return Some(Outcome::Refuted(Refutation { assumptions, origin }));
-            }
-            Some(&assumption) => Some(assumption),
-            None => self.sat.next_undecided().map(|literal| literal.signed(self.phase(literal))),
-        };
-        let Some(decision) = decision else {
-            return match self.inspect() {
-                Ok(Inspection::Passed) => Some(Outcome::Satisfied),
-                Ok(Inspection::Revised) => None,
-                Err(why) => Some(Outcome::Undecided(why)),
-            };
-        };
-        self.meter.tick(8);
-        self.egraph.open_level();
-        self.bounds.simplex.open_level();
-        self.sat.decide(decision);
-        None
-    }
-
-    fn phase(&mut self, literal: Lit) -> bool {
-        let saved = self.sat.phase(literal);
-        match self.atoms[literal.variable()] {
-            Atom::Bound(id) => {
-                self.meter.tick(10);
-                self.bounds.phase(id, saved)
-            }
-            _ => saved.unwrap_or(false),
-        }
-    }
-
-    fn inspect(&mut self) -> Result<Inspection, Undecided> {
-        debug_assert!(self.bounds.simplex.is_consistent());
-        if self.inspect_integers()? == Inspection::Revised {
-            return Ok(Inspection::Revised);
-        }
-        self.bounds.simplex.remove_infinitesimals(&mut self.meter);
-        self.patch_products();
-        if self.inspect_shared_values() == Inspection::Revised
-            || self.inspect_products()? == Inspection::Revised
-            || self.inspect_irrationals()? == Inspection::Revised
-        {
-            return Ok(Inspection::Revised);
-        }
-        debug_assert!(self.bounds.simplex.is_consistent());
-        if self.tables.quantifiers > 0 {
-            return Err(Undecided::Incomplete("a quantifier"));
-        }
-        Ok(Inspection::Passed)
-    }
-
-    /// Propagates to a fixed point, the cheap rules before the dear ones.
-    fn propagate(&mut self) -> Result<(), Halt> {
-        loop {
-            self.sat.propagate(&mut self.meter)?;
-            self.tell_theories()?;
-            self.egraph.close(&mut self.sat, &mut self.meter)?;
-            self.share_equalities();
-            if self.is_quiet() {
-                self.bounds.simplex.make_feasible(&mut self.meter)?;
-                self.bounds.propagate(&mut self.sat, &mut self.meter);
-                if self.is_quiet() {
-                    return Ok(());
-                }
-            }
-            self.meter.proceed().map_err(Halt::Stopped)?;
-        }
-    }
-
-    fn is_quiet(&self) -> bool {
-        self.sat.is_propagated() && self.told == self.sat.trail().len()
-    }
-
-    fn tell_theories(&mut self) -> Result<(), Halt> {
-        while let Some(&literal) = self.sat.trail().get(self.told) {
-            self.told += 1;
-            match self.atoms[literal.variable()] {
-                Atom::Plain => {}
-                Atom::Predicate(node) => self.egraph.assert_predicate(node, literal),
-                Atom::Equality(id) => {
-                    self.egraph.assert_equality(id, literal, &mut self.sat, &mut self.meter)?
-                }
-                Atom::Bound(id) => {
-                    self.bounds.assert(id, literal, &mut self.sat, &mut self.meter)?;
-                    self.meter.proceed().map_err(Halt::Stopped)?;
-                }
+    /// Propagates and learns until there is no conflict, or a refutation.
+    pub fn settle(&mut self, engine: &mut SmtEngine, bank: &mut Bank) -> Result<(), Undecided> {
+        while engine.kernel().sat.refutation().is_none() {
+            engine.kernel().meter.proceed()?;
+            match engine.propagate(bank) {
+                Ok(()) => break,
+                Err(Halt::Conflict(conflict)) => self.learn(engine, conflict),
+                Err(Halt::Undecided(why)) => return Err(why),
             }
         }
         Ok(())
     }
 
-    /// Tells arithmetic of the numeric nodes that congruence closure has merged.
-    fn share_equalities(&mut self) {
-        while let Some(sides) = self.egraph.next_numeric_merge() {
-            let id = self.equality_atom(sides);
-            let literal = self.egraph.equality(id).literal;
-            if self.sat.value(literal).is_none() {
-                self.sat.imply_deferred(literal);
+    pub fn learn(&mut self, engine: &mut SmtEngine, conflict: Conflict) {
+        self.conflicts += 1;
+        self.conflicts_since_restart += 1;
+        self.conflicts_since_reduction += 1;
+        let Some(learnt) = engine
+            .kernel_mut()
+            .with_explanations(|sat, explain, meter| sat.analyze(conflict, explain, meter))
+        else {
+            return;
+        };
+        engine.backtrack(learnt.level);
+        let kernel = engine.kernel_mut();
+        kernel.sat.learn(learnt);
+        while let Some(sides) = kernel.egraph.next_shortcut() {
+            if kernel.coverage() == Coverage::Total {
+                let id = kernel.equality_atom(sides);
+                kernel.require_value(kernel.egraph.equality(id).literal);
             }
-            self.link(id);
-        }
-    }
-
-    fn learn(&mut self, conflict: Conflict) {
-        self.schedule.conflicts_since_restart += 1;
-        self.schedule.conflicts_since_reduction += 1;
-        let lesson =
-            self.sat.analyze(conflict, &mut explainer(&mut self.egraph, &self.atoms), &mut self.meter);
-        self.meter.tick(self.egraph.take_explanation_work());
-        if let Some(lesson) = lesson {
-            self.backtrack(lesson.level);
-            self.sat.learn(lesson);
-        }
-        while let Some(sides) = self.egraph.next_shortcut() {
-            let id = self.equality_atom(sides);
-            self.sat.require_value(self.egraph.equality(id).literal);
         }
     }
 
     /// Says whether anything was undone.
-    fn restart_if_due(&mut self) -> bool {
-        let schedule = &mut self.schedule;
-        let level = if schedule.conflicts_since_reduction
-            > FIRST_REDUCTION + REDUCTION_GROWTH * schedule.reductions
+    fn restart_if_due(&mut self, engine: &mut SmtEngine) -> bool {
+        let kernel = engine.kernel_mut();
+        let above_assumptions = kernel.sat.base() + self.assumptions.len();
+        if self.conflicts_since_reduction > FIRST_REDUCTION + REDUCTION_GROWTH * self.reductions {
+            self.conflicts_since_reduction = 0;
+            self.reductions += 1;
+            self.is_reduction_due = true;
+            engine.backtrack_to_base();
+            return true;
+        }
+        if self.conflicts_since_restart < RESTART_UNIT
+            || self.conflicts_since_restart < RESTART_UNIT * luby(self.restarts + 1)
         {
-            if self.sat.level() == 0 {
-                schedule.conflicts_since_reduction = 0;
-                schedule.reductions += 1;
-                self.sat.reduce(&mut self.meter);
-            }
-            0
-        } else if schedule.conflicts_since_restart >= RESTART_UNIT
-            && schedule.conflicts_since_restart >= RESTART_UNIT * luby(schedule.restarts + 1)
-        {
-            schedule.conflicts_since_restart = 0;
-            schedule.restarts += 1;
-            self.sat.restart_level(schedule.assumptions.len())
-        } else {
             return false;
+        }
+        self.conflicts_since_restart = 0;
+        self.restarts += 1;
+        let level = match kernel.coverage() {
+            Coverage::Total => kernel.sat.restart_level(above_assumptions),
+            Coverage::Relevant => above_assumptions,
         };
-        let undoes = level < self.sat.level();
-        self.backtrack(level);
+        let undoes = level < kernel.sat.level();
+        engine.backtrack(level);
         undoes
     }
+}
 
-    /// The places of the assertions behind an origin, if they were kept on record.
-    pub fn assertions_behind(&mut self, origin: Origin) -> Option<Vec<usize>> {
-        let assertions = self.sat.assertions_behind(origin, &mut explainer(&mut self.egraph, &self.atoms));
-        self.meter.tick(self.egraph.take_explanation_work() + 30 * assertions.as_ref().map_or(0, Vec::len));
-        assertions
-    }
+/// The assumptions that make this one false, with it.
+fn failure_of(engine: &mut SmtEngine, assumption: Lit) -> Refutation {
+    let kernel = engine.kernel_mut();
+    let (mut assumptions, origin) =
+        kernel.with_explanations(|sat, explain, _| sat.decisions_behind(!assumption, explain));
+    assumptions.push(assumption);
+    Refutation { assumptions, origin }
 }

@@ -295,7 +295,6 @@ fn ground_questions_are_answered_as_by_brute_force_and_z3() {
 }
 
 #[test]
-#[ignore = "the native engine does not decide these yet"]
 fn questions_about_datatypes_and_arrays_have_true_models_and_z3_s_verdicts() {
     expect_agreement(12, Family::Structures);
 }

@@ -26,6 +26,12 @@ impl Forest {
         self.used.push(0);
     }
 
+    pub(super) fn truncate(&mut self, nodes: usize) {
+        self.edges.truncate(nodes);
+        self.visited.truncate(nodes);
+        self.used.truncate(nodes);
+    }
+
     /// Turns the tree of `from` so that it is the root, and hangs it under `to`.
     pub(super) fn link(&mut self, from: Node, to: Node, cause: Cause) {
         let (mut node, mut edge) = (from, (to, cause));
@@ -72,7 +78,7 @@ impl Forest {
 
 impl Egraph {
     /// Appends the literals that make each pair equal.
-    pub(super) fn explain(&mut self, pairs: &[[Node; 2]], literals: &mut Vec<Lit>) {
+    pub fn explain(&mut self, pairs: &[[Node; 2]], literals: &mut Vec<Lit>) {
         self.forest.stamp += 1;
         let explanation = self.forest.stamp;
         let mut pending = pairs.to_vec();
@@ -84,6 +90,7 @@ impl Egraph {
                     if std::mem::replace(&mut self.forest.used[node.index()], explanation) != explanation {
                         match cause {
                             Cause::Literal(literal) => literals.push(literal),
+                            Cause::Equal(a, b) => pending.push([a, b]),
                             Cause::Congruence => {
                                 let args = self.args(node).iter().zip(self.args(parent));
                                 pending.extend(args.filter(|(a, b)| a != b).map(|(&a, &b)| [a, b]));

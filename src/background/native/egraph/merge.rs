@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHasher;
 
-use super::{Cause, Class, Egraph, EqualityId, Node, Undo, ordered};
+use super::{Cause, Change, Class, Egraph, EqualityId, Node, Undo, ordered};
 use crate::background::native::meter::Meter;
 use crate::background::native::sat::{Conflict, Lit, Sat};
 
@@ -13,7 +13,7 @@ const MAX_DISEQUALITY_SCAN: u32 = 200;
 
 impl Egraph {
     pub fn open_level(&mut self) {
-        debug_assert!(self.pending.is_empty() && self.numeric_merges.is_empty());
+        debug_assert!(self.is_quiet());
         self.levels.push(self.undo.len());
     }
 
@@ -22,14 +22,15 @@ impl Egraph {
         self.levels.truncate(level);
         self.pending.clear();
         self.numeric_merges.clear();
-        for step in self.undo.drain(length..).rev() {
+        self.new_equalities.clear();
+        self.changes.clear();
+        while self.undo.len() > length
+            && let Some(step) = self.undo.pop()
+        {
             match step {
                 Undo::Edge(a, b) => self.forest.cut(a, b),
                 Undo::Union { absorbed, root, before } => {
-                    // Atoms added since then keep their weight with the root.
-                    let class = &mut self.classes;
-                    let weight = class[root.index()].weight - class[absorbed.index()].weight;
-                    class[root.index()] = Class { weight, ..before };
+                    self.classes[root.index()] = before;
                     self.next.swap(absorbed.index(), root.index());
                     set_roots(&mut self.roots, &self.next, absorbed, absorbed);
                 }
@@ -39,12 +40,15 @@ impl Egraph {
                     }
                 }
                 Undo::Disequality(roots) => drop(self.disequalities.remove(&roots)),
+                Undo::Twin(node) => self.nodes[node.index()].twin = None,
+                Undo::Attach(part) => self.detach(part),
+                Undo::Relevant(node) => self.nodes[node.index()].is_relevant = false,
             }
         }
     }
 
     #[inline]
-    fn record(&mut self, step: Undo) {
+    pub(super) fn record(&mut self, step: Undo) {
         if !self.levels.is_empty() {
             self.undo.push(step);
         }
@@ -52,8 +56,19 @@ impl Egraph {
 
     /// Takes in the truth value of a node's literal. [`Egraph::close`] draws the consequences.
     pub fn assert_predicate(&mut self, node: Node, literal: Lit) {
-        let value = if literal.is_positive() { Node::TRUE } else { Node::FALSE };
-        self.pending.push((node, value, Cause::Literal(literal)));
+        if self.is_attached(node) {
+            let value = if literal.is_positive() { Node::TRUE } else { Node::FALSE };
+            self.pending.push((node, value, Cause::Literal(literal)));
+            self.changes.push(Change::Decided(node, literal.is_positive()));
+        }
+    }
+
+    /// Takes in that two attached nodes are equal by a theory, given that the two of `because` are.
+    pub fn imply_equal(&mut self, [a, b]: [Node; 2], because: [Node; 2]) {
+        debug_assert!(
+            self.is_attached(a) && self.is_attached(b) && self.root(because[0]) == self.root(because[1])
+        );
+        self.pending.push((a, b, Cause::Equal(because[0], because[1])));
     }
 
     /// Takes in the truth value of an equality atom.
@@ -65,7 +80,9 @@ impl Egraph {
         meter: &mut Meter,
     ) -> Result<(), Conflict> {
         let [a, b] = self.equality(id).sides;
-        if literal.is_positive() {
+        if !self.equality(id).is_attached {
+            return Ok(());
+        } else if literal.is_positive() {
             self.pending.push((a, b, Cause::Literal(literal)));
             return Ok(());
         }
@@ -127,6 +144,13 @@ impl Egraph {
 
     /// Makes the merges that are due, and those that follow by congruence.
     pub fn close(&mut self, sat: &mut Sat, meter: &mut Meter) -> Result<(), Conflict> {
+        while let Some(id) = self.new_equalities.pop() {
+            let literal = self.equality(id).literal;
+            match sat.value(literal) {
+                Some(value) => self.assert_equality(id, literal.signed(value), sat, meter)?,
+                None => self.revisit_equality(id, sat)?,
+            }
+        }
         while let Some((a, b, cause)) = self.pending.pop() {
             meter.tick(2);
             if self.root(a) != self.root(b) {
@@ -166,6 +190,7 @@ impl Egraph {
         };
         set_roots(&mut self.roots, &self.next, absorbed, root);
         self.record(Undo::Union { absorbed, root, before: heavy });
+        self.changes.push(Change::Merged { absorbed, root });
         meter.tick(8 + 5 * light.weight as usize);
         let mut result = self.revisit(absorbed, true, sat);
         if light.value.is_some() && result.is_ok() {
@@ -226,6 +251,9 @@ impl Egraph {
     /// Schedules a merge with the application that has the same signature, or enters this one.
     pub(super) fn find_congruent(&mut self, node: Node) {
         let data = &self.nodes[node.index()];
+        if data.twin.is_some() {
+            return;
+        }
         let mut hasher = FxHasher::default();
         data.function.hash(&mut hasher);
         data.args.iter().for_each(|&arg| hasher.write_u32(self.root(arg).0));
@@ -236,8 +264,15 @@ impl Egraph {
                 && self.args(other).iter().zip(&data.args).all(|(&a, &b)| self.root(a) == self.root(b))
         };
         match self.signatures.find(hash, is_congruent) {
-            Some(&(_, other)) if self.root(other) == self.root(node) => {}
-            Some(&(_, other)) => self.pending.push((node, other, Cause::Congruence)),
+            Some(&(_, other)) => {
+                if self.root(other) != self.root(node) {
+                    self.pending.push((node, other, Cause::Congruence));
+                }
+                if other != node && self.nodes[other.index()].twin.is_none() {
+                    self.nodes[node.index()].twin = Some(other);
+                    self.record(Undo::Twin(node));
+                }
+            }
             None => {
                 self.signatures.insert_unique(hash, (hash, node), |entry| entry.0);
                 self.record(Undo::Signature(hash, node));

@@ -2,8 +2,12 @@
 //! Congruence Closure*).
 //!
 //! The lists of parents and of equality atoms belong to nodes, not to classes, and a merge walks the
-//! members of the lighter class. So a merge copies nothing, and atoms can be added on any level.
+//! members of the lighter class. So a merge copies nothing.
+//!
+//! Making a node or an atom only names it. It takes part once it is [attached](attach), which can be
+//! done on any level and is undone by backtracking.
 
+mod attach;
 mod explain;
 mod merge;
 mod shortcuts;
@@ -11,6 +15,8 @@ mod shortcuts;
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+
+pub use attach::Part;
 
 use super::sat::Lit;
 use crate::logic::{Op, Sort, Symbol};
@@ -32,7 +38,9 @@ impl Node {
 /// A function of which the graph knows only that equal arguments give equal results.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Function {
-    Free(Symbol),
+    Symbol(Symbol),
+    /// A built-in operator that some pattern uses, so that it must be matched like a symbol.
+    Operator(Op),
     /// What an operator gives where arithmetic leaves it open, by the sort of its first argument.
     Unspecified(Op, Sort),
     /// The quotient by a divisor that is not constant, where that is not zero.
@@ -49,8 +57,7 @@ pub type EqualityId = u32;
 pub struct Equality {
     pub sides: [Node; 2],
     pub literal: Lit,
-    /// Whether clauses tie the atom to bounds on the difference of its sides.
-    pub is_linked: bool,
+    is_attached: bool,
     /// If the graph implied the negation: nodes equal to the sides that differ by this literal.
     witness: ([Node; 2], Lit),
 }
@@ -60,6 +67,21 @@ pub struct Equality {
 enum Cause {
     Literal(Lit),
     Congruence,
+    /// A theory derived it from the equality of these two.
+    Equal(Node, Node),
+}
+
+/// A change that the theories have yet to be told of.
+#[derive(Clone, Copy)]
+pub enum Change {
+    Attached(Node),
+    Relevant(Node),
+    Merged {
+        absorbed: Node,
+        root: Node,
+    },
+    /// A node of sort `$o` got this truth value.
+    Decided(Node, bool),
 }
 
 /// What is known of a class; valid at its root.
@@ -80,7 +102,11 @@ struct NodeData {
     equalities: SmallVec<[EqualityId; 4]>,
     /// The literal of a node of sort `$o`.
     literal: Option<Lit>,
+    /// An application that is congruent to this one, and stands for it among the signatures.
+    twin: Option<Node>,
     is_numeric: bool,
+    is_attached: bool,
+    is_relevant: bool,
 }
 
 enum Undo {
@@ -88,6 +114,9 @@ enum Undo {
     Union { absorbed: Node, root: Node, before: Class },
     Signature(u64, Node),
     Disequality([Node; 2]),
+    Twin(Node),
+    Attach(Part),
+    Relevant(Node),
 }
 
 /// Nodes, their classes, and equality atoms over them.
@@ -106,6 +135,13 @@ pub struct Egraph {
     /// A false equality between each two roots that have one; outdated entries stay likewise.
     disequalities: FxHashMap<[Node; 2], EqualityId>,
     pending: Vec<(Node, Node, Cause)>,
+    /// Atoms that were attached since the last closure.
+    new_equalities: Vec<EqualityId>,
+    /// What must be attached again if its level is undone.
+    pinned: Vec<(usize, Part)>,
+    /// Whether all that is attached is relevant.
+    is_all_relevant: bool,
+    changes: Vec<Change>,
     /// Numeric nodes that became equal, which arithmetic must be told.
     numeric_merges: Vec<[Node; 2]>,
     forest: explain::Forest,
@@ -121,50 +157,54 @@ fn ordered([a, b]: [Node; 2]) -> [Node; 2] {
 }
 
 impl Egraph {
-    pub fn new() -> Egraph {
-        let mut graph = Egraph::default();
-        graph.add_value();
-        graph.add_value();
+    pub fn new(is_all_relevant: bool) -> Egraph {
+        let mut graph = Egraph { is_all_relevant, ..Egraph::default() };
+        for _ in [Node::TRUE, Node::FALSE] {
+            let truth = graph.add_node(None, &[], true);
+            graph.nodes[truth.index()].is_attached = true;
+        }
         graph
     }
 
-    /// A new node without arguments.
-    pub fn add_leaf(&mut self) -> Node {
+    /// A new node. One that is a *value* differs from all others that are.
+    pub fn add_node(&mut self, function: Option<Function>, args: &[Node], is_value: bool) -> Node {
         let node = Node(self.nodes.len() as u32);
         self.nodes.push(NodeData {
-            function: None,
-            args: SmallVec::new(),
+            function,
+            args: SmallVec::from_slice(args),
             parents: SmallVec::new(),
             equalities: SmallVec::new(),
             literal: None,
+            twin: None,
             is_numeric: false,
+            is_attached: false,
+            is_relevant: false,
         });
         self.roots.push(node);
         self.next.push(node);
-        self.classes.push(Class { weight: 1, value: None, numeric: None });
+        self.classes.push(Class { weight: 1, value: is_value.then_some(node), numeric: None });
         self.forest.add_node();
         node
     }
 
-    /// A new node that differs from all others made this way.
-    pub fn add_value(&mut self) -> Node {
-        let node = self.add_leaf();
-        self.classes[node.index()].value = Some(node);
-        node
+    /// How many nodes and equality atoms there are.
+    pub fn size(&self) -> [usize; 2] {
+        [self.nodes.len(), self.equalities.len()]
     }
 
-    /// A new application. Only on level 0.
-    pub fn add_application(&mut self, function: Function, args: &[Node]) -> Node {
-        debug_assert!(self.levels.is_empty());
-        let node = self.add_leaf();
-        self.nodes[node.index()].function = Some(function);
-        self.nodes[node.index()].args = args.into();
-        for &arg in args {
-            self.nodes[arg.index()].parents.push(node);
-            self.classes[self.roots[arg.index()].index()].weight += 1;
+    /// Deletes the nodes and atoms made since it had this size. None may be attached or pinned.
+    pub fn truncate(&mut self, [nodes, equalities]: [usize; 2]) {
+        for equality in self.equalities.drain(equalities..) {
+            debug_assert!(!equality.is_attached);
+            self.equality_ids.remove(&ordered(equality.sides));
         }
-        self.find_congruent(node);
-        node
+        debug_assert!(self.nodes[nodes..].iter().all(|node| !node.is_attached));
+        self.nodes.truncate(nodes);
+        self.roots.truncate(nodes);
+        self.next.truncate(nodes);
+        self.classes.truncate(nodes);
+        self.forest.truncate(nodes);
+        self.shortcuts = Default::default();
     }
 
     /// Gives a new node of sort `$o` its literal.
@@ -176,14 +216,9 @@ impl Egraph {
         self.nodes[node.index()].literal
     }
 
-    /// Notes that arithmetic knows the node. Only on level 0, or for a node alone in its class.
-    pub fn set_numeric(&mut self, node: Node) {
-        debug_assert!(self.levels.is_empty() || self.is_alone(node));
-        self.nodes[node.index()].is_numeric = true;
-        match &mut self.classes[self.roots[node.index()].index()].numeric {
-            Some(other) => self.numeric_merges.push([node, *other]),
-            none => *none = Some(node),
-        }
+    /// Says whether arithmetic knows the node. If it is attached, [`Part::Number`] must be pinned too.
+    pub fn set_numeric(&mut self, node: Node, is_numeric: bool) {
+        self.nodes[node.index()].is_numeric = is_numeric;
     }
 
     pub fn find_equality(&self, sides: [Node; 2]) -> Option<EqualityId> {
@@ -192,22 +227,14 @@ impl Egraph {
 
     pub fn add_equality(&mut self, sides: [Node; 2], literal: Lit) -> EqualityId {
         let id = self.equalities.len() as EqualityId;
-        self.equalities.push(Equality { sides, literal, is_linked: false, witness: (sides, Lit::TRUE) });
+        self.equalities.push(Equality { sides, literal, is_attached: false, witness: (sides, Lit::TRUE) });
         self.equality_ids.insert(ordered(sides), id);
-        for side in sides {
-            self.nodes[side.index()].equalities.push(id);
-            self.classes[self.roots[side.index()].index()].weight += 1;
-        }
         id
     }
 
     #[inline]
     pub fn equality(&self, id: EqualityId) -> &Equality {
         &self.equalities[id as usize]
-    }
-
-    pub fn set_linked(&mut self, id: EqualityId) {
-        self.equalities[id as usize].is_linked = true;
     }
 
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = Node> + use<> {
@@ -219,13 +246,12 @@ impl Egraph {
         self.roots[node.index()]
     }
 
-    pub fn is_alone(&self, node: Node) -> bool {
+    fn is_alone(&self, node: Node) -> bool {
         self.next[node.index()] == node
     }
 
     /// Whether no function and no equality can tell the node's value from another.
     pub fn is_unobserved(&self, node: Node) -> bool {
-        // The weight cannot tell: an atom that is added during a merge leaves its share with the root.
         let data = &self.nodes[node.index()];
         self.is_alone(node) && data.parents.is_empty() && data.equalities.is_empty()
     }
@@ -257,6 +283,35 @@ impl Egraph {
 
     pub fn equalities_of(&self, node: Node) -> impl Iterator<Item = &Equality> {
         self.nodes[node.index()].equalities.iter().map(|&id| self.equality(id))
+    }
+
+    #[inline]
+    pub fn is_attached(&self, node: Node) -> bool {
+        self.nodes[node.index()].is_attached
+    }
+
+    #[inline]
+    pub fn is_relevant(&self, node: Node) -> bool {
+        self.nodes[node.index()].is_relevant
+    }
+
+    /// Whether a relevant application with the same function and equal arguments stands for this one.
+    #[inline]
+    pub fn is_duplicate(&self, node: Node) -> bool {
+        self.nodes[node.index()].twin.is_some_and(|twin| self.is_relevant(twin))
+    }
+
+    /// Swaps the changes since the last call for an empty list.
+    pub fn take_changes(&mut self, empty: &mut Vec<Change>) {
+        std::mem::swap(&mut self.changes, empty);
+    }
+
+    /// Whether nothing is left to merge or to tell.
+    pub fn is_quiet(&self) -> bool {
+        self.pending.is_empty()
+            && self.new_equalities.is_empty()
+            && self.changes.is_empty()
+            && self.numeric_merges.is_empty()
     }
 
     pub fn next_numeric_merge(&mut self) -> Option<[Node; 2]> {

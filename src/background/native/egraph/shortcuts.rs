@@ -24,7 +24,7 @@ pub struct Shortcuts {
 impl Egraph {
     /// The conflict of two equal nodes with the literal by which they differ. Unlike the reason of an
     /// implied literal, it may use any true atom, however late.
-    pub(super) fn conflict(&mut self, nodes: [Node; 2], literal: Lit, sat: &Sat) -> Conflict {
+    pub fn conflict(&mut self, nodes: [Node; 2], literal: Lit, sat: &Sat) -> Conflict {
         let path = self.forest.path(nodes);
         let is_long = path.len() >= MIN_PATH
             && self.root(nodes[0]) != self.root(Node::TRUE)

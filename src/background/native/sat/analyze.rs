@@ -15,6 +15,8 @@ enum Mark {
     Unseen,
     /// In the clause, or implied by what is.
     Covered,
+    /// A fact, or as good as one.
+    Given,
     NotImplied,
 }
 
@@ -33,6 +35,10 @@ impl Analysis {
         self.marks.push(Mark::Unseen);
     }
 
+    pub fn truncate(&mut self, variables: usize) {
+        self.marks.truncate(variables);
+    }
+
     fn mark(&mut self, literal: Lit, mark: Mark) {
         self.marks[literal.variable()] = mark;
         self.marked.push(literal.variable());
@@ -40,7 +46,7 @@ impl Analysis {
 }
 
 /// A learnt clause, to be added after going back to `level`.
-pub struct Lesson {
+pub struct LearntClause {
     pub level: usize,
     literals: Vec<Lit>,
     origin: Origin,
@@ -56,32 +62,54 @@ impl Sat {
                 return self.clauses.origin(clause);
             }
             Reason::Theory(start, end) => premises.extend(&self.premises[start as usize..end as usize]),
+            Reason::Lemma(premise, origin) => {
+                premises.push(premise);
+                return origin;
+            }
             Reason::Deferred => explain(literal, premises),
             Reason::Decision => {}
         }
         Origin::NONE
     }
 
-    /// Records a conflict among literals of level 0.
+    /// Records a conflict among facts.
     pub(super) fn refute(&mut self, conflict: Conflict) {
-        debug_assert!(conflict.literals.iter().all(|&literal| self.level_of(literal) == 0));
+        debug_assert!(conflict.literals.iter().all(|&literal| self.is_fact(literal)));
         self.analysis.parents.extend(conflict.literals.into_iter().map(Origin::fact));
         self.analysis.parents.push(conflict.origin);
         self.refutation = Some(self.finish_analysis());
     }
 
-    /// Marks a true literal, and says whether it is new and above level 0.
+    /// Marks a true literal, and says whether it is new and needs a place in the clause.
     #[inline]
     fn meet(&mut self, literal: Lit) -> bool {
         debug_assert_eq!(self.value(literal), Some(true));
         if self.analysis.marks[literal.variable()] != Mark::Unseen {
             return false;
         }
-        self.analysis.mark(literal, Mark::Covered);
-        if self.level_of(literal) == 0 {
+        if self.level_of(literal) <= self.base() {
+            self.analysis.mark(literal, Mark::Given);
             self.analysis.parents.push(Origin::fact(literal));
+            return false;
         }
-        self.level_of(literal) > 0
+        if let Some((premise, origin)) = self.lemma_from_fact(literal) {
+            self.analysis.mark(literal, Mark::Given);
+            self.analysis.parents.extend([Origin::fact(premise), origin]);
+            return false;
+        }
+        self.analysis.mark(literal, Mark::Covered);
+        true
+    }
+
+    /// Such a lemma is as good as a fact, on whichever level it was found.
+    #[inline]
+    fn lemma_from_fact(&self, literal: Lit) -> Option<(Lit, Origin)> {
+        match self.variables[literal.variable()].reason {
+            Reason::Lemma(premise, origin) if self.level_of(premise) <= self.base() => {
+                Some((premise, origin))
+            }
+            _ => None,
+        }
     }
 
     fn finish_analysis(&mut self) -> Origin {
@@ -92,18 +120,29 @@ impl Sat {
     }
 
     /// The clause that a conflict teaches, or `None` if it refutes the clauses.
-    pub fn analyze(&mut self, conflict: Conflict, explain: Explain, meter: &mut Meter) -> Option<Lesson> {
-        let level = conflict.literals.iter().map(|&literal| self.level_of(literal)).max().unwrap_or(0);
-        if level == 0 {
-            self.refute(conflict);
-            return None;
-        }
-        let (point, mut earlier) = self.resolve_on_level(conflict, level, explain, meter);
+    pub fn analyze(
+        &mut self,
+        conflict: Conflict,
+        explain: Explain,
+        meter: &mut Meter,
+    ) -> Option<LearntClause> {
+        let mut earlier = conflict.literals;
+        earlier.retain(|&literal| self.meet_and_bump(literal));
+        self.analysis.parents.push(conflict.origin);
+        let (point, level) = loop {
+            let Some(level) = earlier.iter().map(|&literal| self.level_of(literal)).max() else {
+                self.refutation = Some(self.finish_analysis());
+                return None;
+            };
+            if let Some(point) = self.resolve_on_level(&mut earlier, level, explain, meter) {
+                break (point, level);
+            }
+        };
         let glue = self.minimize(&mut earlier) + 1;
         meter.tick(60 + 5 * self.analysis.marked.len());
         self.order.decay();
-        let unit_level = earlier.iter().map(|&literal| self.level_of(literal)).max().unwrap_or(0);
-        Some(Lesson {
+        let unit_level = earlier.iter().map(|&literal| self.level_of(literal)).max().unwrap_or(self.base());
+        Some(LearntClause {
             level: if level - unit_level > MAX_JUMP { level - 1 } else { unit_level },
             literals: earlier.into_iter().chain([point]).map(|literal| !literal).collect(),
             origin: self.finish_analysis(),
@@ -111,44 +150,56 @@ impl Sat {
         })
     }
 
-    pub fn learn(&mut self, mut lesson: Lesson) {
-        self.attach(&mut lesson.literals, lesson.origin, lesson.glue);
+    pub fn learn(&mut self, mut learnt: LearntClause) {
+        self.attach(&mut learnt.literals, learnt.origin, learnt.glue);
     }
 
-    /// Traces a conflict back to one literal of its level and any number of earlier ones.
+    #[inline]
+    fn meet_and_bump(&mut self, literal: Lit) -> bool {
+        let is_new = self.meet(literal);
+        if is_new {
+            self.order.bump(literal.variable());
+        }
+        is_new
+    }
+
+    /// Replaces the literals of their highest level by earlier ones, but for one, which is given back.
+    /// None is left where that one was implied late, from earlier levels alone.
     fn resolve_on_level(
         &mut self,
-        conflict: Conflict,
+        literals: &mut Vec<Lit>,
         level: usize,
         explain: Explain,
         meter: &mut Meter,
-    ) -> (Lit, Vec<Lit>) {
-        let Conflict { literals: mut premises, mut origin } = conflict;
+    ) -> Option<Lit> {
         let mut place = self.levels.get(level).map_or(self.trail.len(), |next| next.trail);
-        let (mut earlier, mut open) = (Vec::new(), 0);
-        loop {
-            self.analysis.parents.push(origin);
-            meter.tick(2 + premises.len());
-            for premise in premises.drain(..) {
-                if self.meet(premise) {
-                    self.order.bump(premise.variable());
-                    if self.level_of(premise) == level { open += 1 } else { earlier.push(premise) }
-                }
-            }
+        let (count, mut premises) = (literals.len(), Vec::new());
+        literals.retain(|&literal| self.level_of(literal) < level);
+        let mut open = count - literals.len();
+        meter.tick(2 + count);
+        while open > 0 {
             place -= 1;
-            while self.analysis.marks[self.trail[place].variable()] == Mark::Unseen {
+            while self.analysis.marks[self.trail[place].variable()] != Mark::Covered {
                 place -= 1;
             }
             let literal = self.trail[place];
             open -= 1;
-            if open == 0 {
-                return (literal, earlier);
+            match self.variables[literal.variable()].reason {
+                Reason::Lemma(premise, _) if self.level_of(premise) < level => {}
+                _ if open == 0 => return Some(literal),
+                Reason::Clause(clause) => self.clauses.mark_used(clause),
+                _ => {}
             }
-            if let Reason::Clause(clause) = self.variables[literal.variable()].reason {
-                self.clauses.mark_used(clause);
+            let origin = self.premises_of(literal, explain, &mut premises);
+            self.analysis.parents.push(origin);
+            meter.tick(2 + premises.len());
+            for premise in premises.drain(..) {
+                if self.meet_and_bump(premise) {
+                    if self.level_of(premise) == level { open += 1 } else { literals.push(premise) }
+                }
             }
-            origin = self.premises_of(literal, explain, &mut premises);
         }
+        None
     }
 
     /// Drops the literals that follow from the others, and counts the levels.
@@ -184,6 +235,11 @@ impl Sat {
             Reason::Theory(start, end) => {
                 (start..end).all(|place| self.is_covered(self.premises[place as usize], depth + 1))
             }
+            Reason::Lemma(premise, origin) => {
+                let is_covered = self.is_covered(premise, depth + 1);
+                self.analysis.parents.extend(is_covered.then_some(origin));
+                is_covered
+            }
             Reason::Decision | Reason::Deferred => false,
         }
     }
@@ -191,9 +247,11 @@ impl Sat {
     fn is_covered(&mut self, literal: Lit, depth: usize) -> bool {
         let level = self.level_of(literal);
         match self.analysis.marks[literal.variable()] {
-            Mark::Covered => true,
+            Mark::Covered | Mark::Given => true,
             Mark::NotImplied => false,
-            Mark::Unseen if level == 0 => !self.meet(literal),
+            Mark::Unseen if level <= self.base() || self.lemma_from_fact(literal).is_some() => {
+                !self.meet(literal)
+            }
             Mark::Unseen if depth > MAX_MINIMIZATION_DEPTH || !self.analysis.has_level[level] => false,
             Mark::Unseen => {
                 let covered = self.premises_are_covered(literal, depth);

@@ -92,6 +92,29 @@ impl Clauses {
         clause
     }
 
+    pub fn end(&self) -> ClauseId {
+        self.arena.len() as ClauseId
+    }
+
+    /// Takes out the clauses from `first` on.
+    fn split_off(&mut self, first: ClauseId) -> Clauses {
+        let taken = Clauses { arena: self.arena.split_off(first as usize), ..Clauses::default() };
+        let mut watched: Vec<Lit> = taken.ids().flat_map(|clause| taken.literals(clause).take(2)).collect();
+        watched.sort_unstable();
+        watched.dedup();
+        for literal in watched {
+            self.watches[literal.index()].retain(|watch| watch.clause < first);
+        }
+        taken
+    }
+
+    /// Forgets the clauses from `first` on, and all but so many variables.
+    pub fn truncate(&mut self, first: ClauseId, variables: usize) {
+        self.split_off(first);
+        self.watches.truncate(2 * variables);
+        self.to_revisit.clear();
+    }
+
     fn ids(&self) -> impl Iterator<Item = ClauseId> + '_ {
         let next = |&clause: &ClauseId| self.arena.get(clause as usize).map(|n| clause + HEADER as u32 + n);
         std::iter::successors(Some(0), next).filter(|&clause| (clause as usize) < self.arena.len())
@@ -114,11 +137,17 @@ impl Sat {
         if literals.iter().any(|&literal| self.value(literal) != Some(false)) {
             return None;
         }
-        literals.iter().map(|&literal| self.level_of(literal)).max()?.checked_sub(1)
+        literals
+            .iter()
+            .map(|&literal| self.level_of(literal))
+            .max()?
+            .checked_sub(1)
+            .filter(|&level| level >= self.base())
     }
 
-    /// Adds a clause for good, on a level that [`Sat::level_to_admit`] allows.
-    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, origin: Origin) {
+    /// Adds a clause, on a level that [`Sat::level_to_admit`] allows. One that may be forgotten
+    /// competes with the learnt ones.
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, origin: Origin, may_forget: bool) {
         literals.sort_unstable();
         literals.dedup();
         literals.retain(|&literal| literal != Lit::FALSE);
@@ -130,7 +159,8 @@ impl Sat {
         if literals.iter().all(|&literal| self.value(literal) == Some(false)) {
             return self.refute(Conflict { literals: literals.iter().map(|&l| !l).collect(), origin });
         }
-        self.attach(literals, origin, 0);
+        let glue = if may_forget { literals.len() as u32 } else { 0 };
+        self.attach(literals, origin, glue);
     }
 
     /// Stores a clause with a literal that is not false, and implies that if it is the only one.
@@ -243,13 +273,14 @@ impl Sat {
         true
     }
 
-    /// Forgets satisfied clauses and the least useful learnt ones. Level 0 must be propagated.
+    /// Forgets the innermost scope's satisfied clauses, and its least useful learnt ones. The base must
+    /// be the current level, and propagated.
     pub fn reduce(&mut self, meter: &mut Meter) {
-        debug_assert!(self.level() == 0 && self.is_propagated());
-        meter.tick(self.clauses.arena.len() + self.values.len());
-        let mut forgotten = self.clauses.least_useful().into_iter().peekable();
-        let old = Clauses { arena: std::mem::take(&mut self.clauses.arena), ..Clauses::default() };
-        self.clauses.watches.iter_mut().for_each(Vec::clear);
+        debug_assert!(self.level() == self.base() && self.is_propagated());
+        let first = self.scopes.last().map_or(0, |scope| scope.clauses);
+        let old = self.clauses.split_off(first);
+        meter.tick(2 * old.arena.len());
+        let mut forgotten = old.least_useful().into_iter().peekable();
         let mut literals = Vec::new();
         for clause in old.ids() {
             let is_forgotten = forgotten.next_if_eq(&clause).is_some();
@@ -257,7 +288,7 @@ impl Sat {
             literals.extend(old.literals(clause));
             match literals.iter().copied().find(|&literal| self.value(literal) == Some(true)) {
                 // The reason of a fact is needed for cores, and no longer for propagation.
-                Some(fact) if self.variables[fact.variable()].reason == Reason::Clause(clause) => {
+                Some(fact) if self.variables[fact.variable()].reason == Reason::Clause(first + clause) => {
                     let moved = self.clauses.arena.len() as ClauseId;
                     let words = &old.arena[clause as usize..][..HEADER + literals.len()];
                     self.clauses.arena.extend_from_slice(words);

@@ -3,6 +3,9 @@
 //!
 //! It has no loop of its own. The engine drives it, and so theories can add variables and clauses
 //! at any point of the search.
+//!
+//! A scope is a decision level that is never left before its `pop`. The innermost one is the *base*,
+//! and what is assigned at or below it is a *fact*.
 
 mod analyze;
 mod ancestry;
@@ -11,7 +14,7 @@ mod order;
 
 use std::ops::Not;
 
-pub use ancestry::Origin;
+pub use ancestry::{Origin, Sources};
 
 use analyze::Analysis;
 use ancestry::Ancestry;
@@ -48,7 +51,7 @@ impl Lit {
     }
 
     #[inline]
-    fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -70,6 +73,8 @@ enum Reason {
     Theory(u32, u32),
     /// A theory derived it and will say from what when asked.
     Deferred,
+    /// It is a lemma that holds under one premise, such as an instance of a quantifier.
+    Lemma(Lit, Origin),
 }
 
 /// Appends the true literals from which a theory derived a literal with a deferred reason.
@@ -105,6 +110,15 @@ struct Level {
     premises: usize,
 }
 
+/// The sizes at a `push`.
+#[derive(Clone, Copy, Default)]
+struct Scope {
+    variables: usize,
+    clauses: ClauseId,
+    required: usize,
+    ancestry: usize,
+}
+
 /// Clauses and a partial assignment.
 #[derive(Default)]
 pub struct Sat {
@@ -120,13 +134,18 @@ pub struct Sat {
     order: Order,
     analysis: Analysis,
     ancestry: Ancestry,
+    scopes: Vec<Scope>,
+    /// The variables that came to need a value inside a scope.
+    required: Vec<usize>,
+    /// Whether [`Sat::most_active`] also offers variables that need no value.
+    offers_all: bool,
     /// Set once the clauses are known to be unsatisfiable.
     refutation: Option<Origin>,
 }
 
 impl Sat {
-    pub fn new() -> Sat {
-        let mut sat = Sat::default();
+    pub fn new(offers_all: bool, records_ancestry: bool) -> Sat {
+        let mut sat = Sat { offers_all, ancestry: Ancestry::new(records_ancestry), ..Sat::default() };
         let truth = sat.new_variable();
         sat.imply(truth, []);
         sat
@@ -148,8 +167,16 @@ impl Sat {
 
     /// From now on no assignment is complete without this variable.
     pub fn require_value(&mut self, literal: Lit) {
-        self.variables[literal.variable()].needs_value = true;
+        let needed_one = std::mem::replace(&mut self.variables[literal.variable()].needs_value, true);
+        if !needed_one && !self.scopes.is_empty() {
+            self.required.push(literal.variable());
+        }
         self.order.insert(literal.variable());
+    }
+
+    #[inline]
+    pub fn needs_value(&self, literal: Lit) -> bool {
+        self.variables[literal.variable()].needs_value
     }
 
     #[inline]
@@ -157,9 +184,9 @@ impl Sat {
         self.values[literal.index()]
     }
 
-    /// Whether the literal is true for good.
+    /// Whether the literal is true for as long as the innermost scope lasts.
     pub fn is_fact(&self, literal: Lit) -> bool {
-        self.value(literal) == Some(true) && self.level_of(literal) == 0
+        self.value(literal) == Some(true) && self.level_of(literal) <= self.base()
     }
 
     /// The value that the literal's variable last had.
@@ -174,6 +201,12 @@ impl Sat {
     #[inline]
     pub fn level(&self) -> usize {
         self.levels.len()
+    }
+
+    /// The level of the innermost scope.
+    #[inline]
+    pub fn base(&self) -> usize {
+        self.scopes.len()
     }
 
     #[inline]
@@ -216,6 +249,17 @@ impl Sat {
         self.assign(literal, Reason::Deferred);
     }
 
+    /// Makes a literal true that follows from a true premise by a lemma of this origin.
+    pub fn imply_by_lemma(&mut self, literal: Lit, premise: Lit, origin: Origin) -> Result<(), Conflict> {
+        debug_assert_eq!(self.value(premise), Some(true));
+        match self.value(literal) {
+            Some(false) => return Err(Conflict { literals: vec![!literal, premise], origin }),
+            Some(true) => {}
+            None => self.assign(literal, Reason::Lemma(premise, origin)),
+        }
+        Ok(())
+    }
+
     /// Opens a level on which the literal holds. It must not be false.
     pub fn decide(&mut self, literal: Lit) {
         self.levels.push(Level { trail: self.trail.len(), premises: self.premises.len() });
@@ -228,11 +272,30 @@ impl Sat {
     pub fn next_undecided(&mut self) -> Option<Lit> {
         loop {
             let literal = Lit::positive(self.order.first()?);
-            if self.value(literal).is_none() {
+            if self.value(literal).is_none() && self.needs_value(literal) {
                 return Some(literal);
             }
             self.order.remove_first();
         }
+    }
+
+    /// Of the unassigned variables that have met a conflict, the most active for which `choose` gives
+    /// something. Those that it passes over come back by a backtrack or by [`Sat::offer`].
+    pub fn most_active<T>(&mut self, choose: impl Fn(&Sat, Lit) -> Option<T>) -> Option<T> {
+        while let Some(literal) = self.order.most_active().map(Lit::positive) {
+            if self.value(literal).is_none()
+                && let Some(chosen) = choose(self, literal)
+            {
+                return Some(chosen);
+            }
+            self.order.remove_first();
+        }
+        None
+    }
+
+    #[inline]
+    pub fn offer(&mut self, literal: Lit) {
+        self.order.insert_if_active(literal.variable());
     }
 
     /// The level to which a restart must go: the decisions below it would be made again anyway
@@ -253,11 +316,41 @@ impl Sat {
             variable.phase = Some(literal.is_positive());
             if variable.needs_value {
                 self.order.insert(literal.variable());
+            } else if self.offers_all {
+                self.order.insert_if_active(literal.variable());
             }
         }
         self.levels.truncate(level);
         self.premises.truncate(premises);
         self.propagated = self.propagated.min(trail);
         self.clauses.backtrack(level);
+    }
+
+    /// Opens a scope. The base must be the current level, and propagated.
+    pub fn push(&mut self) {
+        debug_assert!(self.level() == self.base() && self.is_propagated() && self.refutation.is_none());
+        self.decide(Lit::TRUE);
+        self.scopes.push(Scope {
+            variables: self.variables.len(),
+            clauses: self.clauses.end(),
+            required: self.required.len(),
+            ancestry: self.ancestry.size(),
+        });
+    }
+
+    /// Deletes the variables and clauses of the innermost scope, whose level has just been undone.
+    pub fn pop(&mut self) {
+        let Some(scope) = self.scopes.pop() else { return };
+        debug_assert_eq!(self.level(), self.base());
+        self.refutation = None;
+        self.clauses.truncate(scope.clauses, scope.variables);
+        self.required
+            .drain(scope.required..)
+            .for_each(|variable| self.variables[variable].needs_value = false);
+        self.variables.truncate(scope.variables);
+        self.values.truncate(2 * scope.variables);
+        self.order.truncate(scope.variables);
+        self.analysis.truncate(scope.variables);
+        self.ancestry.truncate(scope.ancestry);
     }
 }

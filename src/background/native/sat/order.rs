@@ -45,6 +45,34 @@ impl Order {
     }
 
     #[inline]
+    pub fn insert_if_active(&mut self, variable: usize) {
+        if self.activity[variable] != 0.0 {
+            self.insert(variable);
+        }
+    }
+
+    /// Forgets the variables from this one on.
+    pub fn truncate(&mut self, variables: usize) {
+        for variable in variables..self.places.len() {
+            if self.places[variable] != ABSENT {
+                self.activity[variable] = f64::INFINITY;
+                self.sift_up(self.places[variable] as usize);
+                self.remove_first();
+            }
+        }
+        self.activity.truncate(variables);
+        self.places.truncate(variables);
+        self.waiting.truncate(variables);
+        self.cursor = self.cursor.min(variables);
+    }
+
+    /// [`Order::first`], if that has met a conflict.
+    #[inline]
+    pub fn most_active(&self) -> Option<usize> {
+        self.heap.first().map(|&variable| variable as usize)
+    }
+
+    #[inline]
     pub fn first(&mut self) -> Option<usize> {
         if let Some(&variable) = self.heap.first() {
             return Some(variable as usize);
