@@ -23,6 +23,8 @@
 //! # Ok::<(), harrier::Error>(())
 //! ```
 //!
+//! For many queries that build on each other, use a [`Session`].
+//!
 //! There is no global state, so several proofs may run at once. [`Cancel`] ends one from another
 //! thread.
 
@@ -36,11 +38,13 @@ mod index;
 mod logic;
 mod proof;
 mod search;
+mod session;
 mod syntax;
 
 pub use api::{
-    Background, Builder, Cancel, Error, Function, Model, Operator, Options, Outcome, Problem, ProofFormat,
-    Sort, Status, Term, Verification, prove,
+    Background, Builder, Cancel, Error, Function, Model, Operator, Options, Outcome, Patterns, Problem,
+    ProofFormat, Sort, Status, Term, Verification, prove,
 };
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use session::{Session, Value};

@@ -10,7 +10,7 @@ mod verification;
 
 pub use builder::{Builder, Function, Operator, Sort, Term};
 pub use error::Error;
-pub use options::{Background, Cancel, Options};
+pub use options::{Background, Cancel, Options, Patterns};
 pub use outcome::{Model, Outcome, ProofFormat, prove};
 pub use problem::Problem;
 pub(crate) use problem::{Format, problem_name};

@@ -23,6 +23,25 @@ pub enum Background {
     Compare,
 }
 
+/// What the `:pattern`s of an SMT-LIB script mean.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Patterns {
+    /// `Strict` if the script switches Z3's MBQI off or sets cvc5's `user-pat` to strict, and else `Hint`.
+    Auto,
+    /// A quantifier that has patterns is instantiated only through them. Verifiers rely on that, since
+    /// their axioms may contradict each other as logic.
+    Strict,
+    /// Patterns only guide the search.
+    Hint,
+}
+
+impl Patterns {
+    pub(crate) fn is_strict(self, is_asked_by_script: bool) -> bool {
+        self == Patterns::Strict || (self == Patterns::Auto && is_asked_by_script)
+    }
+}
+
 /// Ends searches from another thread. Clones share one flag, which stays set.
 #[derive(Clone, Default, Debug)]
 pub struct Cancel(Interrupt);
@@ -39,6 +58,7 @@ impl Cancel {
 #[must_use]
 pub struct Options {
     pub(crate) time_limit: Duration,
+    pub(crate) patterns: Patterns,
     pub(crate) settings: Settings,
     pub(super) checker_threads: CheckerThreads,
 }
@@ -47,6 +67,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             time_limit: Duration::from_secs(60),
+            patterns: Patterns::Auto,
             settings: Settings { cores: 1, proof: true, model: true, ..Settings::default() },
             checker_threads: CheckerThreads::default(),
         }
@@ -88,6 +109,12 @@ impl Options {
     /// Whether the outcome will have a proof and the facts used. Without, it may come sooner.
     pub fn proof(mut self, wanted: bool) -> Options {
         self.settings.proof = wanted;
+        self
+    }
+
+    /// Says whether patterns bind the search. If they do, E-matching takes the place of any other strategy.
+    pub fn patterns(mut self, patterns: Patterns) -> Options {
+        self.patterns = patterns;
         self
     }
 

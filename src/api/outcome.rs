@@ -17,8 +17,21 @@ use crate::syntax::{one_line, tptp};
 pub fn prove(problem: &Problem, options: &Options) -> Outcome {
     let (start, mut settings) = (Instant::now(), options.fresh_settings());
     settings.approximation = problem.doubt;
+    if options.patterns.is_strict(problem.has_strict_patterns) && problem.has_patterns() {
+        settings.plan = search::Plan::matching_alone();
+    }
     let totals = settings.background.totals.clone();
     let report = search::solve(problem.formulas.clone(), settings);
+    conclude(problem, options, report, totals.snapshot(), start.elapsed())
+}
+
+fn conclude(
+    problem: &Problem,
+    options: &Options,
+    report: search::SearchReport,
+    background: Tally,
+    elapsed: Duration,
+) -> Outcome {
     let mut outcome = Outcome {
         problem: problem.clone(),
         status: Status::GaveUp,
@@ -30,9 +43,9 @@ pub fn prove(problem: &Problem, options: &Options) -> Outcome {
         has_proof: options.settings.proof,
         counters: report.statistics,
         engine: options.settings.background.engine,
-        background: totals.snapshot(),
+        background,
         panics: report.panics,
-        elapsed: start.elapsed(),
+        elapsed,
     };
     (outcome.status, outcome.reason) = match report.outcome {
         search::SearchOutcome::Found { finding, bank, strategy } => {
@@ -99,6 +112,19 @@ pub enum ProofFormat {
 }
 
 impl Outcome {
+    /// Of a session's living solver, which is native E-matching.
+    pub(crate) fn of_refutation(problem: &Problem, empty: Clause, bank: Bank) -> Outcome {
+        let (finding, bank, strategy) = (Finding::Refuted(empty), Box::new(bank), "ematch".to_owned());
+        let outcome = search::SearchOutcome::Found { finding, bank, strategy };
+        let report = search::SearchReport {
+            outcome,
+            answer: None,
+            statistics: Default::default(),
+            panics: Vec::new(),
+        };
+        conclude(problem, &Options::default(), report, Tally::default(), Duration::ZERO)
+    }
+
     /// The answer.
     pub fn status(&self) -> Status {
         self.status

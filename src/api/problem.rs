@@ -17,6 +17,8 @@ pub struct Problem {
     pub(super) transcript: Arc<tptp::Transcript>,
     /// Why a model of the formulas would not show the input satisfiable.
     pub(crate) doubt: Option<&'static str>,
+    /// Whether the input asks that quantifiers be instantiated only through their patterns.
+    pub(super) has_strict_patterns: bool,
 }
 
 impl Problem {
@@ -36,7 +38,22 @@ impl Problem {
     }
 
     pub(crate) fn new(formulas: logic::Problem, name: &str, doubt: Option<&'static str>) -> Problem {
-        Problem { formulas: Arc::new(formulas), name: name.into(), transcript: Arc::default(), doubt }
+        Problem {
+            formulas: Arc::new(formulas),
+            name: name.into(),
+            transcript: Arc::default(),
+            doubt,
+            has_strict_patterns: false,
+        }
+    }
+
+    pub(super) fn has_patterns(&self) -> bool {
+        let (bank, mut found) = (&self.formulas.bank, false);
+        bank.walk(self.formulas.annotated.values().copied(), |term| {
+            found |= bank.attributes(term, logic::Op::Pattern).next().is_some();
+            !found && bank.flags(term).any(logic::Flags::ANNOTATION)
+        });
+        found
     }
 
     pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Problem, Error> {
@@ -50,7 +67,10 @@ impl Problem {
             }
             Format::Smtlib => {
                 let (formulas, query) = smtlib::parse(source).map_err(Error)?;
-                Problem::new(formulas, &name, query.doubt)
+                Problem {
+                    has_strict_patterns: query.has_strict_patterns,
+                    ..Problem::new(formulas, &name, query.doubt)
+                }
             }
         })
     }

@@ -6,9 +6,9 @@ use std::time::Duration;
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::Background;
 use crate::api::Format;
 use crate::background::z3_version;
+use crate::{Background, Patterns};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,6 +16,7 @@ Examples:
   harrier -t 5 --proof=text problem.p     Try for five seconds, and explain the proof
   harrier script.smt2                     Run an SMT-LIB script
   harrier batch problems/ -o results.csv  Run a folder, one row a problem
+  harrier z3 -in                          Stand in for Z3, with its arguments
 
 Exit status: 0 decided, 1 not decided, 2 bad input or usage, 3 internal fault";
 
@@ -46,6 +47,11 @@ pub enum Tool {
         after_help = "Exit status: 0 verified, 1 not decided, 2 bad input, 3 internal fault, 4 refused"
     )]
     Check(Check),
+    /// Seek a contradiction among an SMT-LIB script's axioms, with their patterns ignored
+    #[command(
+        after_help = "Exit status: 0 consistent, 1 none found, 2 bad input, 3 internal fault, 4 contradictory"
+    )]
+    Audit(Box<Audit>),
     /// Run many problems, each in a process of its own
     #[command(args_override_self = true)]
     Batch(Box<Batch>),
@@ -102,6 +108,9 @@ pub struct Search {
     /// The arithmetic solver: auto, z3, native, or compare for both
     #[arg(long, value_name = "ENGINE", hide_possible_values = true)]
     pub background: Option<Engine>,
+    /// Whether a script's patterns bind the search: strict, hint, or auto as its options say
+    #[arg(long, value_name = "MODE", hide_possible_values = true)]
+    pub patterns: Option<PatternMode>,
     /// Seed for random choices
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
@@ -162,6 +171,16 @@ pub struct Conversion {
 }
 
 #[derive(Args)]
+pub struct Audit {
+    /// The script; - for standard input
+    pub script: PathBuf,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
 pub struct Check {
     /// The TPTP or SMT-LIB problem
     pub problem: PathBuf,
@@ -219,6 +238,13 @@ pub enum Engine {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+pub enum PatternMode {
+    Auto,
+    Strict,
+    Hint,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 pub enum ProofForm {
     Tstp,
     Text,
@@ -269,6 +295,16 @@ impl From<Engine> for Background {
             Engine::Z3 => Background::Z3,
             Engine::Native => Background::Native,
             Engine::Compare => Background::Compare,
+        }
+    }
+}
+
+impl From<PatternMode> for Patterns {
+    fn from(mode: PatternMode) -> Patterns {
+        match mode {
+            PatternMode::Auto => Patterns::Auto,
+            PatternMode::Strict => Patterns::Strict,
+            PatternMode::Hint => Patterns::Hint,
         }
     }
 }

@@ -1,6 +1,5 @@
 //! From the flags to one search, and from its outcome to the answer that they ask for.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,10 +7,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use anyhow::Context;
 
 use super::answer::{Answer, Binding};
-use super::arguments::{Arguments, Engine, Output, ProofForm, Search};
+use super::arguments::{Arguments, Engine, Output, PatternMode, ProofForm, Search};
 use super::console;
-use super::supervisor::{Supervisor, resident_bytes};
+use super::supervisor::Supervisor;
 use crate::background::{Hook, Query};
+use crate::session::figures;
 use crate::syntax::smtlib;
 use crate::{Options, Outcome, Problem, ProofFormat, Status, Verification};
 
@@ -23,15 +23,9 @@ pub struct Prover<'a> {
     pub supervisor: &'a Supervisor,
     pub output: &'a Output,
     search: &'a Search,
-    options: Options,
-}
-
-/// What one search is asked for beyond the flags.
-#[derive(Clone, Copy, Default)]
-pub struct Needs {
-    pub proof: bool,
-    pub model: bool,
-    pub seed: Option<u64>,
+    pub options: Options,
+    /// Where the program stands in for Z3: the options of its command line.
+    pub z3_options: Option<&'a [(String, String)]>,
 }
 
 impl Search {
@@ -39,6 +33,7 @@ impl Search {
         let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let mut options = Options::default()
             .cores(self.cores.map_or_else(all_cores, usize::from))
+            .patterns(self.patterns.unwrap_or(PatternMode::Auto).into())
             .seed(self.seed.unwrap_or_default())
             .background(self.background.unwrap_or(Engine::Auto).into())?
             .strategy_with(self.strategy.as_deref().unwrap_or("auto"), &self.calculus.given())?;
@@ -52,6 +47,8 @@ impl<'a> Prover<'a> {
         let Arguments { search, output, .. } = arguments;
         let mut options = search.options()?.cancel_with(&supervisor.cancel);
         options.settings.memory_limit = supervisor.memory_limit;
+        options.settings.proof = output.proof.is_some() || search.verify;
+        options.settings.model = output.model || search.verify;
         if let Some(folder) = &output.dump_background {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
             options.settings.background.on_query = Some(dump_queries(folder.clone()));
@@ -66,7 +63,7 @@ impl<'a> Prover<'a> {
                 ));
             }
         }));
-        Ok(Prover { supervisor, output, search, options })
+        Ok(Prover { supervisor, output, search, options, z3_options: None })
     }
 
     pub fn answer_if_cut_short(&self, name: &str) {
@@ -80,8 +77,18 @@ impl<'a> Prover<'a> {
     /// The whole answer to a TPTP problem.
     pub fn answer(&self, problem: &Problem) -> Answer {
         let is_small = problem.formulas.bank.term_count() <= SMALL_PROBLEM;
-        let proof = is_small && problem.formulas.has_conjecture();
-        let (outcome, mut answer) = self.search(problem, Needs { proof, ..Needs::default() });
+        let mut options = self.options.clone().time_limit(self.supervisor.time_left());
+        options.settings.proof |= is_small && problem.formulas.has_conjecture();
+        let outcome = self.supervisor.showing(&options.settings.progress, || crate::prove(problem, &options));
+        let mut answer = self.verdict(&problem.name, outcome.status(), outcome.reason());
+        self.describe(&mut answer, &outcome);
+        answer.statistics = self.output.stats.then(|| figures(Some(&outcome)));
+        if self.verifies() && answer.status.is_decided() {
+            self.note_verification(
+                &mut answer,
+                &outcome.verify(&options.time_limit(self.supervisor.time_left())),
+            );
+        }
         let (bare, json, start) = (answer.clone(), self.output.json, self.supervisor.start);
         self.supervisor.if_cut_short(move |cut| {
             console::complain(format_args!("the output is incomplete: {}", cut.reason()));
@@ -92,41 +99,38 @@ impl<'a> Prover<'a> {
         answer
     }
 
-    /// Searches, and verifies if that was asked for. The answer has no proof or model yet.
-    pub fn search(&self, problem: &Problem, needs: Needs) -> (Outcome, Answer) {
-        let mut options = self.options.clone().time_limit(self.supervisor.time_left());
-        options.settings.proof = needs.proof || self.output.proof.is_some() || self.search.verify;
-        options.settings.model = needs.model || self.output.model || self.search.verify;
-        options.settings.seed = needs.seed.unwrap_or(options.settings.seed);
-        let outcome = self.supervisor.showing(&options.settings.progress, || crate::prove(problem, &options));
-        outcome.panics.iter().for_each(console::complain);
+    /// The answer with no more than its status and reason.
+    pub fn verdict(&self, name: &str, status: Status, reason: Option<&str>) -> Answer {
+        match self.supervisor.signalled() {
+            Some(cut) if status == Status::GaveUp => Answer::cut_short(name, cut),
+            _ => Answer::new(name, status, reason),
+        }
+    }
 
-        let mut answer = match self.supervisor.signalled() {
-            Some(cut) if outcome.status() == Status::GaveUp => Answer::cut_short(&problem.name, cut),
-            _ => Answer::new(&problem.name, outcome.status(), outcome.reason()),
-        };
+    /// Adds what the portfolio has to say beside its proof or model.
+    pub fn describe(&self, answer: &mut Answer, outcome: &Outcome) {
+        outcome.panics.iter().for_each(console::complain);
         answer.strategy = outcome.strategy().map(str::to_owned);
         answer.answers = outcome.witnesses();
         let bindings = outcome.model().map(|model| model.counterexample()).unwrap_or_default();
         answer.counterexample =
             bindings.into_iter().map(|(variable, value)| Binding { variable, value }).collect();
-        if self.output.stats {
-            answer.statistics = Some(statistics(&outcome));
-        }
         if self.search.background == Some(Engine::Compare) {
             answer.comparison = Some(outcome.comparison().to_string());
         }
-        if self.search.verify && answer.status.is_decided() {
-            let verification = outcome.verify(&options.time_limit(self.supervisor.time_left()));
-            if let Verification::Refused(_) = verification {
-                let reason =
-                    format!("the search said {}, but the checker refuses its evidence", answer.status);
-                answer = Answer::new(&problem.name, Status::Error, Some(&reason));
-            }
-            answer.verification =
-                Some(verification.to_string().lines().map(str::trim).collect::<Vec<_>>().join("; "));
+    }
+
+    pub fn verifies(&self) -> bool {
+        self.search.verify
+    }
+
+    pub fn note_verification(&self, answer: &mut Answer, verification: &Verification) {
+        if let Verification::Refused(_) = verification {
+            let reason = format!("the search said {}, but the checker refuses its evidence", answer.status);
+            *answer = Answer::new(&answer.problem, Status::Error, Some(&reason));
         }
-        (outcome, answer)
+        answer.verification =
+            Some(verification.to_string().lines().map(str::trim).collect::<Vec<_>>().join("; "));
     }
 
     /// Adds the proof or the model, where they were asked for.
@@ -144,15 +148,6 @@ impl<'a> Prover<'a> {
             answer.model = outcome.satisfaction();
         }
     }
-}
-
-pub fn statistics(outcome: &Outcome) -> BTreeMap<String, BTreeMap<String, u64>> {
-    let mut groups: BTreeMap<String, BTreeMap<String, u64>> = BTreeMap::new();
-    let memory = ("memory", "resident kilobytes", resident_bytes() as u64 >> 10);
-    for (group, name, value) in outcome.statistics().into_iter().chain([memory]) {
-        groups.entry(group.to_owned()).or_default().insert(name.to_owned(), value);
-    }
-    groups
 }
 
 fn dump_queries(folder: PathBuf) -> Hook {

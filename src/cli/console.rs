@@ -1,7 +1,9 @@
 //! Standard output, standard error and the exit status. Nothing here panics on a closed stream.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::Arc;
 
 use clap::builder::styling::{AnsiColor, Style};
 
@@ -14,7 +16,7 @@ pub enum Exit {
     Undecided = 1,
     BadInput = 2,
     Fault = 3,
-    /// Only of `check`: the answer does not hold up.
+    /// Of `check`: the answer does not hold up. Of `audit`: the axioms do not.
     Refused = 4,
 }
 
@@ -32,15 +34,54 @@ impl Exit {
         }
     }
 
+    /// Z3 exits with 0 after `unknown`, and with 1 after an error.
+    pub fn as_z3(self) -> Exit {
+        match self {
+            Exit::Undecided => Exit::Decided,
+            Exit::BadInput => Exit::Undecided,
+            other => other,
+        }
+    }
+
     /// Ends the process at once: freeing takes long, and other threads may still be inside Z3.
     pub fn now(self) -> ! {
         signal_hook::low_level::exit(self as i32)
     }
 }
 
-/// Writes and flushes. If nobody reads any more, the process ends quietly with `on_close`.
+/// Where a script's output goes.
+#[derive(Clone)]
+pub enum Channel {
+    Output,
+    Error,
+    File(Arc<File>),
+}
+
+impl Channel {
+    /// By SMT-LIB's name for it. A file is added to.
+    pub fn open(name: &str) -> std::io::Result<Channel> {
+        Ok(match name {
+            "stdout" => Channel::Output,
+            "stderr" => Channel::Error,
+            path => Channel::File(File::options().create(true).append(true).open(path)?.into()),
+        })
+    }
+
+    pub fn print(&self, text: &str, on_close: Exit) {
+        match self {
+            Channel::Output => print(text, on_close),
+            Channel::Error => drop(std::io::stderr().write_all(text.as_bytes())),
+            Channel::File(file) => write(&**file, text, on_close),
+        }
+    }
+}
+
 pub fn print(text: &str, on_close: Exit) {
-    let mut out = std::io::stdout().lock();
+    write(std::io::stdout().lock(), text, on_close);
+}
+
+/// Writes and flushes. If nobody reads any more, the process ends quietly with `on_close`.
+fn write(mut out: impl Write, text: &str, on_close: Exit) {
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Ok(()) => {}
         Err(error) if error.kind() == ErrorKind::BrokenPipe => on_close.now(),

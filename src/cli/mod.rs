@@ -7,13 +7,14 @@ mod batch;
 mod check;
 mod console;
 mod input;
-mod session;
+mod script;
 mod supervisor;
 mod tools;
+mod z3;
 
 use std::io::Write;
 
-use clap::CommandFactory;
+use clap::{CommandFactory, Parser};
 use clap_mangen::Man;
 
 use self::answer::Answer;
@@ -21,17 +22,21 @@ use self::arguments::{Arguments, Tool};
 use self::attempt::Prover;
 use self::console::Exit;
 use self::input::Text;
-use self::session::Session;
+use self::script::ScriptRunner;
 use self::supervisor::{Supervisor, supervise};
 use crate::api::Format;
 use crate::{Error, Problem};
 
 /// Runs the `harrier` program and ends the process. This is not part of the library's interface.
 pub fn run_command_line() -> ! {
+    if let Some(arguments) = z3::arguments() {
+        stand_in_for_z3(arguments);
+    }
     let arguments = Arguments::read();
     let text = match &arguments.tool {
         None if arguments.version => arguments::version(),
-        None => supervise(&arguments.limits, |supervisor| solve(&arguments, supervisor)),
+        None => supervise(&arguments.limits, |supervisor| solve(&arguments, None, supervisor)),
+        Some(Tool::Audit(job)) => supervise(&job.limits, |supervisor| report(tools::audit(job, supervisor))),
         Some(Tool::Check(check)) => {
             supervise(&check.limits, |supervisor| report(check::run(check, supervisor)))
         }
@@ -51,6 +56,18 @@ pub fn run_command_line() -> ! {
         Some(Tool::Man) => manual_page().unwrap_or_default(),
     };
     console::print(&text, Exit::Decided);
+    Exit::Decided.now()
+}
+
+fn stand_in_for_z3(arguments: Vec<std::ffi::OsString>) -> ! {
+    match z3::translate(arguments) {
+        Ok(z3::Request::Print(text)) => console::print(text, Exit::Decided),
+        Ok(z3::Request::Run(flags, options)) => {
+            let arguments = Arguments::parse_from(flags);
+            supervise(&arguments.limits, |supervisor| solve(&arguments, Some(&options), supervisor))
+        }
+        Err(message) => report(Err(anyhow::anyhow!(message))).now(),
+    }
     Exit::Decided.now()
 }
 
@@ -81,17 +98,18 @@ fn report(result: anyhow::Result<Exit>) -> Exit {
     })
 }
 
-fn solve(arguments: &Arguments, supervisor: &Supervisor) -> Exit {
-    let prover = match Prover::new(arguments, supervisor) {
+fn solve(arguments: &Arguments, z3_options: Option<&[(String, String)]>, supervisor: &Supervisor) -> Exit {
+    let mut prover = match Prover::new(arguments, supervisor) {
         Ok(prover) => prover,
         Err(error) => return report(Err(error)),
     };
+    prover.z3_options = z3_options;
     let name = arguments.input.problem_name();
     let json = arguments.output.json;
     let format = arguments.input.expected_format().unwrap_or(Format::Tptp);
     match format {
         Format::Tptp => prover.answer_if_cut_short(&name),
-        Format::Smtlib => drop(Session::new(&prover, &name)),
+        Format::Smtlib => drop(ScriptRunner::new(&prover, &name)),
     }
     let refuse = |error: Error| {
         if !json {
@@ -108,9 +126,11 @@ fn solve(arguments: &Arguments, supervisor: &Supervisor) -> Exit {
         supervisor.start_clock();
     }
     let answer = match text {
-        Ok(Text::Whole(source, Format::Smtlib)) => return Session::new(&prover, &name).run_file(&source),
-        Ok(Text::Pipe(stream)) => return Session::new(&prover, &name).run_pipe(stream),
-        Err(error) if format == Format::Smtlib => return Session::new(&prover, &name).refuse(&error),
+        Ok(Text::Whole(source, Format::Smtlib)) => {
+            return ScriptRunner::new(&prover, &name).run_file(&source);
+        }
+        Ok(Text::Pipe(stream)) => return ScriptRunner::new(&prover, &name).run_pipe(stream),
+        Err(error) if format == Format::Smtlib => return ScriptRunner::new(&prover, &name).refuse(&error),
         Err(error) => refuse(error),
         Ok(Text::Whole(source, Format::Tptp)) => match Problem::parse(&source, Some(Format::Tptp)) {
             Ok(problem) => {

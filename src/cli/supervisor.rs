@@ -14,9 +14,10 @@ use indicatif::{HumanBytes, ProgressBar};
 use signal_hook::consts::{SIGALRM, SIGINT, SIGTERM, SIGXCPU};
 
 use super::arguments::Limits;
-use super::console::{self, Exit};
+use super::console::{self, Channel, Exit};
 use crate::logic::{address_space_limit, stack_bytes};
 use crate::search::Progress;
+use crate::session::resident_bytes;
 use crate::{Cancel, Status};
 
 const POLL: Duration = Duration::from_millis(10);
@@ -164,9 +165,9 @@ impl Supervisor {
     }
 
     /// Prints part of the output.
-    pub fn say(&self, text: &str, on_close: Exit) {
+    pub fn say(&self, channel: &Channel, text: &str, on_close: Exit) {
         let _voice = self.voice.lock();
-        console::print(text, on_close);
+        channel.print(text, on_close);
     }
 
     /// Prints the rest of the output and exits. Only a signal ends the wait for a slow reader.
@@ -252,8 +253,4 @@ impl State {
             spinner.finish_and_clear();
         }
     }
-}
-
-pub fn resident_bytes() -> usize {
-    memory_stats::memory_stats().map_or(0, |used| used.physical_mem)
 }

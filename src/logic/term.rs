@@ -123,6 +123,11 @@ impl Bank {
         self.nodes.len()
     }
 
+    /// The terms made since [`Bank::term_count`] had this value, arguments before their parents.
+    pub fn terms_since(&self, term_count: usize) -> impl Iterator<Item = Term> + use<> {
+        (term_count as u32..self.nodes.len() as u32).map(Term)
+    }
+
     #[inline]
     pub fn head(&self, term: Term) -> Head {
         self.nodes[term.index()].head

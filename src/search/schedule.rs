@@ -39,6 +39,16 @@ impl Plan {
         Ok(Plan { lines, calculus })
     }
 
+    /// The one strategy that instantiates a quantifier only through its patterns.
+    pub fn matching_alone() -> Plan {
+        Plan { lines: Some(format!("{} ematch", Effort::MAX)), calculus: Vec::new() }
+    }
+
+    /// Whether the caller has left every choice to the tuned schedule.
+    pub fn is_tuned(&self) -> bool {
+        self.lines.is_none() && self.calculus.is_empty()
+    }
+
     pub(super) fn schedule(&self, problem: &Problem) -> Schedule {
         let theories = Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY;
         let has_theory = problem.statements.iter().any(|s| problem.bank.flags(s.formula).any(theories));

@@ -10,6 +10,7 @@ mod library;
 mod saved;
 mod smtlib;
 mod stopping;
+mod verifiers;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

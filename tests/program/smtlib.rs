@@ -30,7 +30,7 @@ fn each_command_is_answered_before_the_next_is_sent() {
         ("(assert (! (> |x y| 0) :named positive))", "success"),
         ("(assert (! (> n 0) :named idle))", "success"),
         ("(check-sat-assuming ((not q) p))", "unsat"),
-        ("(get-unsat-core)", "(|the rule| positive)"),
+        ("(get-unsat-core)", "(|the rule| positive p)"),
         ("(get-unsat-assumptions)", "(p)"),
         ("(pop 1)", "success"),
         ("(get-info :assertion-stack-levels)", "(:assertion-stack-levels 1)"),
@@ -53,7 +53,7 @@ fn each_command_is_answered_before_the_next_is_sent() {
 
 #[test]
 fn no_query_is_sat_after_text_was_lost() {
-    for lost in ["(assert (= #b0 #b1))", "(assert (= 1 \u{201C}2))", "assert false", "(assert-not true)"] {
+    for lost in ["(assert (= #b0 #b2))", "(assert (= 1 \u{201C}2))", "assert false", "(assert-not true)"] {
         let run = harrier(&[], format!("(set-logic ALL) {lost} (check-sat)"));
         assert!(run.out.ends_with("\nunknown\n"), "{run:?}");
     }
@@ -104,7 +104,7 @@ fn arrays_are_extensional_and_never_wrongly_sat() {
         ("(and (distinct a b) (forall ((i Int)) (= (select a i) (select b i))))", "unsat"),
         ("(distinct 4 (select (store ((as const (Array Int Int)) 4) 0 1) 1))", "unsat"),
         ("(and (distinct a b) (= (store a 0 0) (store b 0 0)))", "sat"),
-        ("(forall ((c (Array Int Int))) (= (select c 0) 0))", "unknown"),
+        ("(forall ((c (Array Int Int))) (= (select c 0) 0))", "unsat"),
     ] {
         let run =
             harrier(&["--effort-limit", "2000000"], format!("{declarations}(assert {assertion})(check-sat)"));
@@ -254,4 +254,49 @@ fn a_caller_may_be_slow_to_begin_and_may_name_its_pipe() {
 fn a_lost_definition_does_not_fall_back_on_a_built_in() {
     let script = "(define-fun abs ((y Real)) Real (- (root y)))(assert (< (abs 1.0) 0))(check-sat)";
     assert!(harrier(&[], script).out.ends_with("own `abs` could not be read\")\nunknown\n"));
+}
+
+#[test]
+fn a_model_is_written_as_a_person_would_and_reads_back() {
+    let script = "(declare-datatype L ((nil) (cons (hd Int) (tl L)))) (declare-const xs L) (declare-sort U 0)
+        (declare-const |assert| U) (declare-fun f (U) Int) (declare-const div0 Bool) (declare-const m (Array Int Int Int))
+        (assert (and (is-cons xs) (is-nil (tl xs)) (= (hd xs) (f |assert|) (div 2 0) 1) (! (not div0) :named off)))
+        (assert (= m (store ((as const (Array Int Int Int)) 0) 1 2 3)))
+        (check-sat) (get-model) (get-value ((f (as @U_0 U)) (f @U_0))) (get-assignment)";
+    let out = harrier(&[], script).out;
+    for part in [
+        "(define-fun xs () L (cons 1 nil))",
+        "(define-fun |assert| () U (as @U_0 U))",
+        "(define-fun div0 () Bool false)",
+        "(define-fun div0_ ((",
+        "(store ((as const (Array Int Int Int)) 0) 1 2 3)",
+        "(((f (as @U_0 U)) 1) ((f @U_0) 1))\n((off true))\n",
+    ] {
+        assert!(out.contains(part), "{part} in {out}");
+    }
+}
+
+#[test]
+fn output_follows_its_channels() {
+    let script = "(echo \"a\") (set-option :regular-output-channel \"log\") (set-option :diagnostic-output-channel \"stdout\")
+        (check-sat) (set-option :regular-output-channel \"no/such/folder\") (set-option :regular-output-channel \"stderr\") (echo \"b\")";
+    let folder = folder_with(&[("log", "old\n")]);
+    let run = harrier_in(folder.path(), &["--stats"], script);
+    assert!(run.out.starts_with("\"a\"\n; every formula") && run.err == "\"b\"\n", "{run:?}");
+    assert!(
+        std::fs::read_to_string(folder.path().join("log"))
+            .unwrap()
+            .starts_with("old\nsat\n(error \"cannot write no/")
+    );
+}
+
+#[test]
+fn hiding_a_function_of_the_logic_is_allowed_with_a_warning() {
+    for (logic, warns) in [("UFLIA", true), ("QF_UFLRA", false)] {
+        let run = harrier(
+            &[],
+            format!("(set-logic {logic}) (declare-fun abs (Real) Real) (assert (< (abs 1) 0)) (check-sat)"),
+        );
+        assert_eq!((&*run.out, run.err.contains("`abs` hides")), ("sat\n", warns));
+    }
 }

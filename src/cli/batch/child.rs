@@ -155,6 +155,10 @@ fn flags(limits: &Limits, search: &Search) -> Vec<String> {
         ("effort-limit", search.effort_limit.map(|units| units.to_string())),
         ("strategy", search.strategy.clone()),
         ("background", engine.map(|engine| engine.get_name().to_owned())),
+        (
+            "patterns",
+            search.patterns.and_then(|mode| mode.to_possible_value()).map(|mode| mode.get_name().to_owned()),
+        ),
         ("seed", search.seed.map(|seed| seed.to_string())),
     ];
     let given = valued.into_iter().filter_map(|(name, value)| Some(format!("{name}={}", value?)));

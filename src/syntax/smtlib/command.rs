@@ -43,6 +43,7 @@ pub struct Assumption {
 impl Script {
     /// Carries a command out, or else leaves all as it was.
     pub fn execute<'s, 'a>(&mut self, command: &'s Sexpr<'a>) -> Result<Command<'s, 'a>, Fault> {
+        self.line = command.line;
         self.dispatch(command).inspect_err(|fault| self.note_failure(command, fault))
     }
 
@@ -137,7 +138,7 @@ impl Script {
             asserts_nothing(name) || ["declare-", "set-", "pop"].iter().any(|start| name.starts_with(start));
         // A missing bracket can put the next assertion inside this command.
         let is_assertion = |item: &Sexpr| item.items.first().is_some_and(|head| head.text == "assert");
-        self.has_unread |= !is_harmless || command.items.iter().any(is_assertion);
+        self.losses.has_unread |= !is_harmless || command.items.iter().any(is_assertion);
         if name.starts_with("de") && !name.ends_with("sort") {
             let lost = command.items.get(1).and_then(|symbol| symbol.symbol().ok());
             self.environment.unreadable.extend(lost.map(Arc::from));
@@ -150,7 +151,7 @@ impl Script {
 
     /// Records that this text, which may have held an assertion, was lost.
     pub fn note_unread(&mut self, text: &str) {
-        self.has_unread = true;
+        self.losses.has_unread = true;
         self.note_lost_levels(text);
     }
 
@@ -164,7 +165,7 @@ impl Script {
         });
         let is_lost =
             starts.any(|word| ["push", "pop", "reset"].iter().any(|name| word.eq_ignore_ascii_case(name)));
-        self.has_lost_its_levels |= is_lost;
+        self.losses.has_lost_its_levels |= is_lost;
     }
 }
 

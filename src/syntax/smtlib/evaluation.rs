@@ -57,6 +57,42 @@ impl Evaluation<'_> {
         term
     }
 
+    /// Each function becomes a table of its points. The value at its first point serves elsewhere.
+    pub fn define_by_points(&mut self, points: &[(Term, Vec<Value>, Value)]) {
+        self.interpretation.known.clear();
+        for (term, arguments, value) in points {
+            let bank = &self.environment.bank;
+            let (head, kind, sort) = (bank.head(*term), bank.top_kind(*term), bank.sort(*term));
+            let sorts: Vec<Sort> =
+                bank.args(*term)[..arguments.len()].iter().map(|&arg| bank.sort(arg)).collect();
+            let values = arguments.iter().zip(&sorts).map(|(argument, &sort)| self.term_of(argument, sort));
+            let (Some(values), Some(value)) = (values.collect::<Option<Terms>>(), self.term_of(value, sort))
+            else {
+                continue;
+            };
+            let (bank, model) = (&mut self.environment.bank, &mut self.interpretation.model);
+            let mut new = || Definition {
+                parameters: sorts.iter().map(|&sort| bank.fresh_variable(sort)).collect(),
+                body: value,
+            };
+            let Definition { parameters, body } = match (head, kind) {
+                (Head::Op(op), _) => model.zero_divisions.entry((op, sorts[0])).or_insert_with(&mut new),
+                (Head::Symbol(symbol), Some(SymbolKind::Selector { .. })) => {
+                    model.wrong_selectors.entry(symbol).or_insert_with(&mut new)
+                }
+                (Head::Symbol(symbol), _) => model.definitions.entry(symbol).or_insert_with(&mut new),
+                (Head::Variable(..) | Head::Numeral(_), _) => continue,
+            };
+            let tests: Terms = parameters
+                .iter()
+                .zip(values)
+                .map(|(&parameter, value)| bank.op(Op::Eq, &[parameter, value]))
+                .collect();
+            let is_here = bank.and(&tests);
+            *body = bank.ite(is_here, value, *body);
+        }
+    }
+
     pub fn first_value(&mut self, sort: Sort) -> Option<Term> {
         let value =
             self.interpretation.converter.universe(&self.environment.bank.signature).first_value(sort);

@@ -107,24 +107,28 @@ const OPERATORS: &[(&str, Yields, &str)] = &[
     ),
 ];
 
-/// Why a model of these formulas shows nothing, if they use a foreign theory.
-pub fn doubt(bank: &Bank, formula: Term) -> Option<&'static str> {
+/// A foreign theory that the formula uses.
+pub fn theory(bank: &Bank, formula: Term) -> Option<&'static str> {
     let is_foreign = |&term: &Term| bank.flags(term).any(Flags::FOREIGN);
     let mut path = std::iter::successors(Some(formula).filter(is_foreign), |&term| {
         bank.args(term).iter().copied().find(is_foreign)
     });
-    let theory = path.find_map(|term| match bank.top_kind(term) {
+    path.find_map(|term| match bank.top_kind(term) {
         Some(SymbolKind::Foreign(theory)) => Some(theory),
         _ => bank.signature.foreign_theory(bank.sort(term)),
-    })?;
-    Some(match theory {
+    })
+}
+
+/// Why a model shows nothing where this theory is used.
+pub fn doubt(theory: &str) -> &'static str {
+    match theory {
         BIT_VECTORS => "bit-vectors are not supported, and were treated as free",
         STRINGS => "strings are not supported, and were treated as free",
         SEQUENCES => "sequences are not supported, and were treated as free",
         FLOATS => "floating-point numbers are not supported, and were treated as free",
         POWERS => "powers and transcendental functions are not supported, and were treated as free",
         _ => "special relations and cardinality constraints are not supported, and were treated as free",
-    })
+    }
 }
 
 impl Environment {

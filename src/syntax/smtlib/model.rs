@@ -1,4 +1,6 @@
-//! The responses to `get-model`, `get-value` and `get-assignment`, in the script's own names.
+//! The last model, and its values and definitions in the script's own names.
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -9,8 +11,9 @@ use super::script::Script;
 use super::sexpr::{Fault, Sexpr, quote_symbol};
 use super::sorts::Meaning;
 use super::term::TermReader;
-use crate::logic::{Bank, Definition, IdMap, Model, Op, Sort, Symbol, SymbolKind, Term, Terms};
-use crate::syntax::ErrorKind;
+use crate::logic::{
+    Bank, Definition, Flags, IdMap, IdSet, Model, Op, Sort, Symbol, SymbolKind, Term, Terms, Value,
+};
 
 impl Script {
     /// Takes a model of the last query. `bank` holds it, and has grown from that query's.
@@ -24,7 +27,7 @@ impl Script {
         self.interpretation.is_some()
     }
 
-    pub(super) fn forget_model(&mut self) {
+    pub fn forget_model(&mut self) {
         if let Some(interpretation) = self.interpretation.take() {
             self.environment.undo(interpretation.before);
         }
@@ -38,13 +41,17 @@ impl Script {
         interpretation.evaluation(environment)
     }
 
-    /// Reads a term whose value is wanted. It lives as long as the model.
-    pub fn read_term(&mut self, text: &Sexpr) -> Result<Term, Fault> {
+    /// Reads a term whose value is wanted. It lives as long as the model. The flag says whether it has
+    /// abstract values.
+    pub fn read_term(&mut self, text: &Sexpr) -> Result<(Term, bool), Fault> {
         let Evaluation { environment, interpretation, .. } = self.evaluation();
         let before = environment.mark();
         let mut reader = TermReader::new(environment);
         reader.domains = Some(&interpretation.model.domains);
-        reader.term(text).inspect_err(|_| environment.undo(before))
+        reader
+            .term(text)
+            .map(|term| (term, reader.has_abstract_values))
+            .inspect_err(|_| environment.undo(before))
     }
 
     /// The term's value in the model, as a term.
@@ -52,19 +59,52 @@ impl Script {
         self.evaluation().canonical_value(term)
     }
 
-    /// The response to `eval`.
-    pub fn show_value(&mut self, text: &Sexpr) -> Result<String, Fault> {
-        let term = self.read_term(text)?;
-        let refusal =
-            "this term has a quantifier, a comparison of lambdas or a recursion that cannot be evaluated";
-        let value = self.value(term).ok_or_else(|| text.fault(ErrorKind::Inappropriate, refusal))?;
-        Ok(self.show(value))
+    /// A value of the living solver's, as a term.
+    pub fn term_of(&mut self, value: &Value, sort: Sort) -> Option<Term> {
+        self.evaluation().term_of(value, sort)
     }
 
-    /// The response to `get-value`.
-    pub fn show_values(&mut self, terms: &[Sexpr]) -> Result<String, Fault> {
-        let pairs = terms.iter().map(|text| Ok(format!("({} {})", text.text, self.show_value(text)?)));
-        Ok(format!("({})", pairs.collect::<Result<Vec<_>, _>>()?.join(" ")))
+    /// Defines the model by applications, each with the values of its arguments and its own.
+    pub fn adopt_points(&mut self, points: &[(Term, Vec<Value>, Value)]) {
+        self.evaluation().define_by_points(points);
+    }
+
+    /// The positive labels of the true formulas on which the assertions rest, and the negative ones of
+    /// the false.
+    pub fn labels(&mut self) -> Vec<Arc<str>> {
+        let mut pending: Vec<Term> = self.assertions().iter().map(|assertion| assertion.formula).collect();
+        let (mut labels, mut seen) = (Vec::new(), IdSet::default());
+        while let Some(formula) = pending.pop() {
+            if !self.bank().flags(formula).any(Flags::ANNOTATION) || !seen.insert(formula) {
+                continue;
+            }
+            let Some(value) = self.value(formula) else { continue };
+            let kind = if value == Term::TRUE { Op::PositiveLabel } else { Op::NegativeLabel };
+            labels.extend(self.bank().attribute_texts(formula, kind).cloned());
+            let parts = self.bank().args_owned(formula);
+            match (self.bank().top_op(formula), value == Term::TRUE) {
+                (Some(Op::Annotated), _) => pending.push(parts[0]),
+                (Some(Op::And), false) | (Some(Op::Or), true) => {
+                    pending.extend(parts.into_iter().find(|&part| self.value(part) == Some(value)));
+                }
+                (Some(Op::Implies), true) => {
+                    pending.push(parts[usize::from(self.value(parts[0]) == Some(value))])
+                }
+                _ => pending.extend(parts),
+            }
+        }
+        labels
+    }
+
+    /// Of the constructor at the top of a value, as it was declared.
+    pub fn constructor_name(&self, value: Term) -> &str {
+        let family = self.environment.sorts.family_of(self.bank().sort(value));
+        match (family.map(|family| &family.meaning), self.bank().top_kind(value)) {
+            (Some(Meaning::Datatype(templates)), Some(SymbolKind::Constructor(place))) => {
+                &templates[place as usize].name
+            }
+            _ => "tuple",
+        }
     }
 
     /// The formulas that have a name by `:named`.

@@ -15,20 +15,26 @@ use crate::syntax::{ErrorKind, InputError, Source};
 pub struct Query {
     /// Why a model of the problem would not show the script satisfiable.
     pub doubt: Option<&'static str>,
+    /// Whether the script has asked that quantifiers be instantiated only through their patterns.
+    pub has_strict_patterns: bool,
 }
 
 impl Script {
     /// Why a model of the assertions and these assumptions would not show the script satisfiable.
     pub fn doubt(&self, assumptions: &[Assumption]) -> Option<&'static str> {
-        if self.has_unread {
+        if self.losses.has_unread {
             return Some("a command that may have been an assertion could not be read");
         }
-        let bank = self.bank();
+        self.foreign_theory(assumptions).map(foreign::doubt)
+    }
+
+    /// A theory that the assertions or these assumptions use, and that Harrier lacks.
+    pub fn foreign_theory(&self, assumptions: &[Assumption]) -> Option<&'static str> {
         let first =
             self.assertions().partition_point(|assertion| !assertion.flags_so_far.any(Flags::FOREIGN));
         let asserted = self.assertions().get(first).map(|assertion| assertion.formula);
         let mut formulas = asserted.into_iter().chain(assumptions.iter().map(|literal| literal.formula));
-        formulas.find_map(|formula| foreign::doubt(bank, formula))
+        formulas.find_map(|formula| foreign::theory(self.bank(), formula))
     }
 
     /// The question whether the assertions and these assumptions are satisfiable.
@@ -68,7 +74,7 @@ impl Script {
                 written.iter().any(|&formula| problem.bank.flags(formula).any(Flags::DATATYPE));
             doubt = doubt.or((theory.is_approximate || has_datatypes).then_some(approximation));
         }
-        (problem, Query { doubt })
+        (problem, Query { doubt, has_strict_patterns: self.dialect.has_strict_patterns })
     }
 
     fn state(&self, problem: &mut Problem, name: Option<Arc<str>>, kind: &str, role: Role, formula: Term) {
@@ -117,8 +123,31 @@ impl<'a> Queries<'a> {
     }
 
     /// The next query, or else the assertions at the script's end.
-    pub fn first(mut self) -> Result<(Problem, Query), InputError> {
-        self.next().unwrap_or_else(|| Ok(self.script.query(&[])))
+    pub fn first(self) -> Result<(Problem, Query), InputError> {
+        self.into_script().map(|(script, assumptions)| script.query(&assumptions))
+    }
+
+    /// The script at its next query, with that query's assumptions, or else at its end.
+    pub fn into_script(mut self) -> Result<(Script, Vec<Assumption>), InputError> {
+        let assumptions = self.advance()?.unwrap_or_default();
+        Ok((self.script, assumptions))
+    }
+
+    /// Carries out the commands up to the next query, and gives its assumptions.
+    fn advance(&mut self) -> Result<Option<Vec<Assumption>>, InputError> {
+        while let Some(command) = self.commands.next() {
+            let command = command.map_err(|fault| self.commands.locate(fault))?;
+            match self.script.execute(&command).map_err(|fault| self.commands.locate(fault))? {
+                Command::CheckSat(assumptions) => return Ok(Some(assumptions)),
+                Command::Exit => break,
+                _ if self.script.has_lost_its_levels() => {
+                    let message = "this command is unknown, and may be meant to push or pop";
+                    return Err(self.commands.locate(command.fault(ErrorKind::InputError, message)));
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -126,25 +155,7 @@ impl Iterator for Queries<'_> {
     type Item = Result<(Problem, Query), InputError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let command = match self.commands.next()? {
-                Ok(command) => command,
-                Err(fault) => return Some(Err(self.commands.locate(fault))),
-            };
-            match self.script.execute(&command) {
-                Ok(Command::CheckSat(assumptions)) => return Some(Ok(self.script.query(&assumptions))),
-                Ok(Command::Exit) => return None,
-                Ok(_) if self.script.has_lost_its_levels() => {
-                    let fault = command.fault(
-                        ErrorKind::InputError,
-                        "this command is unknown, and may be meant to push or pop",
-                    );
-                    return Some(Err(self.commands.locate(fault)));
-                }
-                Ok(_) => {}
-                Err(fault) => return Some(Err(self.commands.locate(fault))),
-            }
-        }
+        Some(self.advance().transpose()?.map(|assumptions| self.script.query(&assumptions)))
     }
 }
 

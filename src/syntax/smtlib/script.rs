@@ -17,6 +17,7 @@ use crate::syntax::ErrorKind;
 pub struct Assertion {
     /// By `:named`.
     pub name: Option<Arc<str>>,
+    pub line: u32,
     /// With its annotations.
     pub formula: Term,
     /// Of this formula and of all before it.
@@ -45,7 +46,7 @@ pub struct Dialect {
 
 impl Dialect {
     pub(super) fn note_option(&mut self, key: &str, value: &str) {
-        let is = |name: &str| key.replace('_', "-").eq_ignore_ascii_case(name);
+        let is = |name: &str| key.len() == name.len() && key.replace('_', "-").eq_ignore_ascii_case(name);
         if is(":global-declarations") || is(":global-decls") {
             self.has_global_declarations = value.eq_ignore_ascii_case("true");
         } else if is(":smt.mbqi") || is(":mbqi") {
@@ -54,6 +55,14 @@ impl Dialect {
             self.has_strict_patterns = value.trim_matches('"') == "strict";
         }
     }
+}
+
+/// What is known after commands could not be read.
+#[derive(Clone, Copy, Default)]
+pub struct Losses {
+    /// Whether an assertion in force may have been among them.
+    pub(super) has_unread: bool,
+    pub(super) has_lost_its_levels: bool,
 }
 
 /// The declarations and assertions in force.
@@ -65,9 +74,9 @@ pub struct Script {
     pub(super) environment: Environment,
     /// The last model. It lives in the script's bank until the next change.
     pub(super) interpretation: Option<Interpretation>,
-    /// Whether an assertion in force could not be read.
-    pub(super) has_unread: bool,
-    pub(super) has_lost_its_levels: bool,
+    pub losses: Losses,
+    /// Of the command in hand.
+    pub(super) line: u32,
     assertions: Vec<Assertion>,
     levels: Vec<Level>,
     /// The state after the last global declaration, behind which no `pop` goes.
@@ -89,8 +98,8 @@ impl Script {
             floor: environment.mark(),
             environment,
             interpretation: None,
-            has_unread: false,
-            has_lost_its_levels: false,
+            losses: Losses::default(),
+            line: 0,
             assertions: Vec::new(),
             levels: Vec::new(),
             lambda_axioms: FxHashSet::default(),
@@ -125,7 +134,7 @@ impl Script {
     /// Whether a `push`, `pop` or `reset` may have been lost. The assertions in force are then not
     /// those that the caller means, and no answer is safe.
     pub fn has_lost_its_levels(&self) -> bool {
-        self.has_lost_its_levels
+        self.losses.has_lost_its_levels
     }
 
     /// Makes a change, or else leaves all as it was.
@@ -248,7 +257,7 @@ impl Script {
 
     fn append(&mut self, name: Option<Arc<str>>, formula: Term, defines: Option<Box<(Symbol, Definition)>>) {
         let flags_so_far = self.flags() | self.bank().flags(formula);
-        self.assertions.push(Assertion { name, formula, flags_so_far, defines });
+        self.assertions.push(Assertion { name, line: self.line, formula, flags_so_far, defines });
     }
 
     /// Of all assertions together.
@@ -298,14 +307,14 @@ impl Script {
         })
     }
 
-    pub(super) fn push(&mut self, count: u64) -> Command<'static, 'static> {
+    pub fn push(&mut self, count: u64) -> Command<'static, 'static> {
         self.forget_model();
         if count > 0 {
             if self.levels.is_empty() {
                 self.legacy_frees_this_level = std::mem::take(&mut self.legacy_frees_next_level);
             }
             let (names, assertions) = (self.environment.mark(), self.assertions.len());
-            self.levels.push(Level { count, names, assertions, has_unread: self.has_unread });
+            self.levels.push(Level { count, names, assertions, has_unread: self.losses.has_unread });
         }
         Command::Changed
     }
@@ -330,7 +339,7 @@ impl Script {
             self.environment.undo(level.names.max(self.floor));
         }
         self.retract_to_definitions(level.assertions);
-        self.has_unread = level.has_unread;
+        self.losses.has_unread = level.has_unread;
         if open > count {
             self.levels.push(Level { count: open - count, assertions: self.assertions.len(), ..level });
         }
@@ -360,7 +369,7 @@ impl Script {
             self.levels.clear();
             self.environment.undo(self.floor);
             self.retract_to_definitions(0);
-            (self.has_unread, self.has_lost_its_levels) = (false, false);
+            self.losses = Losses::default();
         } else {
             let kept = (self.dialect.clone(), self.environment.numerals_are_real);
             self.reset();

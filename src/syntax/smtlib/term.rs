@@ -21,6 +21,7 @@ pub struct TermReader<'e, 'a> {
     pub environment: &'e mut Environment,
     /// Those of a model, where its abstract values may be read.
     pub domains: Option<&'e BTreeMap<Sort, Vec<Term>>>,
+    pub has_abstract_values: bool,
     locals: FxHashMap<&'a str, Term>,
     /// What each binding in force hides.
     hidden: Vec<(&'a str, Option<Term>)>,
@@ -55,6 +56,7 @@ impl<'e, 'a> TermReader<'e, 'a> {
         TermReader {
             environment,
             domains: None,
+            has_abstract_values: false,
             locals: FxHashMap::default(),
             hidden: Vec::new(),
             inlined_terms: 0,
@@ -302,6 +304,7 @@ impl<'e, 'a> TermReader<'e, 'a> {
         } else if call.args.is_empty() && call.name.text.strip_prefix('-').is_some_and(is_number) {
             self.number(call.name)
         } else if let Some(element) = self.abstract_value(name).filter(|_| call.args.is_empty()) {
+            self.has_abstract_values = true;
             Ok(element)
         } else {
             self.foreign(&call, &[], result)

@@ -27,7 +27,13 @@ fn after_errors(text: &str) -> (Problem, Query) {
 fn evaluate(terms: &str) -> String {
     let source = Source::from_text("test", terms.into());
     let terms = Commands::new(&source).next().unwrap().unwrap();
-    Script::new("test".into()).show_values(&terms.items).unwrap()
+    let mut script = Script::new("test".into());
+    let pairs = terms.items.iter().map(|text| {
+        let (term, _) = script.read_term(text).unwrap();
+        let value = script.value(term).unwrap();
+        format!("({} {})", text.text, script.show(value))
+    });
+    format!("({})", pairs.collect::<Vec<_>>().join(" "))
 }
 
 #[test]

@@ -1,0 +1,14 @@
+// Nothing says that the two accounts differ.
+class Account {
+  var balance: int
+
+  method Transfer(other: Account, amount: int)
+    requires 0 <= amount <= balance
+    modifies this, other
+    ensures balance + other.balance == old(balance + other.balance)
+  {
+    balance := balance - amount;
+    other.balance := other.balance + amount;
+    assert balance == old(balance) - amount; // fails
+  }
+}
