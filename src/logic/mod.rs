@@ -1,9 +1,11 @@
 //! The language: sorts, symbols, the theories' values, terms, formulas and clauses.
 
+mod ackermann;
 mod annotation;
 mod array;
 mod clause;
 mod datatype;
+mod evaluation;
 mod flags;
 mod formula;
 mod id_map;
@@ -17,6 +19,7 @@ mod problem;
 #[cfg(test)]
 pub mod random;
 mod reduce;
+mod recursion;
 mod signature;
 mod sort;
 mod stack;
@@ -29,6 +32,7 @@ mod value_terms;
 pub use array::{ArraySort, ArrayValue};
 pub use clause::{Bindings, Clause, Literal, Premise, Rule};
 pub use datatype::{Constructor, ConstructorDeclaration, Datatype, DatatypeError};
+pub use evaluation::{EvaluationCache, EvaluationHost, ModelEvaluator, StepLimit, choose};
 pub use flags::Flags;
 pub use id_map::{IdMap, IdSet};
 pub use matching::Matcher;

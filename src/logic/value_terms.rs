@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bank, Flags, Head, Op, Signature, Sort, SymbolKind, Term, Terms, Universe, Value, deep};
+use super::{Bank, Flags, Head, Model, Op, Signature, Sort, SymbolKind, Term, Terms, Universe, Value, deep};
 
-/// Converts between [`Value`]s and the terms that a [`Model`](super::Model) has for them.
+/// Converts between [`Value`]s and the terms that a [`Model`] has for them.
 /// `Value::Element(n)` is the element at place `n` of its domain. Shared parts are converted once.
 #[derive(Default)]
 pub struct ValueTerms {
@@ -15,6 +15,7 @@ pub struct ValueTerms {
     values: FxHashMap<Term, Value>,
     /// If this is set, an element outside the domains gets a new constant, which is listed here.
     pub new_elements: Option<Vec<Term>>,
+    fallbacks: BTreeMap<Sort, Term>,
 }
 
 impl Bank {
@@ -91,6 +92,17 @@ impl ValueTerms {
         (domains, writer)
     }
 
+    /// A converter that writes a solver's values with a model's elements, each given with the solver's
+    /// value for it. Any other element becomes the first of its sort.
+    pub fn with_elements(bank: &Bank, model: &Model, elements: impl IntoIterator<Item = (Term, Value)>) -> ValueTerms {
+        let mut writer = ValueTerms::default();
+        writer.fallbacks.extend(model.domains.iter().filter_map(|(&sort, domain)| Some((sort, *domain.first()?))));
+        for (element, value) in elements {
+            writer.terms.insert((bank.sort(element), value), element);
+        }
+        writer
+    }
+
     pub fn universe<'a>(&'a self, signature: &'a Signature) -> Universe<'a> {
         Universe { signature, domain_sizes: &self.domain_sizes }
     }
@@ -130,6 +142,7 @@ impl ValueTerms {
                     Some(bank.apply(array.store, &[below, index, element]))
                 })
             }
+            Value::Element(_) if self.fallbacks.contains_key(&sort) => Some(self.fallbacks[&sort]),
             Value::Element(_) => {
                 let new_elements = self.new_elements.as_mut()?;
                 let symbol = bank.signature.fresh_symbol("element", &[], sort, super::Origin::Element);

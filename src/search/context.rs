@@ -7,7 +7,7 @@ use crossbeam::channel::{Receiver, Sender};
 use super::portfolio::Event;
 use super::{Obstacle, SatGate, Settings, Statistics, Stop};
 use crate::background::{Background, Effort};
-use crate::logic::{Bank, Problem};
+use crate::logic::{Bank, Flags, Problem};
 
 /// The state that every engine is handed.
 pub struct Context {
@@ -45,9 +45,8 @@ impl Context {
         if let Some(reason) = settings.approximation {
             sat_gate.report_approximation(Obstacle::new(reason));
         }
-        let theories = crate::logic::Flags::DATATYPE | crate::logic::Flags::ARRAY;
-        if problem.statements.iter().any(|statement| problem.bank.flags(statement.formula).any(theories)) {
-            sat_gate.report_approximation(Obstacle::new("models do not yet hold datatypes and arrays"));
+        if problem.statements.iter().any(|statement| problem.bank.flags(statement.formula).any(Flags::FOREIGN)) {
+            sat_gate.report_approximation(Obstacle::new("the problem uses a theory that Harrier lacks"));
         }
         Context {
             bank: Bank::default(),

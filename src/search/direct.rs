@@ -2,16 +2,22 @@
 //!
 //! If every quantifier that remains after Skolemising the outermost ones is over pure arithmetic,
 //! clauses would only hide structure from the solver. Its `unsat` is closed in one step, and its
-//! `sat` is turned into a model and evaluated like any other. Only where that model cannot be
+//! `sat` is turned into a model and evaluated like any other. Recursive functions are unfolded on demand. Only where that model cannot be
 //! evaluated, as with an irrational value, does the answer rest on the solver's verdict.
+
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
 use super::ground_solver::GroundSolver;
 use super::models::{Judgement, ModelNames, Tables, conjuncts, verify_fully};
+use super::recursion::Unfolding;
 use super::{Context, Finding, Obstacle, SatGround, Stop};
-use crate::background::{Assignment, Undecided, Verdict};
-use crate::logic::{Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
+use crate::background::{Assignment, Effort, Undecided, Verdict};
+use crate::logic::{Cardinality, Definition, Model, Symbol, Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
+
+/// Limits start small, so that the portfolio's other strategies get their turn.
+const FIRST_LIMIT: Effort = 50_000;
 
 /// Each existential quantifier that is opened rewrites all that is below it, so deeper ones stay.
 /// A proof would print each of those formulas.
@@ -47,25 +53,38 @@ fn applies(bank: &Bank, inputs: &[Clause], max_nesting: usize) -> bool {
 /// Decides the formulas by the background solver alone.
 pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
     let max_nesting = max_nesting(context);
-    if !applies(&context.bank, inputs, max_nesting) {
+    let mut inputs = inputs.to_vec();
+    let mut unfolding = Unfolding::take_equations(context, &mut inputs, true)?;
+    if !applies(&context.bank, &inputs, max_nesting) {
         return Ok(Finding::GaveUp(Obstacle::new("a free symbol stands under a quantifier")));
     }
-    let (clauses, witnesses) = skolemize(&mut context.bank, inputs, max_nesting);
+    let (clauses, witnesses) = skolemize(&mut context.bank, &inputs, max_nesting);
     let mut ground = GroundSolver::new(context);
     clauses.iter().for_each(|clause| ground.assert(&context.bank, clause));
-    let reply = ground.decide(context)?;
-    let solved = reply.verdict == Verdict::Sat;
-    if reply.verdict == Verdict::Unsat {
-        return Ok(Finding::Refuted(ground.close(context)?));
-    }
-    let roots: Vec<Term> = clauses.iter().flat_map(Clause::atoms).collect();
-    // Even a guess is worth evaluating.
-    let judgement = match &reply.values {
-        Some(values) => judge(context, &roots, &witnesses, values)?,
-        None => Judgement::Undecided,
+    let mut roots: Vec<Term> = clauses.iter().flat_map(Clause::atoms).collect();
+    unfolding.add_roots(&mut context.bank, &mut ground, &roots);
+    let mut limit = FIRST_LIMIT;
+    let (judgement, verdict) = loop {
+        let reply = unfolding.check(context, &mut ground, &[], limit)?;
+        roots.extend(unfolding.take_instances());
+        // Even a guess is worth evaluating.
+        let judgement = match (reply.verdict, &reply.values) {
+            (Verdict::Unsat, _) => return Ok(Finding::Refuted(ground.close(context)?)),
+            (Verdict::Unknown(Undecided::OutOfEffort), _) => {
+                limit = limit.saturating_mul(3);
+                continue;
+            }
+            (_, Some(values)) => judge(context, &roots, &witnesses, values, unfolding.terminating())?,
+            (_, None) => Judgement::Undecided,
+        };
+        if matches!(judgement, Judgement::Accepted(_)) || !unfolding.is_guess() {
+            break (judgement, reply.verdict);
+        }
     };
-    Ok(match (judgement, reply.verdict) {
+    let solved = verdict == Verdict::Sat;
+    Ok(match (judgement, verdict) {
         (Judgement::Accepted(finding), _) => finding,
+        _ if !unfolding.is_empty() => Finding::GaveUp(recursion_obstacle(context, &unfolding)),
         (_, Verdict::Unknown(Undecided::Incomplete(reason))) => Finding::GaveUp(Obstacle::new(reason)),
         (Judgement::Rejected, _) if solved && tables_suffice(&context.bank, &roots) => {
             return Err(Stop::Fault("the background solver's model makes an input formula false".into()));
@@ -80,10 +99,27 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
     })
 }
 
+fn recursion_obstacle(context: &mut Context, unfolding: &Unfolding) -> Obstacle {
+    let mut functions = context.problem.recursive_functions.iter();
+    match functions.find(|function| !unfolding.terminating().contains_key(&function.symbol)) {
+        Some(function) => {
+            let call = context.bank.apply(function.symbol, &function.definition.parameters);
+            Obstacle::at("a recursive definition is not known to have a solution", call)
+        }
+        None => Obstacle::new("the recursive functions could not be evaluated in the solver's model"),
+    }
+}
+
+/// Whether the equality of some arrays depends on the size of a free sort, which a solver does not report.
+fn counts_indices(bank: &Bank) -> bool {
+    let mut arrays = bank.signature.sorts().filter_map(|sort| bank.signature.array(sort));
+    arrays.any(|array| bank.signature.cardinality(array.index) == Cardinality::Open)
+}
+
 /// Tables have rows only for ground terms. They miss the solver's choices for division by zero under
 /// a quantifier, and for a symbol whose argument holds one.
 fn tables_suffice(bank: &Bank, roots: &[Term]) -> bool {
-    let mut suffice = true;
+    let mut suffice = !counts_indices(bank);
     bank.walk(roots.iter().copied(), |term| {
         let has_quantifier = bank.flags(term).any(Flags::QUANTIFIER);
         let needs_rows = bank.flags(term).any(Flags::PARTIAL) || bank.top_symbol(term).is_some();
@@ -99,24 +135,31 @@ fn judge(
     roots: &[Term],
     witnesses: &[(Term, Term)],
     values: &Assignment,
+    recursive: &BTreeMap<Symbol, Definition>,
 ) -> Result<Judgement, Stop> {
-    let bank = &mut context.bank;
     let mut terms = Vec::new();
-    bank.walk(roots.iter().copied(), |term| {
-        terms.extend(bank.is_ground(term).then_some(term));
+    context.bank.walk(roots.iter().copied(), |term| {
+        terms.extend(context.bank.is_ground(term).then_some(term));
         true
     });
-    let mut names = ModelNames::default();
-    let Some(tables) = Tables::read(bank, &mut names, &terms, values) else {
-        return Ok(Judgement::Undecided);
-    };
-    let hint = |&(variable, constant): &(Term, Term)| match tables.values.get(&constant) {
-        Some(&value) => (variable, value),
-        None => (variable, tables.any_value(bank, bank.sort(variable))),
-    };
-    let hints: Vec<(Term, Term)> = witnesses.iter().map(hint).collect();
-    let model = tables.to_model(bank, &mut names);
-    verify_fully(context, &model, &hints)
+    let (mut names, mut judgement) = (ModelNames::default(), Judgement::Undecided);
+    // Arrays may differ only at elements that no term names. Two such are as good as any number.
+    for spare in 0..=if counts_indices(&context.bank) { 2 } else { 0 } {
+        let bank = &mut context.bank;
+        let Some(tables) = Tables::read(bank, &mut names, &terms, values, spare) else { break };
+        let hint = |&(variable, constant): &(Term, Term)| match tables.values.get(&constant) {
+            Some(&value) => (variable, value),
+            None => (variable, tables.any_value(bank, bank.sort(variable))),
+        };
+        let hints: Vec<(Term, Term)> = witnesses.iter().map(hint).collect();
+        let mut model = Model { recursive_functions: recursive.clone(), ..tables.frame(bank, &mut names) };
+        tables.complete(bank, &mut names, &mut model);
+        judgement = verify_fully(context, &model, &hints)?;
+        if !matches!(judgement, Judgement::Rejected) {
+            break;
+        }
+    }
+    Ok(judgement)
 }
 
 /// The variables and the signed body of `? [..]: F` or `~ ! [..]: F`.
@@ -126,7 +169,7 @@ fn as_existential(bank: &Bank, literal: Literal) -> Option<(&[Term], Literal)> {
 }
 
 /// The formulas without their outermost existential quantifiers, and the constant for each variable.
-fn skolemize(bank: &mut Bank, inputs: &[Clause], max_nesting: usize) -> (Vec<Clause>, Vec<(Term, Term)>) {
+pub(super) fn skolemize(bank: &mut Bank, inputs: &[Clause], max_nesting: usize) -> (Vec<Clause>, Vec<(Term, Term)>) {
     let (mut done, mut witnesses, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut pending: Vec<(Clause, usize)> = inputs.iter().rev().map(|input| (input.clone(), 0)).collect();
     while let Some((clause, nesting)) = pending.pop() {

@@ -5,8 +5,6 @@ use super::{Context, Stop};
 use crate::background::{Background, Effort, Limit, Reply, Undecided, Verdict};
 use crate::logic::{Bank, Clause, Literal, Premise, Rule, Term};
 
-/// Limits start small, so that the portfolio's other strategies get their turn.
-const FIRST_LIMIT: Effort = 50_000;
 /// The search for a core may take this much, and four times what all checks took.
 const LEAST_CORE_LIMIT: Effort = 500_000;
 
@@ -88,18 +86,6 @@ impl GroundSolver {
         match reply.verdict {
             Verdict::Unknown(Undecided::Interrupted) => Err(Stop::Interrupted),
             _ => Ok(reply),
-        }
-    }
-
-    /// Checks with growing limits, until more effort would not help.
-    pub fn decide(&mut self, context: &mut Context) -> Result<Reply, Stop> {
-        let mut limit = FIRST_LIMIT;
-        loop {
-            let reply = self.check(context, &[], limit)?;
-            if reply.verdict != Verdict::Unknown(Undecided::OutOfEffort) {
-                return Ok(reply);
-            }
-            limit = limit.saturating_mul(3);
         }
     }
 

@@ -12,6 +12,7 @@ mod models;
 mod options;
 mod portfolio;
 mod preparation;
+mod recursion;
 mod sat_gate;
 mod saturation;
 mod schedule;

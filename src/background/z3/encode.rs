@@ -9,7 +9,7 @@ use z3::FuncDecl;
 use z3::ast::{Ast, Bool, Dynamic, Int, Real};
 
 use super::theories::{Theories, holds_rationals, number_sort};
-use crate::logic::{Bank, Flags, Head, Number, Op, Sort, Symbol, Term, deep};
+use crate::logic::{Bank, Flags, Head, Number, Op, Sort, Term, deep};
 
 pub const SORTED: &str = "terms are well sorted";
 
@@ -53,7 +53,6 @@ pub struct Encoder {
     pub theories: Theories,
     quantifiers: Quantifiers,
     encoded: FxHashMap<Term, (Dynamic, Traits)>,
-    symbols: FxHashMap<Symbol, FuncDecl>,
     /// The functions that give the unspecified values, by operator and the argument's sort.
     unspecified: FxHashMap<(Op, Sort), FuncDecl>,
 }
@@ -64,7 +63,6 @@ impl Encoder {
             theories: Theories::default(),
             quantifiers,
             encoded: FxHashMap::default(),
-            symbols: FxHashMap::default(),
             unspecified: FxHashMap::default(),
         }
     }
@@ -100,10 +98,7 @@ impl Encoder {
                 Dynamic::new_const(format!("x{}", term.index()), &self.theories.sort(&bank.signature, sort))
             }
             Head::Numeral(_) => numeral(bank.value(term).expect("a numeral has a value"), sort),
-            Head::Symbol(symbol) => match self.theories.apply(&bank.signature, symbol, &args) {
-                Some(expression) => expression,
-                None => self.symbol(bank, symbol).apply(&erased(&args)),
-            },
+            Head::Symbol(symbol) => self.theories.apply(&bank.signature, symbol, &args),
             Head::Op(op) if op.is_quantifier() => self.quantified(bank, term, &args, &mut traits).into(),
             Head::Op(op) if op.is_arithmetic() => self.arithmetic(bank, term, op, &args, &mut traits),
             Head::Op(Op::Annotated) => args[0].clone(),
@@ -123,17 +118,6 @@ impl Encoder {
         };
         self.encoded.insert(term, (expression.clone(), traits));
         (expression, traits)
-    }
-
-    /// The function for a free symbol.
-    pub fn symbol(&mut self, bank: &Bank, symbol: Symbol) -> &FuncDecl {
-        self.symbols.entry(symbol).or_insert_with(|| {
-            let declaration = &bank.signature[symbol];
-            let mut sort_of = |sort| self.theories.sort(&bank.signature, sort);
-            let domain: Vec<z3::Sort> = declaration.arguments.iter().map(|&sort| sort_of(sort)).collect();
-            let domain: Vec<&z3::Sort> = domain.iter().collect();
-            FuncDecl::new(format!("f{}", symbol.index()), &domain, &sort_of(declaration.result))
-        })
     }
 
     /// Linear formulas mean the same over the rationals and the reals, as long as the two don't meet.

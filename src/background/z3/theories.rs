@@ -1,4 +1,4 @@
-//! Sorts as Z3's, and the operators of datatypes and arrays.
+//! Sorts and symbols as Z3's, those of datatypes and arrays among them.
 //!
 //! Three things have no sound counterpart in Z3 4.8.12. They become free functions with lemmas, which
 //! keeps `unsat` sound, and `sat` is confirmed by evaluating the model.
@@ -17,7 +17,7 @@ use z3::ast::{Array, Ast, Bool, Dynamic};
 use z3::datatype_builder::create_datatypes;
 use z3::{DatatypeAccessor, DatatypeBuilder, DatatypeVariant, FuncDecl};
 
-use super::encode::{SORTED, erased};
+use super::encode::{SORTED, boolean, erased};
 use crate::logic::{Cardinality, Signature, Sort, SortKind, Symbol, SymbolKind, Universe, Value, deep};
 
 /// A constant array over an index sort with no more values than this is spelt out.
@@ -42,6 +42,7 @@ struct Readings {
 #[derive(Default)]
 pub struct Theories {
     sorts: FxHashMap<Sort, z3::Sort>,
+    functions: FxHashMap<Symbol, FuncDecl>,
     variants: FxHashMap<Sort, Vec<DatatypeVariant>>,
     /// By Z3's name for the constructor.
     constructor_places: FxHashMap<String, u32>,
@@ -194,26 +195,43 @@ impl Theories {
         }
     }
 
-    /// An operator of a datatype or an array on its arguments. `None` for a free symbol.
-    pub fn apply(&mut self, signature: &Signature, symbol: Symbol, args: &[Dynamic]) -> Option<Dynamic> {
-        let declaration = &signature[symbol];
-        if declaration.kind.is_free() {
-            return None;
+    /// The function for what a model chooses of a symbol. For a selector that is its value on other
+    /// constructors, which Z3's models leave out.
+    pub fn free_function(&mut self, signature: &Signature, symbol: Symbol) -> &FuncDecl {
+        if !self.functions.contains_key(&symbol) {
+            let declaration = &signature[symbol];
+            let domain: Vec<z3::Sort> = declaration.arguments.iter().map(|&sort| self.sort(signature, sort)).collect();
+            let domain: Vec<&z3::Sort> = domain.iter().collect();
+            let function = FuncDecl::new(format!("f{}", symbol.index()), &domain, &self.sort(signature, declaration.result));
+            self.functions.insert(symbol, function);
         }
-        let result = self.sort(signature, declaration.result);
+        &self.functions[&symbol]
+    }
+
+    /// A symbol on its arguments.
+    pub fn apply(&mut self, signature: &Signature, symbol: Symbol, args: &[Dynamic]) -> Dynamic {
+        let declaration = &signature[symbol];
+        self.sort(signature, declaration.result);
         let subject = declaration.arguments.first().copied().unwrap_or(declaration.result);
         let array = |place: usize| args[place].as_array().expect(SORTED);
-        Some(match declaration.kind {
-            SymbolKind::Free | SymbolKind::Foreign(_) => return None,
+        match declaration.kind {
+            SymbolKind::Free | SymbolKind::Foreign(_) => self.free_function(signature, symbol).apply(&erased(args)),
             SymbolKind::Constructor(place) => self.construct(signature, declaration.result, place, args),
             SymbolKind::Tester(place) => self.variants[&subject][place as usize].tester.apply(&erased(args)),
             SymbolKind::Selector { constructor, field } => {
-                let accessor = &self.variants[&subject][constructor as usize].accessors[field as usize];
-                let content = accessor.apply(&erased(args));
-                let Some(boxing) = self.boxings.get(&symbol) else { return Some(content) };
-                let array = boxing.unwrap.apply(&[&content]);
-                self.lemmas.push(boxing.wrap.apply(&[&array]).eq(&content));
-                array
+                let variants = &self.variants[&subject];
+                let variant = &variants[constructor as usize];
+                let mut content = variant.accessors[field as usize].apply(&erased(args));
+                if let Some(boxing) = self.boxings.get(&symbol) {
+                    let array = boxing.unwrap.apply(&[&content]);
+                    self.lemmas.push(boxing.wrap.apply(&[&array]).eq(&content));
+                    content = array;
+                }
+                if variants.len() == 1 {
+                    return content;
+                }
+                let is_own = boolean(&variant.tester.apply(&erased(args)));
+                is_own.ite(&content, &self.free_function(signature, symbol).apply(&erased(args)))
             }
             SymbolKind::Select => {
                 self.note_index(signature, subject, &args[1]);
@@ -225,15 +243,13 @@ impl Theories {
             }
             SymbolKind::ConstantArray => self.constant_array(signature, declaration.result, &args[0]).into(),
             SymbolKind::Difference => {
-                let sort = args[0].get_sort();
-                let function = FuncDecl::new(format!("f{}", symbol.index()), &[&sort, &sort], &result);
-                let index = function.apply(&erased(args));
+                let index = self.free_function(signature, symbol).apply(&erased(args));
                 let agree = array(0).select(&index).eq(array(1).select(&index));
                 self.lemmas.push(agree.implies(args[0].eq(&args[1])));
                 self.note_index(signature, subject, &index);
                 index
             }
-        })
+        }
     }
 
     fn construct(&mut self, signature: &Signature, sort: Sort, place: u32, args: &[Dynamic]) -> Dynamic {

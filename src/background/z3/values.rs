@@ -83,7 +83,7 @@ impl Values {
         args: Arguments,
     ) -> Option<Value> {
         if !self.tables.contains_key(&symbol) {
-            let has_table = !args.is_empty() && bank.signature[symbol].kind.is_free();
+            let has_table = !args.is_empty();
             let table = has_table.then(|| self.read_table(bank, encoder, symbol)).flatten();
             self.tables.insert(symbol, table.unwrap_or_default());
         }
@@ -97,7 +97,7 @@ impl Values {
     }
 
     fn read_table(&mut self, bank: &Bank, encoder: &mut Encoder, symbol: Symbol) -> Option<Table> {
-        let interpretation = self.model.get_func_interp(encoder.symbol(bank, symbol))?;
+        let interpretation = self.model.get_func_interp(encoder.theories.free_function(&bank.signature, symbol))?;
         let declaration = &bank.signature[symbol];
         self.read_interpretation(bank, encoder, &interpretation, &declaration.arguments, declaration.result)
     }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::evaluate::{Evaluated, Evaluator};
 use super::tables::Tables;
-use crate::logic::{Bank, Clause, Literal, Number, Op, Polynomial, Premise, Rule, Sort, Symbol, Term, Terms};
+use crate::logic::{Origin, EvaluationHost, Bank, Clause, Literal, Number, Op, Polynomial, Premise, Rule, Sort, Symbol, Term, Terms};
 
 /// A place where `coefficient * variable + rest` stands.
 struct LinearOccurrence {
@@ -64,6 +64,18 @@ impl GroundTerms {
         ground_terms
     }
 
+    /// A term with this value and without domain elements, which mean nothing to the solver.
+    fn name(&self, bank: &mut Bank, value: Term) -> Term {
+        match self.term_for(value) {
+            Some(term) => term,
+            None if bank.sort(value).is_free() => {
+                let symbol = bank.signature.fresh_symbol("sC", &[], bank.sort(value), Origin::Skolem);
+                bank.apply(symbol, &[])
+            }
+            None => bank.map_args(value, |bank, part| self.name(bank, part)),
+        }
+    }
+
     pub fn term_for(&self, value: Term) -> Option<Term> {
         self.by_value.get(&value).copied()
     }
@@ -81,16 +93,25 @@ impl Quantified {
         self.slots.get_or_insert_with(|| read_slots(bank, &self.clause))
     }
 
-    /// The values of a number variable at which the clause meets the ground part or a bound.
+    /// The values of a number variable at which the clause meets the ground part or a bound. For a
+    /// datatype or an array, those of all ground terms.
     pub fn relevant_values(
         &mut self,
         evaluator: &mut Evaluator<'_>,
         ground_terms: &GroundTerms,
         variable: Term,
     ) -> Evaluated<Vec<Term>> {
+        let bank = evaluator.host.bank();
+        if !bank.sort(variable).is_number() {
+            let mut values: Vec<Term> = ground_terms.by_value.keys().copied().collect();
+            values.retain(|&value| bank.sort(value) == bank.sort(variable));
+            values.sort_unstable();
+            evaluator.host.count(ground_terms.by_value.len())?;
+            return Ok(values);
+        }
         let mut numbers = Vec::new();
-        for slot in self.slots(&mut evaluator.context.bank).iter().filter(|slot| slot.variable == variable) {
-            if evaluator.context.bank.is_ground(slot.rest) {
+        for slot in self.slots(&mut evaluator.host.context.bank).iter().filter(|slot| slot.variable == variable) {
+            if evaluator.host.context.bank.is_ground(slot.rest) {
                 let rest = number(evaluator, slot.rest)?;
                 match slot.position {
                     Some(position) => {
@@ -102,10 +123,10 @@ impl Quantified {
                 }
             }
         }
-        evaluator.count(4 * numbers.len())?;
+        evaluator.host.count(4 * numbers.len())?;
         numbers.sort_unstable();
         numbers.dedup();
-        let bank = &mut evaluator.context.bank;
+        let bank = &mut evaluator.host.context.bank;
         let sort = bank.sort(variable);
         numbers.retain(|number| sort != Sort::INT || number.is_integer());
         Ok(numbers.into_iter().map(|number| bank.numeral(number, sort)).collect())
@@ -122,15 +143,15 @@ impl Quantified {
     ) -> Evaluated<Clause> {
         let mut bindings: Vec<(Term, Term)> = Vec::new();
         for (variable, &value) in self.variables.clone().into_iter().zip(values) {
-            let term = match evaluator.context.bank.value(value).cloned() {
+            let term = match evaluator.host.context.bank.value(value).cloned() {
                 Some(_) if by_numerals => Some(value),
                 Some(number) => self.name_number(evaluator, ground_terms, variable, &number, &bindings)?,
                 None => None,
             };
-            bindings.push((variable, term.or(ground_terms.term_for(value)).unwrap_or(value)));
+            bindings.push((variable, term.unwrap_or_else(|| ground_terms.name(evaluator.host.bank_mut(), value))));
         }
-        evaluator.count(4 * self.clause.weight(&evaluator.context.bank).min(1 << 16) as usize)?;
-        let bank = &mut evaluator.context.bank;
+        evaluator.host.count(4 * self.clause.weight(&evaluator.host.context.bank).min(1 << 16) as usize)?;
+        let bank = &mut evaluator.host.context.bank;
         let literals =
             self.clause.literals().iter().map(|l| l.with_atom(bank.substitute(l.atom(), &bindings)));
         let literals: Vec<Literal> = literals.collect();
@@ -149,14 +170,14 @@ impl Quantified {
         let reach = Number::from(self.variables.len() as i64 + 1);
         // Terms for the variable, each with how far its value is from the wanted one.
         let mut anchors: Vec<(Number, Polynomial)> = Vec::new();
-        for slot in self.slots(&mut evaluator.context.bank).iter().filter(|slot| slot.variable == variable) {
-            evaluator.count(32)?;
-            let rest = evaluator.context.bank.substitute(slot.rest, bindings);
-            if !evaluator.context.bank.is_ground(rest) {
+        for slot in self.slots(&mut evaluator.host.context.bank).iter().filter(|slot| slot.variable == variable) {
+            evaluator.host.count(32)?;
+            let rest = evaluator.host.context.bank.substitute(slot.rest, bindings);
+            if !evaluator.host.context.bank.is_ground(rest) {
                 continue;
             }
             let here = wanted * &slot.coefficient + number(evaluator, rest)?;
-            let bank = &evaluator.context.bank;
+            let bank = &evaluator.host.context.bank;
             let targets: Vec<(Number, Polynomial)> =
                 match slot.position.map(|p| ground_terms.arguments.get(&p)) {
                     None => vec![(Number::ZERO, Polynomial::default())],
@@ -176,7 +197,7 @@ impl Quantified {
                 anchors.push(((&here - at) * &scale, term.scaled(&scale)));
             }
         }
-        let bank = &mut evaluator.context.bank;
+        let bank = &mut evaluator.host.context.bank;
         let sort = bank.sort(variable);
         anchors.sort_by_key(|anchor| (anchor.0.abs(), anchor.1.degree() == 0));
         let Some((distance, nearest)) = anchors.first().cloned() else { return Ok(None) };
@@ -196,7 +217,7 @@ impl Quantified {
 
 fn number(evaluator: &mut Evaluator<'_>, ground: Term) -> Evaluated<Number> {
     let value = evaluator.value(ground)?;
-    Ok(evaluator.context.bank.value(value).cloned().unwrap_or_default())
+    Ok(evaluator.host.context.bank.value(value).cloned().unwrap_or_default())
 }
 
 /// The places that can be solved for a variable, arguments before comparisons.

@@ -4,18 +4,13 @@
 //! have to be made true instance by instance. So the search for a model does better on the other
 //! formulas alone, with the defined symbols unfolded.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::quasi_macros::QuasiMacros;
 use super::tables::ModelNames;
-use super::witness::conjuncts;
-use crate::background::Effort;
-use crate::clausify::{self, Clausified};
-use crate::logic::{Bank, Clause, Definition, Literal, Rule, Symbol, Term};
-use crate::search::{Context, Stop};
-
-/// Unfolding can be exponential, so it may make only this many terms more than the problem has.
-const MAX_NEW_TERMS: usize = 100_000;
+use crate::logic::{Bank, Definition, Literal, Symbol, Term};
 
 struct MacroExpander {
     macros: FxHashMap<Symbol, Definition>,
@@ -43,36 +38,31 @@ impl MacroExpander {
     }
 }
 
-/// Clauses without the defined symbols, if there are such. They record no derivation.
-pub fn unfold(context: &mut Context) -> Result<Option<Clausified>, Stop> {
-    let mut names = ModelNames::default();
-    let definitions = QuasiMacros::read(context, &mut names, &[])?;
-    if definitions.whole.is_empty() {
-        return Ok(None);
-    }
-    let bank = &mut context.bank;
-    let before = bank.term_count();
-    let limit = 2 * before + MAX_NEW_TERMS;
-    let mut unfolder = MacroExpander { macros: FxHashMap::default(), results: FxHashMap::default(), limit };
+/// Takes the whole definitions out of the formulas, but for those of `kept`, and unfolds them in the
+/// rest. Gives them, each after those that it uses. It stops when the bank has `limit` terms.
+pub fn expand_macros(
+    bank: &mut Bank,
+    names: &mut ModelNames,
+    definitions: &QuasiMacros,
+    kept: &BTreeSet<Symbol>,
+    formulas: &mut Vec<Literal>,
+    limit: usize,
+) -> Vec<(Symbol, Definition)> {
+    let mut expander = MacroExpander { macros: FxHashMap::default(), results: FxHashMap::default(), limit };
+    let (mut expanded, mut defining) = (Vec::new(), FxHashSet::default());
     for symbol in definitions.in_order(definitions.whole.keys().copied()) {
-        if definitions.whole.contains_key(&symbol)
+        if let Some(axiom) = definitions.whole.get(&symbol).filter(|_| !kept.contains(&symbol))
             && let Some(body) = definitions.body(bank, symbol, Term::FALSE)
         {
-            let (parameters, body) = (names.parameters_of(bank, symbol), unfolder.unfold(bank, body));
-            unfolder.macros.insert(symbol, Definition { parameters, body });
+            let (parameters, unfolded) = (names.parameters_of(bank, symbol), expander.unfold(bank, body));
+            expander.macros.insert(symbol, Definition { parameters: parameters.clone(), body: unfolded });
+            expanded.push((symbol, Definition { parameters, body }));
+            defining.insert(axiom);
         }
     }
-    let inputs = clausify::inputs(&context.problem, bank);
-    let inputs: Vec<Literal> = inputs.iter().flat_map(Clause::literals).copied().collect();
-    let defining: FxHashSet<&Literal> = definitions.whole.values().collect();
-    let mut formulas = Vec::new();
-    for formula in conjuncts(bank, &inputs).into_iter().filter(|formula| !defining.contains(formula)) {
-        let unfolded = formula.with_atom(unfolder.unfold(bank, formula.atom()));
-        formulas.push(Clause::new([unfolded], Rule::Inference("unfold"), []));
+    if !expanded.is_empty() {
+        formulas.retain(|formula| !defining.contains(formula));
+        formulas.iter_mut().for_each(|formula| *formula = formula.with_atom(expander.unfold(bank, formula.atom())));
     }
-    let fits = bank.term_count() <= limit;
-    let clauses = fits.then(|| clausify::clausify(bank, &formulas, &clausify::ClausifyOptions::default()));
-    let made = bank.term_count() - before;
-    context.spend(made as Effort)?;
-    Ok(clauses)
+    expanded
 }

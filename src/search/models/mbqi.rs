@@ -5,17 +5,20 @@
 //! to the quantified clauses. Each becomes an instance, so the next model is a different one. The
 //! rounds end with no counterexample, and so a model, or with instances that have none.
 
+use std::rc::Rc;
+
 use super::MbqiOptions;
-use super::evaluate::{Evaluated, Evaluator, Halt, is_value};
+use super::evaluate::{Evaluated, Evaluator, Halt};
 use super::instances::{GroundTerms, Quantified};
-use super::quasi_macros::{QuasiMacros, symbols_of};
+use super::quasi_macros::{QuasiMacros, assumed_formulas, symbols_of};
+use super::reduction::Reduction;
 use super::soft_constraints::GroundPart;
-use super::tables::{ModelNames, Tables, elements_of};
+use super::tables::{ModelNames, Tables};
 use super::templates::{TemplateKind, Templates};
 use super::verify::{Judgement, verify};
 use crate::background::{Background, Effort, Undecided, Verdict};
 use crate::clausify::Clausified;
-use crate::logic::{Clause, Flags, Model, Origin, Sort, Symbol, Term, Terms};
+use crate::logic::{EvaluationHost, Cardinality, Clause, Flags, Model, Origin, Sort, Symbol, Term, Terms};
 use crate::search::{Context, Finding, Obstacle, Stop};
 
 const FIRST_BUDGET: Effort = 20_000;
@@ -27,6 +30,8 @@ const INSTANCES_PER_CLAUSE: usize = 8;
 
 /// The search for a model with one kind of template.
 pub struct Mbqi {
+    /// Where the clauses come from, unless they are the problem's own.
+    reduction: Option<Rc<Reduction>>,
     ground: GroundPart,
     quantified: Vec<Quantified>,
     /// Those of the clauses and of their definitions, each after those that its definition uses.
@@ -55,10 +60,13 @@ impl Mbqi {
     pub fn new(
         context: &mut Context,
         input: &Clausified,
+        reduction: Option<Rc<Reduction>>,
         template_kind: TemplateKind,
         options: &MbqiOptions,
     ) -> Result<Mbqi, Stop> {
-        let mut ground = GroundPart::new(context);
+        let input = reduction.as_ref().map_or(input, |reduction| &reduction.clauses);
+        let unfolding = reduction.as_ref().map(|reduction| reduction.unfolding.clone());
+        let mut ground = GroundPart::new(context, unfolding.unwrap_or_default());
         let mut open = Vec::new();
         for clause in &input.clauses {
             let flags = clause.flags(&context.bank);
@@ -95,15 +103,20 @@ impl Mbqi {
         let mut names = ModelNames::default();
         // A clause that serves as a definition is never false, so its bounds would name no instance.
         let cases = if template_kind == TemplateKind::Nearest { &[] } else { &open[..] };
+        let recursive = ground.unfolding.terminating();
         let definitions = if options.macros {
-            QuasiMacros::read(context, &mut names, cases)?
+            let axioms = reduction.as_ref().map_or_else(|| assumed_formulas(context), |reduction| reduction.axioms.clone());
+            QuasiMacros::read(context, &mut names, &axioms, cases, recursive)?
         } else {
             QuasiMacros::default()
         };
         let bank = &mut context.bank;
-        let symbols = definitions.in_order(symbols_of(bank, open.iter().flat_map(Clause::atoms)));
+        let bodies = recursive.values().map(|definition| definition.body);
+        let mut symbols = definitions.in_order(symbols_of(bank, open.iter().flat_map(Clause::atoms).chain(bodies)));
+        symbols.retain(|symbol| !recursive.contains_key(symbol));
         let templates = Templates::new(bank, &mut names, template_kind, &symbols);
         Ok(Mbqi {
+            reduction,
             ground,
             quantified,
             symbols,
@@ -121,7 +134,7 @@ impl Mbqi {
     pub fn round(
         &mut self,
         context: &mut Context,
-        arithmetic: &mut Background,
+        solver: &mut Background,
     ) -> Result<Option<Finding>, Stop> {
         let give_up = |reason| Ok(Some(Finding::GaveUp(Obstacle::new(reason))));
         self.rounds += 1;
@@ -134,15 +147,16 @@ impl Mbqi {
             _ => return Ok(self.double_budget()),
         };
         context.spend(self.ground.terms.len() as Effort / 2)?;
-        let Some(tables) = Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values)
+        let Some(tables) = Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values, 0)
         else {
             return give_up("a model needs an irrational number");
         };
         let ground_terms = GroundTerms::new(&context.bank, &self.ground.terms, &tables);
         let mut model = tables.frame(&mut context.bank, &mut self.names);
+        model.recursive_functions = self.ground.unfolding.terminating().clone();
         self.templates.define_unknowns(&mut context.bank, &tables, &mut model);
-        self.extend(context, arithmetic, &tables, &mut model, self.symbols.clone(), self.budget)?;
-        let mut evaluator = Evaluator::new(context, arithmetic, &model, self.budget);
+        self.extend(context, solver, &tables, &mut model, self.symbols.clone(), self.budget)?;
+        let mut evaluator = Evaluator::new(context, solver, &model, self.budget);
         // The candidate defines only the symbols of quantified clauses.
         evaluator.assume(&tables.values);
         let counterexamples = self.find_counterexamples(&mut evaluator, &ground_terms)?;
@@ -155,20 +169,41 @@ impl Mbqi {
         if !progress || (!counterexamples.falsify_input && (self.rounds < 8 || self.rounds.is_multiple_of(4)))
         {
             let budget = if progress { self.budget } else { self.budget.saturating_mul(16) };
-            let mut unfolded_away = self.definitions.in_order(self.definitions.whole.keys().copied());
-            unfolded_away.retain(|symbol| !model.definitions.contains_key(symbol));
-            out_of_effort |= !self.extend(context, arithmetic, &tables, &mut model, unfolded_away, budget)?;
-            tables.complete(&mut context.bank, &mut self.names, &mut model);
-            match verify(context, arithmetic, model, &[], budget)? {
+            match self.judge(context, solver, &tables, model, budget)? {
                 Judgement::Accepted(finding) => return Ok(Some(finding)),
                 judgement => out_of_effort |= matches!(judgement, Judgement::OutOfEffort),
             }
         }
+        progress |= self.ground.unfolding.is_guess();
         match (progress, out_of_effort) {
             (true, _) => Ok(None),
             (false, true) => Ok(self.double_budget()),
             (false, false) => give_up("a candidate model could be neither confirmed nor improved"),
         }
+    }
+
+    /// Completes the candidate, and evaluates the input in it.
+    fn judge(
+        &mut self,
+        context: &mut Context,
+        solver: &mut Background,
+        tables: &Tables,
+        mut model: Model,
+        budget: Effort,
+    ) -> Result<Judgement, Stop> {
+        let mut unfolded_away = self.definitions.in_order(self.definitions.whole.keys().copied());
+        unfolded_away.retain(|symbol| !model.definitions.contains_key(symbol));
+        let sufficed = self.extend(context, solver, tables, &mut model, unfolded_away, budget)?;
+        tables.complete(&mut context.bank, &mut self.names, &mut model);
+        let hints = match &self.reduction {
+            Some(reduction) => reduction.restore((context, solver), &mut self.names, tables, &mut model, budget),
+            None => Ok(Vec::new()),
+        };
+        let judgement = match hints {
+            Ok(hints) => verify(context, solver, model, &hints, budget)?,
+            Err(halt) => Judgement::of_halt(halt)?,
+        };
+        Ok(if sufficed || matches!(judgement, Judgement::Accepted(_)) { judgement } else { Judgement::OutOfEffort })
     }
 
     fn double_budget(&mut self) -> Option<Finding> {
@@ -181,7 +216,7 @@ impl Mbqi {
     fn extend(
         &mut self,
         context: &mut Context,
-        arithmetic: &mut Background,
+        solver: &mut Background,
         tables: &Tables,
         model: &mut Model,
         symbols: Vec<Symbol>,
@@ -195,7 +230,7 @@ impl Mbqi {
             let guess = template.unwrap_or_else(|| tables.define(bank, &mut self.names, symbol, None).body);
             let mut otherwise = None;
             if let Some(body) = self.definitions.body(bank, symbol, guess).or(template) {
-                match Evaluator::new(context, arithmetic, model, budget).value(body) {
+                match Evaluator::new(context, solver, model, budget).value(body) {
                     Ok(unfolded) => otherwise = Some(unfolded),
                     Err(Halt::Stop(stop)) => return Err(stop),
                     Err(Halt::OutOfEffort) => sufficed = false,
@@ -214,21 +249,21 @@ impl Mbqi {
         ground_terms: &GroundTerms,
     ) -> Result<Counterexamples, Stop> {
         let mut counterexamples = Counterexamples::default();
-        let end = evaluator.context.spent().saturating_add(self.budget);
+        let end = evaluator.host.context.spent().saturating_add(self.budget);
         for _ in 0..self.quantified.len() {
-            let enough = if evaluator.context.spent() < end { INSTANCES_PER_ROUND } else { 1 };
+            let enough = if evaluator.host.context.spent() < end { INSTANCES_PER_ROUND } else { 1 };
             if counterexamples.instances.len() >= enough {
                 break;
             }
             let place = self.next;
             self.next = (place + 1) % self.quantified.len();
-            evaluator.budget = self.budget;
+            evaluator.host.budget = self.budget;
             let thorough =
                 counterexamples.instances.len() < INSTANCES_PER_ROUND / 8 || self.rounds.is_multiple_of(4);
             match self.instances(evaluator, ground_terms, place, thorough) {
                 Ok(instances) if instances.is_empty() => {}
                 Ok(instances) => {
-                    let bank = &evaluator.context.bank;
+                    let bank = &evaluator.host.context.bank;
                     let symbols = symbols_of(bank, self.quantified[place].clause.atoms());
                     let is_given = |symbol| bank.signature[symbol].origin == Origin::Input;
                     counterexamples.falsify_input |= symbols.into_iter().all(is_given);
@@ -252,15 +287,15 @@ impl Mbqi {
     ) -> Evaluated<Vec<Clause>> {
         let clause = &mut self.quantified[place];
         let variables = clause.variables.clone();
-        let has_numbers = variables.iter().any(|&variable| evaluator.context.bank.sort(variable).is_number());
+        let domains: Vec<_> = variables.iter().map(|&variable| evaluator.domain(evaluator.host.bank().sort(variable))).collect();
+        let is_infinite = domains.contains(&None);
         let mut found: Vec<Terms> = Vec::new();
-        if has_numbers {
+        if is_infinite {
             let mut ranges = Vec::new();
-            for &variable in &variables {
-                let sort = evaluator.context.bank.sort(variable);
-                let values = match sort.is_number() {
-                    true => clause.relevant_values(evaluator, ground_terms, variable)?,
-                    false => elements_of(evaluator.model, sort).to_vec(),
+            for (&variable, domain) in variables.iter().zip(domains) {
+                let values = match domain {
+                    Some(values) => values,
+                    None => clause.relevant_values(evaluator, ground_terms, variable)?,
                 };
                 ranges.push((variable, Some(values)));
             }
@@ -273,11 +308,11 @@ impl Mbqi {
             found = search?.unwrap_or_default();
         }
         let is_relevant = !found.is_empty();
-        if !is_relevant && (thorough || !has_numbers) {
-            let wanted = if has_numbers { 1 } else { INSTANCES_PER_CLAUSE };
+        if !is_relevant && (thorough || !is_infinite) {
+            let wanted = if is_infinite { 1 } else { INSTANCES_PER_CLAUSE };
             found = evaluator.witnesses(&variables, &clause.negation, wanted)?;
         }
-        found.retain(|values| values.iter().all(|&value| is_value(&evaluator.context.bank, value)));
+        found.retain(|values| values.iter().all(|&value| evaluator.host.context.bank.is_value(value)));
         // These templates are fitted to numbers, not to terms.
         let by_numerals = !is_relevant
             && matches!(self.templates.template_kind, TemplateKind::Periodic(_) | TemplateKind::Linear);
@@ -293,14 +328,14 @@ impl Mbqi {
         instance: &Clause,
     ) -> Result<bool, Stop> {
         let mut place = self.ground.terms.len();
-        if !self.ground.assert(&evaluator.context.bank, instance) {
+        if !self.ground.assert(&evaluator.host.context.bank, instance) {
             return Ok(false);
         }
-        evaluator.context.statistics.add("model search", "instances", 1);
+        evaluator.host.context.statistics.add("model search", "instances", 1);
         // Soft constraints bring in the templates' unknowns, which get their own in turn.
         while let Some(&term) = self.ground.terms.get(place) {
             place += 1;
-            let bank = &mut evaluator.context.bank;
+            let bank = &mut evaluator.host.context.bank;
             let Some(symbol) = bank.top_symbol(term) else { continue };
             if self.small_domains && bank.sort(term).is_free() {
                 let elements = tables.domains.get(&bank.sort(term)).into_iter().flatten();
@@ -308,11 +343,11 @@ impl Mbqi {
                 let choices: Terms = named.map(|other| bank.equation(term, other)).collect();
                 let stays = bank.or(&choices);
                 self.ground.add_soft_constraint(bank, stays);
-                evaluator.context.spend(choices.len() as Effort)?;
+                evaluator.host.context.spend(choices.len() as Effort)?;
             }
-            evaluator.budget = self.budget;
+            evaluator.host.budget = self.budget;
             match self.conformity(evaluator, symbol, term) {
-                Ok(Some(conforms)) => self.ground.add_soft_constraint(&mut evaluator.context.bank, conforms),
+                Ok(Some(conforms)) => self.ground.add_soft_constraint(&mut evaluator.host.context.bank, conforms),
                 Err(Halt::Stop(stop)) => return Err(stop),
                 Ok(None) | Err(_) => {}
             }
@@ -328,9 +363,9 @@ impl Mbqi {
         symbol: Symbol,
         term: Term,
     ) -> Evaluated<Option<Term>> {
-        let bank = &mut evaluator.context.bank;
+        let bank = &mut evaluator.host.context.bank;
         let args = bank.args_owned(term);
-        let is_infinite = args.iter().any(|&arg| bank.sort(arg).is_number());
+        let is_infinite = args.iter().any(|&arg| bank.signature.cardinality(bank.sort(arg)) == Cardinality::Infinite);
         let template =
             self.templates.body(symbol).filter(|_| is_infinite && !self.definitions.is_total(symbol));
         let Some(template) = template else { return Ok(None) };
@@ -338,7 +373,7 @@ impl Mbqi {
         for (parameter, arg) in self.names.parameters_of(bank, symbol).into_iter().zip(args) {
             bindings.push((parameter, evaluator.value(arg)?));
         }
-        let value = evaluator.context.bank.substitute(template, &bindings);
-        Ok(Some(evaluator.context.bank.equation(term, value)))
+        let value = evaluator.host.context.bank.substitute(template, &bindings);
+        Ok(Some(evaluator.host.context.bank.equation(term, value)))
     }
 }

@@ -3,19 +3,24 @@
 //! `mbqi` extends the ground solver's model and repairs it by instances; `finite` tries ever larger
 //! finite domains. Whatever finds a model, `verify` has the last word.
 
+mod array_elimination;
 mod evaluate;
 pub(super) mod finite;
 mod instances;
 mod macros;
 mod mbqi;
 mod quasi_macros;
+mod questions;
 mod rational_roots;
+mod reduction;
 mod soft_constraints;
 mod tables;
 mod templates;
 mod test_points;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod theory_tests;
 mod verify;
 mod witness;
 
@@ -23,12 +28,15 @@ pub(super) use tables::{ModelNames, Tables};
 pub(super) use verify::{Judgement, verify_fully};
 pub(super) use witness::conjuncts;
 
+use std::rc::Rc;
+
 use super::options::MbqiOptions;
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
 use crate::clausify::Clausified;
 use crate::logic::{Clause, Sort};
 use mbqi::Mbqi;
+use reduction::Reduction;
 use templates::TemplateKind;
 
 /// The values of the option `template`.
@@ -55,39 +63,50 @@ const TEMPLATE_KINDS: [(TemplateChoice, TemplateKind, Effort); 5] = [
 /// ones get some rounds first.
 const HEAD_START: Effort = 250;
 
+/// Where the reduced problem is essential, the original gets this many times less effort.
+const UNREDUCED_WEIGHT: Effort = 3;
+
 /// The search with one kind of template, begun at its first turn.
 struct Attempt {
     template_kind: TemplateKind,
     weight: Effort,
     spent: Effort,
-    /// Whether it works on clauses with the definitions unfolded, which have no derivation.
-    is_unfolded: bool,
+    /// What it works on, unless that is the problem's own clauses.
+    reduction: Option<Rc<Reduction>>,
     search: Option<Mbqi>,
 }
 
 /// Searches for a model, or for instances that have none.
 pub fn run(context: &mut Context, input: &Clausified, options: &MbqiOptions) -> Result<Finding, Stop> {
-    let mut arithmetic = context.background();
+    let mut solver = context.background();
     let mut attempts = attempts(context, input, options);
-    let unfolded = if options.macros { macros::unfold(context)? } else { None };
-    if let (Some(_), Some(&Attempt { template_kind, weight, .. })) = (&unfolded, attempts.first()) {
-        attempts.insert(0, Attempt { template_kind, weight, spent: 0, is_unfolded: true, search: None });
+    if let Some(reduction) = Reduction::of_problem(context, options.macros)?.map(Rc::new) {
+        let mut reduced = if reduction.is_essential() {
+            // The problem's own clauses are still the only ones to give a proof.
+            attempts.truncate(1);
+            attempts.iter_mut().for_each(|attempt| attempt.weight = UNREDUCED_WEIGHT);
+            self::attempts(context, &reduction.clauses, options)
+        } else {
+            attempts.iter().take(1).map(|first| Attempt { reduction: None, search: None, ..*first }).collect()
+        };
+        reduced.iter_mut().for_each(|attempt| attempt.reduction = Some(reduction.clone()));
+        reduced.iter_mut().take(1).for_each(|attempt| attempt.spent = 0);
+        attempts.splice(..0, reduced);
     }
     let mut last_obstacle = Obstacle::new("no template suits the problem");
     while let Some(place) = (0..attempts.len()).min_by_key(|&i| attempts[i].spent * attempts[i].weight) {
         let (attempt, start) = (&mut attempts[place], context.spent());
-        let input = unfolded.as_ref().filter(|_| attempt.is_unfolded).unwrap_or(input);
         let search = match &mut attempt.search {
             Some(search) => search,
-            empty => empty.insert(Mbqi::new(context, input, attempt.template_kind, options)?),
+            empty => empty.insert(Mbqi::new(context, input, attempt.reduction.clone(), attempt.template_kind, options)?),
         };
-        match search.round(context, &mut arithmetic)? {
+        match search.round(context, &mut solver)? {
             None => attempt.spent += context.spent() - start,
             Some(Finding::GaveUp(obstacle)) => {
                 last_obstacle = obstacle;
                 attempts.remove(place);
             }
-            Some(Finding::Refuted(_)) if attempt.is_unfolded => _ = attempts.remove(place),
+            Some(Finding::Refuted(_)) if attempt.reduction.is_some() => attempts.retain(|other| other.reduction.is_none()),
             Some(finding) => return Ok(finding),
         }
     }
@@ -118,7 +137,7 @@ fn attempts(context: &Context, input: &Clausified, options: &MbqiOptions) -> Vec
         template_kind,
         weight,
         spent,
-        is_unfolded: false,
+        reduction: None,
         search: None,
     };
     TEMPLATE_KINDS.into_iter().filter(suits).map(attempt).collect()

@@ -6,10 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::evaluate::choose;
 use super::tables::ModelNames;
 use super::witness::conjuncts;
-use crate::logic::{Bank, Clause, Literal, Number, Op, Symbol, Term};
+use crate::logic::{Definition, SymbolKind, choose, Bank, Clause, Literal, Number, Op, Symbol, Term};
 use crate::search::{Context, Stop};
 
 /// More cases than this make a definition too costly to unfold.
@@ -23,35 +22,59 @@ type Case = (Term, Term);
 pub struct QuasiMacros {
     cases: BTreeMap<Symbol, Vec<Case>>,
     uses: BTreeMap<Symbol, BTreeSet<Symbol>>,
+    recursive: BTreeSet<Symbol>,
     /// The symbols that one input formula defines outright, with that formula.
     pub whole: BTreeMap<Symbol, Literal>,
 }
 
 impl QuasiMacros {
     /// Whole definitions among the input formulas come first, since clauses show only their pieces.
+    /// No definition is of a function in `recursive`, or uses one.
     pub fn read(
         context: &mut Context,
         names: &mut ModelNames,
+        axioms: &[Literal],
         clauses: &[Clause],
+        recursive: &BTreeMap<Symbol, Definition>,
     ) -> Result<QuasiMacros, Stop> {
-        let mut definitions = QuasiMacros::default();
-        let assumed = context.problem.statements.iter().filter(|statement| !statement.role.is_conjecture());
-        let assumed: Vec<Literal> = assumed.map(|statement| Literal::new(statement.formula, true)).collect();
-        for axiom in conjuncts(&context.bank, &assumed).into_iter().filter(|axiom| axiom.is_positive()) {
-            let mut body = axiom.atom();
-            while let Some((Op::Forall, _, inner)) = context.bank.as_quantified(body) {
-                body = inner;
-            }
-            if body != axiom.atom() && context.bank.as_equation(body).is_some() {
-                let symbol = definitions.consider(context, names, &[Literal::new(body, true)])?;
-                let is_whole = |symbol: &Symbol| matches!(definitions.cases[symbol][..], [(Term::TRUE, _)]);
-                definitions.whole.extend(symbol.filter(is_whole).map(|symbol| (symbol, axiom)));
-            }
+        let mut definitions = QuasiMacros { recursive: recursive.keys().copied().collect(), ..QuasiMacros::default() };
+        for (axiom, equation) in universal_equations(&context.bank, axioms) {
+            definitions.consider_whole(context, names, axiom, equation)?;
         }
         for clause in clauses.iter().filter(|clause| clause.literals().len() <= MAX_LITERALS) {
             definitions.consider(context, names, clause.literals())?;
         }
         Ok(definitions)
+    }
+
+    /// The whole definitions, with `forall x, i. f(x)[i] = t` read as `f(x) = lambda i. t`.
+    pub fn of_arrays(
+        context: &mut Context,
+        names: &mut ModelNames,
+        axioms: &[Literal],
+        recursive: &BTreeMap<Symbol, Definition>,
+    ) -> Result<QuasiMacros, Stop> {
+        let mut definitions = QuasiMacros::read(context, names, &[], &[], recursive)?;
+        for (axiom, mut equation) in universal_equations(&context.bank, axioms) {
+            let bank = &mut context.bank;
+            while let Some((left, right)) = bank.as_equation(equation)
+                && let (Some(SymbolKind::Select), &[array, index]) = (bank.top_kind(left), bank.args(left))
+                && bank.is_variable(index)
+                && !bank.contains(array, index)
+            {
+                let function = bank.lambda(bank.sort(array), index, right);
+                equation = bank.op(Op::Eq, &[array, function]);
+            }
+            definitions.consider_whole(context, names, axiom, equation)?;
+        }
+        Ok(definitions)
+    }
+
+    fn consider_whole(&mut self, context: &mut Context, names: &mut ModelNames, axiom: Literal, equation: Term) -> Result<(), Stop> {
+        let symbol = self.consider(context, names, &[Literal::new(equation, true)])?;
+        let is_whole = |symbol: &Symbol| matches!(self.cases[symbol][..], [(Term::TRUE, _)]);
+        self.whole.extend(symbol.filter(is_whole).map(|symbol| (symbol, axiom)));
+        Ok(())
     }
 
     /// Whether the cases leave no argument of the symbol open.
@@ -92,10 +115,11 @@ impl QuasiMacros {
         let mut heads = Vec::new();
         for (place, &literal) in literals.iter().enumerate() {
             for (head, value) in solutions(bank, literal) {
-                let covers = !variables.is_empty() && variables.iter().all(|v| bank.args(head).contains(v));
-                heads.extend(
-                    bank.top_symbol(head).filter(|_| covers).map(|symbol| (symbol, place, head, value)),
-                );
+                let is_general = !variables.is_empty() || bank.as_lambda(value).is_some();
+                let covers = is_general && variables.iter().all(|v| bank.args(head).contains(v));
+                let is_open = |symbol: &Symbol| bank.signature[*symbol].kind.is_free() && !self.recursive.contains(symbol);
+                let symbol = bank.top_symbol(head).filter(|symbol| covers && is_open(symbol));
+                heads.extend(symbol.map(|symbol| (symbol, place, head, value)));
             }
         }
         heads.sort_unstable();
@@ -110,7 +134,7 @@ impl QuasiMacros {
             let used = symbols_of(&context.bank, [case.0, case.1]);
             let reached = self.in_order(used.iter().copied());
             context.spend(4 + reached.len() as u64)?;
-            if !reached.contains(&symbol) {
+            if !reached.contains(&symbol) && used.is_disjoint(&self.recursive) {
                 self.uses.entry(symbol).or_default().extend(used);
                 self.cases.entry(symbol).or_default().push(case);
                 return Ok(Some(symbol));
@@ -120,10 +144,29 @@ impl QuasiMacros {
     }
 }
 
+/// The statements that are not conjectures.
+pub fn assumed_formulas(context: &Context) -> Vec<Literal> {
+    let assumed = context.problem.statements.iter().filter(|statement| !statement.role.is_conjecture());
+    assumed.map(|statement| Literal::new(statement.formula, true)).collect()
+}
+
+/// The conjuncts that are equations under universal quantifiers, each with its equation.
+fn universal_equations(bank: &Bank, axioms: &[Literal]) -> Vec<(Literal, Term)> {
+    let equation = |axiom: Literal| {
+        let mut body = axiom.atom();
+        while let Some((Op::Forall, _, inner)) = bank.as_quantified(body) {
+            body = inner;
+        }
+        (axiom.is_positive() && body != axiom.atom() && bank.as_equation(body).is_some()).then_some((axiom, body))
+    };
+    conjuncts(bank, axioms).into_iter().filter_map(equation).collect()
+}
+
+/// The free symbols.
 pub fn symbols_of(bank: &Bank, roots: impl IntoIterator<Item = Term>) -> BTreeSet<Symbol> {
     let mut symbols = BTreeSet::new();
     bank.walk(roots, |term| {
-        symbols.extend(bank.top_symbol(term));
+        symbols.extend(bank.top_symbol(term).filter(|&symbol| bank.signature[symbol].kind.is_free()));
         true
     });
     symbols

@@ -9,10 +9,14 @@ use rustc_hash::FxHashSet;
 use crate::background::{Effort, Reply, Verdict};
 use crate::logic::{Bank, Clause, Literal, Origin, Sort, Symbol, Term};
 use crate::search::ground_solver::GroundSolver;
+use crate::search::recursion::Unfolding;
 use crate::search::{Context, Stop};
 
 pub struct GroundPart {
     pub solver: GroundSolver,
+    pub unfolding: Unfolding,
+    /// What was asserted or mentioned since the last check.
+    new_roots: Vec<Term>,
     /// The ground terms that the solver gives values to, oldest first.
     pub terms: Vec<Term>,
     known: FxHashSet<Term>,
@@ -25,11 +29,13 @@ pub struct GroundPart {
 }
 
 impl GroundPart {
-    pub fn new(context: &Context) -> GroundPart {
+    pub fn new(context: &Context, unfolding: Unfolding) -> GroundPart {
         let mut solver = GroundSolver::new(context);
         solver.accept_guesses();
         GroundPart {
             solver,
+            unfolding,
+            new_roots: Vec::new(),
             terms: Vec::new(),
             known: FxHashSet::default(),
             asserted: FxHashSet::default(),
@@ -45,6 +51,7 @@ impl GroundPart {
         if is_new {
             self.solver.assert(bank, clause);
             self.collect(bank, clause.atoms());
+            self.new_roots.extend(clause.atoms());
         }
         is_new
     }
@@ -64,6 +71,7 @@ impl GroundPart {
         let atom = bank.apply(predicate, &[term]);
         self.solver.steer(bank, atom);
         self.collect(bank, [term]);
+        self.new_roots.push(term);
     }
 
     pub fn add_soft_constraint(&mut self, bank: &mut Bank, formula: Term) {
@@ -87,8 +95,11 @@ impl GroundPart {
 
     /// Checks under as many soft constraints as can be kept. `Unsat` rests on none of them.
     pub fn check(&mut self, context: &mut Context, limit: Effort) -> Result<Reply, Stop> {
+        self.unfolding.add_roots(&mut context.bank, &mut self.solver, &std::mem::take(&mut self.new_roots));
         loop {
-            let reply = self.solver.check(context, &self.soft_constraints, limit)?;
+            let reply = self.unfolding.check(context, &mut self.solver, &self.soft_constraints, limit)?;
+            let instances = self.unfolding.take_instances();
+            self.collect(&context.bank, instances);
             if reply.verdict != Verdict::Unsat || self.soft_constraints.is_empty() {
                 return Ok(reply);
             }

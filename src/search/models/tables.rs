@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::evaluate::choose;
-use crate::background::{Assignment, Value};
-use crate::logic::{
+use crate::background::Assignment;
+use crate::logic::{IdSet, SymbolKind, ValueTerms, choose, 
     Bank, Definition, Flags, Head, Model, Number, Op, Origin, Sort, Symbol, Term, Terms, deep,
 };
 
@@ -15,11 +14,6 @@ const LONGEST_CHAIN: usize = 1000;
 
 /// A function's values at some tuples of values.
 pub type Table = BTreeMap<Terms, Term>;
-
-/// The values of a sort that is no number sort.
-pub fn elements_of(model: &Model, sort: Sort) -> &[Term] {
-    model.domains.get(&sort).map_or(&[Term::FALSE, Term::TRUE], Vec::as_slice)
-}
 
 /// The names of domain elements and of parameters, which one candidate hands on to the next.
 #[derive(Default)]
@@ -51,11 +45,13 @@ impl ModelNames {
     }
 }
 
-/// Finite domains, and tables for the free symbols and for division by zero.
+/// Finite domains, and tables for the free symbols, for selectors of other constructors and for
+/// division by zero.
 #[derive(Default)]
 pub struct Tables {
     pub domains: BTreeMap<Sort, Vec<Term>>,
     pub symbols: BTreeMap<Symbol, Table>,
+    wrong_selectors: BTreeMap<Symbol, Table>,
     zero_divisions: BTreeMap<(Op, Sort), Table>,
     /// The value of each term that was read.
     pub values: FxHashMap<Term, Term>,
@@ -63,32 +59,29 @@ pub struct Tables {
 
 impl Tables {
     /// Reads the solver's values of ground terms, whose arguments must be among them. `None` if a
-    /// value is irrational.
+    /// value is irrational. Each domain gets `spare` elements beyond those that occur.
     pub fn read(
         bank: &mut Bank,
         names: &mut ModelNames,
         terms: &[Term],
         assignment: &Assignment,
+        spare: usize,
     ) -> Option<Tables> {
-        let mut tables = Tables::default();
-        let mut elements = FxHashMap::default();
-        for &term in terms {
-            let sort = bank.sort(term);
-            let value = match assignment.value(term) {
-                Some(Value::Bool(truth)) => Term::truth(*truth),
-                Some(Value::Number(number)) => bank.numeral(number.clone(), sort),
-                Some(&Value::Element(index)) => *elements.entry((sort, index)).or_insert_with(|| {
-                    let domain = tables.domains.entry(sort).or_default();
-                    domain.push(names.element(bank, sort, domain.len()));
-                    domain[domain.len() - 1]
-                }),
-                Some(Value::Irrational(_) | Value::Constructed(..) | Value::Array(_)) => return None,
-                None => continue,
-            };
-            tables.values.insert(term, value);
+        // The values along a chain of stores would take quadratic room, and evaluation needs none of them.
+        let takes_rows = |&&term: &&Term| {
+            bank.top_kind(term).is_some_and(|kind| kind.is_free() || matches!(kind, SymbolKind::Selector { .. }))
+        };
+        let arguments: IdSet<Term> = terms.iter().filter(takes_rows).flat_map(|&term| bank.args(term)).copied().collect();
+        let is_needed = |term: &Term| bank.top_kind(*term) != Some(SymbolKind::Store) || arguments.contains(term);
+        let read: Vec<_> = terms.iter().copied().filter(is_needed).filter_map(|term| Some((term, assignment.value(term)?))).collect();
+        let values: Vec<_> = read.iter().map(|&(term, value)| (value, bank.sort(term))).collect();
+        let (domains, mut writer) = ValueTerms::for_solver(bank, &values, spare, |bank, sort, place| names.element(bank, sort, place));
+        let (mut converter, mut tables) = (ValueTerms::new(&domains), Tables { domains, ..Tables::default() });
+        for (term, value) in read {
+            let written = writer.term(bank, value, bank.sort(term))?;
+            tables.values.insert(term, converter.canonical(bank, written));
         }
         terms.iter().for_each(|&term| _ = tables.add_row(bank, term));
-        tables.fill_domains(bank, names);
         Some(tables)
     }
 
@@ -96,7 +89,15 @@ impl Tables {
         let args =
             || bank.args(term).iter().map(|arg| self.values.get(arg).copied()).collect::<Option<Terms>>();
         let (mut row, table) = match bank.head(term) {
-            Head::Symbol(symbol) => (args()?, self.symbols.entry(symbol).or_default()),
+            Head::Symbol(symbol) => match bank.signature[symbol].kind {
+                SymbolKind::Free | SymbolKind::Foreign(_) => (args()?, self.symbols.entry(symbol).or_default()),
+                SymbolKind::Selector { constructor, .. } => {
+                    let row = args().filter(|row| bank.top_kind(row[0]) != Some(SymbolKind::Constructor(constructor)))?;
+                    (row, self.wrong_selectors.entry(symbol).or_default())
+                }
+                SymbolKind::Constructor(_) | SymbolKind::Tester(_) => return None,
+                SymbolKind::Select | SymbolKind::Store | SymbolKind::ConstantArray | SymbolKind::Difference => return None,
+            },
             Head::Op(op) if op.is_division() && bank.flags(term).any(Flags::PARTIAL) => {
                 let row = args().filter(|row| bank.value(row[1]).is_some_and(Number::is_zero))?;
                 let key = (op, bank.sort(row[0]));
@@ -128,7 +129,8 @@ impl Tables {
         match self.domains.get(&sort) {
             Some(elements) => elements[0],
             None if sort.is_number() => bank.numeral(Number::ZERO, sort),
-            None => Term::FALSE,
+            None if sort == Sort::BOOL => Term::FALSE,
+            None => ValueTerms::new(&self.domains).first(bank, sort).expect("every free sort has a domain"),
         }
     }
 
@@ -149,25 +151,37 @@ impl Tables {
         Definition { parameters, body }
     }
 
-    /// The domains and divisions by zero, with no symbol defined yet.
+    /// The symbol's table, and its usual value elsewhere.
+    pub fn define_plainly(&self, bank: &mut Bank, names: &mut ModelNames, symbol: Symbol) -> Definition {
+        let usual = self.usual_value(bank, symbol);
+        self.define(bank, names, symbol, Some(usual))
+    }
+
+    /// The domains and what the theories leave open, with no free symbol defined yet.
     pub fn frame(&self, bank: &mut Bank, names: &mut ModelNames) -> Model {
         let mut model = Model { domains: self.domains.clone(), ..Model::default() };
-        for (&(op, sort), table) in self.zero_divisions.iter().filter(|(_, table)| !table.is_empty()) {
+        let mut define = |bank: &mut Bank, sort: Sort, table: &Table| {
             let parameters = names.parameters(bank, &[sort]);
             let usual = commonest(table.values().copied());
             let body = decision_tree(bank, &parameters, &table.iter().collect::<Vec<_>>(), 0, usual);
-            model.zero_divisions.insert((op, sort), Definition { parameters, body });
+            Definition { parameters, body }
+        };
+        for (&(op, sort), table) in self.zero_divisions.iter().filter(|(_, table)| !table.is_empty()) {
+            model.zero_divisions.insert((op, sort), define(bank, sort, table));
+        }
+        for (&selector, table) in self.wrong_selectors.iter().filter(|(_, table)| !table.is_empty()) {
+            model.wrong_selectors.insert(selector, define(bank, bank.signature[selector].arguments[0], table));
         }
         model
     }
 
-    /// Defines each of the input's symbols that the model lacks, by its table and usual value.
+    /// Defines each of the input's free symbols that the model lacks, by its table and usual value.
     pub fn complete(&self, bank: &mut Bank, names: &mut ModelNames, model: &mut Model) {
         for symbol in bank.signature.symbols() {
             let from_input = matches!(bank.signature[symbol].origin, Origin::Input | Origin::DistinctObject);
-            if from_input && !model.definitions.contains_key(&symbol) {
-                let usual = self.usual_value(bank, symbol);
-                model.definitions.insert(symbol, self.define(bank, names, symbol, Some(usual)));
+            let is_defined = model.definitions.contains_key(&symbol) || model.recursive_functions.contains_key(&symbol);
+            if from_input && bank.signature[symbol].kind.is_free() && !is_defined {
+                model.definitions.insert(symbol, self.define_plainly(bank, names, symbol));
             }
         }
     }

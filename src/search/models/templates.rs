@@ -6,9 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::evaluate::choose;
 use super::tables::{ModelNames, Tables};
-use crate::logic::{Bank, Definition, Model, Number, Op, Origin, Sort, Symbol, Term};
+use crate::logic::{choose, Bank, Definition, Model, Number, Op, Origin, Sort, Symbol, Term};
 
 /// How functions of numbers go on beyond their tables.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -5,9 +5,9 @@
 //! only on how the variables and cuts are ordered, and with `n` variables, the cuts and `n` points
 //! from each gap between them show every order that is possible.
 
-use super::evaluate::{Evaluated, Evaluator};
+use super::evaluate::{Evaluated, SearchHost};
 use super::witness::Range;
-use crate::logic::{Bank, Head, Literal, Number, Op, Sort, Symbol, Term};
+use crate::logic::{EvaluationHost, Bank, ModelEvaluator, Head, Literal, Number, Op, Sort, Symbol, Term};
 
 /// A place where a number variable stands.
 enum Occurrence {
@@ -15,7 +15,7 @@ enum Occurrence {
     ComparedWith(Term),
 }
 
-impl Evaluator<'_> {
+impl ModelEvaluator<'_, SearchHost<'_>> {
     /// The ranges with test points for each number variable, if there are such points.
     pub(super) fn test_points(
         &mut self,
@@ -24,13 +24,16 @@ impl Evaluator<'_> {
     ) -> Evaluated<Option<Vec<Range>>> {
         let variables: Vec<Term> =
             ranges.iter().filter(|range| range.1.is_none()).map(|range| range.0).collect();
-        let Some(uses) = uses(&self.context.bank, goal.iter().map(|literal| literal.atom()), &variables)
+        if variables.iter().any(|&variable| !self.host.context.bank.sort(variable).is_number()) {
+            return Ok(None);
+        }
+        let Some(uses) = uses(&self.host.context.bank, goal.iter().map(|literal| literal.atom()), &variables)
         else {
             return Ok(None);
         };
         let mut cuts = Vec::new();
         for place in uses {
-            let bank = &self.context.bank;
+            let bank = &self.host.context.bank;
             match place {
                 Occurrence::ComparedWith(other) if variables.contains(&other) => {}
                 Occurrence::ComparedWith(other) if bank.is_ground(other) || bank.is_variable(other) => {
@@ -43,8 +46,11 @@ impl Evaluator<'_> {
                 },
             }
         }
-        self.count(cuts.len() * variables.len() + 16 * goal.len())?;
-        let bank = &mut self.context.bank;
+        self.host.count(cuts.len() * variables.len() + 16 * goal.len())?;
+        let bank = &mut self.host.context.bank;
+        if cuts.iter().any(|&cut| bank.value(cut).is_none()) {
+            return Ok(None);
+        }
         let mut ranges = ranges.to_vec();
         for sort in [Sort::INT, Sort::RAT, Sort::REAL] {
             let count = variables.iter().filter(|&&variable| bank.sort(variable) == sort).count();
@@ -59,7 +65,7 @@ impl Evaluator<'_> {
 
     /// The cuts of a definition, if it does nothing with this argument but compare it with numerals.
     fn cuts_of(&mut self, symbol: Symbol, position: usize) -> Option<&[Term]> {
-        let (bank, model) = (&self.context.bank, self.model);
+        let (bank, model) = (&self.host.context.bank, self.model);
         let find = || {
             let definition = model.definitions.get(&symbol)?;
             let parameter = definition.parameters[position];
@@ -71,7 +77,7 @@ impl Evaluator<'_> {
             };
             uses.into_iter().map(numeral).collect()
         };
-        self.cuts.entry((symbol, position)).or_insert_with(find).as_deref()
+        self.host.cuts.entry((symbol, position)).or_insert_with(find).as_deref()
     }
 }
 

@@ -133,7 +133,7 @@ fn axioms_lend_their_definitions() {
 fn unfolded_definitions_need_no_instances_and_give_no_refutation() {
     let layers = "! [X: $int]: f(X) = $sum(g(X, X), 1); ! [X: $int]: (p(X) <=> $less(f(X), f($sum(X, 1))))";
     let mut context = Context::for_test(read(&format!("{layers}; p(a); ~ p(b)")), 1_000_000);
-    let unfolded = super::macros::unfold(&mut context).unwrap().unwrap();
+    let unfolded = super::Reduction::of_problem(&mut context, true).unwrap().unwrap().clauses;
     assert!(unfolded.clauses.iter().all(|clause| clause.atoms().all(|atom| context.bank.is_ground(atom))));
     expect_models("models", &[&format!("{layers}; p(a); ~ p(b)")]);
     let contradiction = format!("{layers}; p(0); g(0, 0) = g(1, 1)");

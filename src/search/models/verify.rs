@@ -5,9 +5,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::evaluate::{Evaluated, Evaluator, Halt, is_value};
+use super::evaluate::{Evaluated, Evaluator, Halt};
+use super::quasi_macros::symbols_of;
 use crate::background::{Background, Effort};
 use crate::logic::{Literal, Model, Op, Origin, Term};
+use crate::search::recursion::terminating_functions;
 use crate::search::{Context, Finding, SatGround, Stop};
 
 /// What evaluating the input in a model has shown.
@@ -20,11 +22,21 @@ pub enum Judgement {
     Undecided,
 }
 
+impl Judgement {
+    pub fn of_halt(halt: Halt) -> Result<Judgement, Stop> {
+        match halt {
+            Halt::OutOfEffort => Ok(Judgement::OutOfEffort),
+            Halt::Undecided => Ok(Judgement::Undecided),
+            Halt::Stop(stop) => Err(stop),
+        }
+    }
+}
+
 /// Evaluates every input formula, the conjectures negated. `hints` are values to try first for
 /// quantified variables; they save work and are not trusted.
 pub fn verify(
     context: &mut Context,
-    arithmetic: &mut Background,
+    solver: &mut Background,
     mut model: Model,
     hints: &[(Term, Term)],
     budget: Effort,
@@ -33,42 +45,83 @@ pub fn verify(
     model
         .definitions
         .retain(|&symbol, _| matches!(signature[symbol].origin, Origin::Input | Origin::DistinctObject));
-    let mut evaluator = Evaluator::new(context, arithmetic, &model, budget);
-    evaluator.hints.extend(hints.iter().copied());
+    let mut evaluator = Evaluator::new(context, solver, &model, budget);
+    evaluator.host.hints.extend(hints.iter().copied());
     match satisfies(&mut evaluator) {
         Ok(Some(counterexample)) => {
-            let ground = SatGround::EvaluatedModel(Model { counterexample, ..model });
+            if !recursion_is_well_founded(context, &model)? {
+                return Ok(Judgement::Undecided);
+            }
+            let model = without_idle_selectors(context, solver, Model { counterexample, ..model }, hints, budget)?;
+            let ground = SatGround::EvaluatedModel(model);
             Ok(Judgement::Accepted(context.sat_gate.decide(ground)))
         }
         Ok(None) => Ok(Judgement::Rejected),
-        Err(Halt::OutOfEffort) => Ok(Judgement::OutOfEffort),
-        Err(Halt::Undecided) => Ok(Judgement::Undecided),
-        Err(Halt::Stop(stop)) => Err(stop),
+        Err(halt) => Judgement::of_halt(halt),
     }
 }
 
 /// Like [`verify`], with budgets that grow until they suffice.
 pub fn verify_fully(context: &mut Context, model: &Model, hints: &[(Term, Term)]) -> Result<Judgement, Stop> {
-    let mut arithmetic = context.background();
+    let mut solver = context.background();
     let mut budget: Effort = 1_000_000;
     loop {
-        match verify(context, &mut arithmetic, model.clone(), hints, budget)? {
+        match verify(context, &mut solver, model.clone(), hints, budget)? {
             Judgement::OutOfEffort => budget = budget.saturating_mul(4),
             judgement => return Ok(judgement),
         }
     }
 }
 
+/// The solver chooses values for wrong selectors also in branches that are never taken. The model is
+/// easier to read without them, if it remains one.
+fn without_idle_selectors(
+    context: &mut Context,
+    solver: &mut Background,
+    model: Model,
+    hints: &[(Term, Term)],
+    budget: Effort,
+) -> Result<Model, Stop> {
+    if model.wrong_selectors.is_empty() {
+        return Ok(model);
+    }
+    let plainer = Model { wrong_selectors: Default::default(), ..model.clone() };
+    let mut evaluator = Evaluator::new(context, solver, &plainer, budget);
+    evaluator.host.hints.extend(hints.iter().copied());
+    match satisfies(&mut evaluator) {
+        Ok(Some(counterexample)) => Ok(Model { counterexample, ..plainer }),
+        Err(Halt::Stop(stop)) => Err(stop),
+        Ok(None) | Err(_) => Ok(model),
+    }
+}
+
+/// Whether the model's recursive functions are the input's and terminate, so that their equations hold.
+/// No other definition may call them, which could close a new cycle.
+fn recursion_is_well_founded(context: &mut Context, model: &Model) -> Result<bool, Stop> {
+    if model.recursive_functions.is_empty() {
+        return Ok(true);
+    }
+    let others = model.definitions.values().chain(model.wrong_selectors.values()).chain(model.zero_divisions.values());
+    let used = symbols_of(&context.bank, others.map(|definition| definition.body));
+    let terminating = terminating_functions(context)?;
+    Ok(model.recursive_functions.iter().all(|(symbol, definition)| {
+        terminating.get(symbol) == Some(definition) && !used.contains(symbol) && !model.definitions.contains_key(symbol)
+    }))
+}
+
 /// The counterexample to the conjecture, perhaps empty, if the model is one of the problem.
 fn satisfies(evaluator: &mut Evaluator<'_>) -> Evaluated<Option<Vec<(Term, Term)>>> {
-    let problem = evaluator.context.problem.clone();
+    let problem = evaluator.host.context.problem.clone();
     if evaluator.model.domains.values().any(Vec::is_empty) || !quoted_objects_differ(evaluator) {
         return Ok(None);
     }
     let (conjectures, assumed): (Vec<_>, Vec<_>) =
         problem.statements.iter().partition(|s| s.role.is_conjecture());
-    for statement in assumed {
-        if evaluator.value(statement.formula)? != Term::TRUE {
+    let recursive = problem.recursive_functions.iter();
+    let solved = recursive.filter(|function| evaluator.model.recursive_functions.contains_key(&function.symbol));
+    let solved: FxHashSet<Term> = solved.map(|function| function.equation).collect();
+    for statement in assumed.into_iter().filter(|statement| !solved.contains(&statement.formula)) {
+        if evaluator.closed_value(statement.formula)? != Term::TRUE {
             return Ok(None);
         }
     }
@@ -81,27 +134,27 @@ fn satisfies(evaluator: &mut Evaluator<'_>) -> Evaluated<Option<Vec<(Term, Term)
 }
 
 fn quoted_objects_differ(evaluator: &Evaluator<'_>) -> bool {
-    let bank = &evaluator.context.bank;
+    let bank = &evaluator.host.context.bank;
     let mut taken = FxHashSet::default();
     let mut quoted = bank.signature.symbols().filter(|&s| bank.signature[s].origin == Origin::DistinctObject);
     quoted.all(|symbol| {
         let definition = evaluator.model.definitions.get(&symbol);
-        definition.is_some_and(|definition| is_value(bank, definition.body) && taken.insert(definition.body))
+        definition.is_some_and(|definition| bank.is_value(definition.body) && taken.insert(definition.body))
     })
 }
 
 /// Values of the conjecture's outermost universal variables that make it false, if it is false.
 fn counterexample(evaluator: &mut Evaluator<'_>, conjecture: Term) -> Evaluated<Option<Vec<(Term, Term)>>> {
     let (mut variables, mut body) = (Vec::new(), conjecture);
-    while let Some((Op::Forall, bound, inner)) = evaluator.context.bank.as_quantified(body) {
+    while let Some((Op::Forall, bound, inner)) = evaluator.host.context.bank.as_quantified(body) {
         variables.extend_from_slice(bound);
         body = inner;
     }
     if variables.is_empty() {
-        return Ok((evaluator.value(body)? == Term::FALSE).then(Vec::new));
+        return Ok((evaluator.closed_value(body)? == Term::FALSE).then(Vec::new));
     }
     let Some(values) = evaluator.witness(&variables, Literal::new(body, false))? else { return Ok(None) };
     // An irrational witness cannot be written down.
-    let written = values.iter().all(|&value| is_value(&evaluator.context.bank, value));
+    let written = values.iter().all(|&value| evaluator.is_determined(value));
     Ok(Some(variables.into_iter().zip(values).filter(|_| written).collect()))
 }

@@ -3,15 +3,14 @@
 //! Enumerating all tuples is hopeless beyond a few variables, so this is a small constraint solver:
 //! domains are filtered by the conditions on one variable, each other condition is tested as soon as
 //! its variables have values, and a dead end jumps back to a variable that had a part in it.
-//! Number variables without a finite set of test points are left to the background solver.
+//! Variables without a finite domain or a finite set of test points are left to the background solver.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::{Evaluated, Evaluator, Halt};
+use super::evaluate::{Evaluated, SearchHost, Halt};
+use super::questions::needs_confirmation;
 use super::rational_roots::limit_to_roots;
-use super::tables::elements_of;
-use crate::background::{Undecided, Value, Verdict};
-use crate::logic::{Bank, Literal, Number, Op, Origin, Sort, Term, Terms, deep};
+use crate::logic::{EvaluationHost, Bank, ModelEvaluator, Literal, Op, Term, Terms, deep};
 
 /// Past this many steps among test points, one question to the solver is the cheaper way.
 const STEPS_AMONG_POINTS: u64 = 300_000;
@@ -43,6 +42,8 @@ struct WitnessSearch {
     pending: Vec<Term>,
     answers: FxHashMap<Term, Option<Terms>>,
     found: Vec<Terms>,
+    /// Whether some of them are only the solver's guesses.
+    has_guesses: bool,
     wanted: usize,
     last_step: u64,
 }
@@ -74,17 +75,17 @@ pub fn conjuncts(bank: &Bank, goal: &[Literal]) -> Vec<Literal> {
     result
 }
 
-impl Evaluator<'_> {
+impl ModelEvaluator<'_, SearchHost<'_>> {
     /// Values of the variables that make the goal true. Its other variables must have values.
     pub fn witness(&mut self, variables: &[Term], goal: Literal) -> Evaluated<Option<Terms>> {
         let hinted: Option<Terms> =
-            variables.iter().map(|variable| self.hints.get(variable).copied()).collect();
+            variables.iter().map(|variable| self.host.hints.get(variable).copied()).collect();
         if let Some(values) = hinted
             && self.with(variables, &values, |this| this.truth(goal))? == Term::TRUE
         {
             return Ok(Some(values));
         }
-        let bank = &self.context.bank;
+        let bank = &self.host.context.bank;
         let goal = conjuncts(bank, &[goal]);
         if let [only] = goal[..] {
             let existential = if only.is_positive() { Op::Exists } else { Op::Forall };
@@ -121,10 +122,10 @@ impl Evaluator<'_> {
     ) -> Evaluated<Vec<Terms>> {
         let mut ranges: Vec<Range> = Vec::new();
         for &variable in variables {
-            let sort = self.context.bank.sort(variable);
-            ranges.push((variable, (!sort.is_number()).then(|| elements_of(self.model, sort).to_vec())));
+            let sort = self.host.context.bank.sort(variable);
+            ranges.push((variable, self.domain(sort)));
         }
-        let has_roots = limit_to_roots(&mut self.context.bank, &mut ranges, goal);
+        let has_roots = limit_to_roots(&mut self.host.context.bank, &mut ranges, goal);
         if !has_roots
             && ranges.iter().any(|range| range.1.is_none())
             && let Some(points) = self.test_points(&ranges, goal)?
@@ -143,28 +144,40 @@ impl Evaluator<'_> {
         wanted: usize,
         steps: u64,
     ) -> Evaluated<Option<Vec<Terms>>> {
-        self.count(8 * (ranges.len() + goal.len()))?;
-        let bank = &mut self.context.bank;
+        self.host.count(8 * (ranges.len() + goal.len()))?;
         let open: Terms = ranges.iter().filter(|range| range.1.is_none()).map(|range| range.0).collect();
-        let unknown = |&variable: &Term| {
-            let symbol = bank.signature.fresh_symbol("sV", &[], bank.sort(variable), Origin::Skolem);
-            bank.apply(symbol, &[])
-        };
-        let unknowns: Terms = open.iter().map(unknown).collect();
+        let unknowns: Terms = open.iter().map(|&variable| self.unknown(self.host.bank().sort(variable))).collect();
         let mut search = WitnessSearch {
             variables: ranges.iter().map(|range| range.0).collect(),
             unknowns: unknowns.clone(),
             pending: Vec::new(),
             answers: FxHashMap::default(),
             found: Vec::new(),
+            has_guesses: false,
             wanted,
-            last_step: self.steps.saturating_add(steps),
+            last_step: self.host.steps.saturating_add(steps),
         };
         self.with(&open, &unknowns, |this| match this.plan(ranges, goal, &mut search.pending)? {
             Some(levels) => this.descend(&levels, 0, &mut search),
             None => Ok(0),
         })?;
-        Ok((self.steps <= search.last_step || !search.found.is_empty()).then_some(search.found))
+        if search.has_guesses {
+            search.found = self.confirmed(&search.variables, goal, search.found)?;
+        }
+        Ok((self.host.steps <= search.last_step || !search.found.is_empty()).then_some(search.found))
+    }
+
+    /// The guesses that make the goal true. If none does, nothing is known.
+    fn confirmed(&mut self, variables: &[Term], goal: &[Literal], guesses: Vec<Terms>) -> Evaluated<Vec<Terms>> {
+        let mut confirmed = Vec::new();
+        for values in guesses {
+            let mut holds = values.iter().all(|&value| self.is_determined(value));
+            for &literal in goal {
+                holds = holds && self.with(variables, &values, |this| this.truth(literal))? == Term::TRUE;
+            }
+            confirmed.extend(holds.then_some(values));
+        }
+        if confirmed.is_empty() { Err(Halt::Undecided) } else { Ok(confirmed) }
     }
 
     /// Filters the domains and orders the variables. `None` if that already rules out a witness.
@@ -182,7 +195,7 @@ impl Evaluator<'_> {
             levels.iter().enumerate().map(|(i, l)| (l.variable, i)).collect();
         let mut conditions: Vec<(Literal, Vec<usize>)> = Vec::new();
         for &literal in goal {
-            let variables = self.free.of(&self.context.bank, literal.atom());
+            let variables = self.free.of(&self.host.context.bank, literal.atom());
             let used: Vec<usize> = variables.iter().filter_map(|v| places.get(v).copied()).collect();
             let mut possible = true;
             if let [place] = used[..] {
@@ -204,7 +217,7 @@ impl Evaluator<'_> {
             }
             conditions.push((literal, used));
         }
-        self.count(levels.len() * (levels.len() + conditions.len()) / 4)?;
+        self.host.count(levels.len() * (levels.len() + conditions.len()) / 4)?;
         Ok(Some(order(levels, &conditions)))
     }
 
@@ -235,7 +248,7 @@ impl Evaluator<'_> {
             search.pending.truncate(pending);
             if blame & level_bit(depth) == 0
                 || search.found.len() >= search.wanted
-                || self.steps > search.last_step
+                || self.host.steps > search.last_step
             {
                 return Ok(blame);
             }
@@ -246,47 +259,19 @@ impl Evaluator<'_> {
 
     /// Records a witness if the unknowns can meet what is still asked of them.
     fn complete(&mut self, search: &mut WitnessSearch) -> Evaluated<()> {
-        let question = self.context.bank.and(&search.pending);
+        let question = self.host.context.bank.and(&search.pending);
         if !search.answers.contains_key(&question) {
             let answer = self.solve(question, &search.unknowns)?;
             search.answers.insert(question, answer);
         }
         if let Some(chosen) = &search.answers[&question] {
-            let values = search.variables.iter().map(|variable| self.environment[variable]);
+            let values = search.variables.iter().map(|&variable| self.binding(variable));
             let resolve =
                 |value| search.unknowns.iter().position(|&u| u == value).map_or(value, |i| chosen[i]);
+            search.has_guesses |= needs_confirmation(self.host.bank(), question);
             search.found.push(values.map(resolve).collect());
         }
         Ok(())
-    }
-
-    /// Values of the unknowns that satisfy a pure arithmetic formula. An irrational stays unknown.
-    fn solve(&mut self, question: Term, unknowns: &[Term]) -> Evaluated<Option<Terms>> {
-        let mut assignment = None;
-        if question != Term::TRUE {
-            self.arithmetic.push();
-            self.arithmetic.assert(&self.context.bank, question);
-            let reply = self.arithmetic.check(&self.context.bank, &[], self.budget.max(1))?;
-            self.arithmetic.pop();
-            self.context.statistics.add("model search", "arithmetic questions", 1);
-            self.pay(reply.effort + 20)?;
-            match reply.verdict {
-                Verdict::Sat => assignment = reply.values,
-                Verdict::Unsat => return Ok(None),
-                Verdict::Unknown(Undecided::OutOfEffort) => return Err(Halt::OutOfEffort),
-                Verdict::Unknown(_) => return Err(Halt::Undecided),
-            }
-        }
-        let bank = &mut self.context.bank;
-        let value = |&unknown: &Term| {
-            let sort: Sort = bank.sort(unknown);
-            match assignment.as_ref().and_then(|values| values.value(unknown)) {
-                Some(Value::Number(number)) => bank.numeral(number.clone(), sort),
-                Some(_) => unknown,
-                None => bank.numeral(Number::ZERO, sort),
-            }
-        };
-        Ok(Some(unknowns.iter().map(value).collect()))
     }
 }
 
