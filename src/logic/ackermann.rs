@@ -24,7 +24,14 @@ impl Bank {
         self.signature.array(self.sort(array))?;
         let (mut variables, mut free) = (Vec::new(), FreeVariables::default());
         let is_universal = quantifier == Op::Forall;
-        let body = self.pull_quantifiers(body, is_universal, array, &mut free, &mut variables, &mut IdSet::default());
+        let body = self.pull_quantifiers(
+            body,
+            is_universal,
+            array,
+            &mut free,
+            &mut variables,
+            &mut IdSet::default(),
+        );
         let mut inner = Vec::new();
         self.walk([body], |term| {
             inner.extend(self.as_binder(term).iter().flat_map(|binder| binder.0));
@@ -47,7 +54,10 @@ impl Bank {
         pulled: &mut Vec<Term>,
         done: &mut IdSet<Term>,
     ) -> Term {
-        if !self.flags(formula).any(Flags::QUANTIFIER) || !free.has(self, formula, array) || !done.insert(formula) {
+        if !self.flags(formula).any(Flags::QUANTIFIER)
+            || !free.has(self, formula, array)
+            || !done.insert(formula)
+        {
             return formula;
         }
         match (self.top_op(formula), self.as_quantified(formula)) {
@@ -79,7 +89,8 @@ impl Bank {
         let (mut entries, mut free) = (Vec::new(), FreeVariables::default());
         while let (Some(Op::Ite), &[condition, then, otherwise]) = (self.top_op(body), self.args(body))
             && let Some((left, right)) = self.as_equation(condition)
-            && let Some(place) = [(left, right), (right, left)].iter().find(|sides| sides.0 == index).map(|sides| sides.1)
+            && let Some(place) =
+                [(left, right), (right, left)].iter().find(|sides| sides.0 == index).map(|sides| sides.1)
             && self.is_value(place)
             && !free.has(self, then, index)
         {
@@ -117,14 +128,16 @@ impl Reads {
         }
         let parts = if is_read { indices } else { bank.args_owned(term) };
         let parts = deep(|| parts.iter().map(|&part| self.replace(bank, part)).collect::<Option<Terms>>())?;
-        let result = if is_read { self.element(bank, parts, bank.sort(term))? } else { bank.with_args(term, &parts) };
+        let result =
+            if is_read { self.element(bank, parts, bank.sort(term))? } else { bank.with_args(term, &parts) };
         self.results.insert(term, result);
         Some(result)
     }
 
     fn element(&mut self, bank: &mut Bank, indices: Terms, sort: Sort) -> Option<Term> {
         let variables = self.free.of_all(bank, indices.iter().copied());
-        if self.elements.len() == MAX_READS || variables.iter().any(|variable| self.inner.contains(variable)) {
+        if self.elements.len() == MAX_READS || variables.iter().any(|variable| self.inner.contains(variable))
+        {
             return None;
         }
         let own = bank.fresh_variable(sort);

@@ -18,8 +18,8 @@ mod polynomial;
 mod problem;
 #[cfg(test)]
 pub mod random;
-mod reduce;
 mod recursion;
+mod reduce;
 mod signature;
 mod sort;
 mod stack;

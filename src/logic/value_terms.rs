@@ -94,9 +94,15 @@ impl ValueTerms {
 
     /// A converter that writes a solver's values with a model's elements, each given with the solver's
     /// value for it. Any other element becomes the first of its sort.
-    pub fn with_elements(bank: &Bank, model: &Model, elements: impl IntoIterator<Item = (Term, Value)>) -> ValueTerms {
+    pub fn with_elements(
+        bank: &Bank,
+        model: &Model,
+        elements: impl IntoIterator<Item = (Term, Value)>,
+    ) -> ValueTerms {
         let mut writer = ValueTerms::default();
-        writer.fallbacks.extend(model.domains.iter().filter_map(|(&sort, domain)| Some((sort, *domain.first()?))));
+        writer
+            .fallbacks
+            .extend(model.domains.iter().filter_map(|(&sort, domain)| Some((sort, *domain.first()?))));
         for (element, value) in elements {
             writer.terms.insert((bank.sort(element), value), element);
         }

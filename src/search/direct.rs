@@ -14,7 +14,9 @@ use super::models::{Judgement, ModelNames, Tables, conjuncts, verify_fully};
 use super::recursion::Unfolding;
 use super::{Context, Finding, Obstacle, SatGround, Stop};
 use crate::background::{Assignment, Effort, Undecided, Verdict};
-use crate::logic::{Cardinality, Definition, Model, Symbol, Bank, Clause, Flags, Literal, Op, Origin, Premise, Rule, Term};
+use crate::logic::{
+    Bank, Cardinality, Clause, Definition, Flags, Literal, Model, Op, Origin, Premise, Rule, Symbol, Term,
+};
 
 /// Limits start small, so that the portfolio's other strategies get their turn.
 const FIRST_LIMIT: Effort = 50_000;
@@ -169,7 +171,11 @@ fn as_existential(bank: &Bank, literal: Literal) -> Option<(&[Term], Literal)> {
 }
 
 /// The formulas without their outermost existential quantifiers, and the constant for each variable.
-pub(super) fn skolemize(bank: &mut Bank, inputs: &[Clause], max_nesting: usize) -> (Vec<Clause>, Vec<(Term, Term)>) {
+pub(super) fn skolemize(
+    bank: &mut Bank,
+    inputs: &[Clause],
+    max_nesting: usize,
+) -> (Vec<Clause>, Vec<(Term, Term)>) {
     let (mut done, mut witnesses, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut pending: Vec<(Clause, usize)> = inputs.iter().rev().map(|input| (input.clone(), 0)).collect();
     while let Some((clause, nesting)) = pending.pop() {

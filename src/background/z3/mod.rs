@@ -198,7 +198,8 @@ impl Started {
         if verdict == Verdict::Unsat && !assumptions.is_empty() {
             let core: FxHashSet<Bool> = self.incremental.get_unsat_core().into_iter().collect();
             // Z3 leaves a truth value out of its core.
-            self.assumed.retain(|pair| core.contains(&pair.1) || pair.0.atom() == Term::truth(!pair.0.is_positive()));
+            self.assumed
+                .retain(|pair| core.contains(&pair.1) || pair.0.atom() == Term::truth(!pair.0.is_positive()));
         }
         verdict
     }

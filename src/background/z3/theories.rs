@@ -200,9 +200,14 @@ impl Theories {
     pub fn free_function(&mut self, signature: &Signature, symbol: Symbol) -> &FuncDecl {
         if !self.functions.contains_key(&symbol) {
             let declaration = &signature[symbol];
-            let domain: Vec<z3::Sort> = declaration.arguments.iter().map(|&sort| self.sort(signature, sort)).collect();
+            let domain: Vec<z3::Sort> =
+                declaration.arguments.iter().map(|&sort| self.sort(signature, sort)).collect();
             let domain: Vec<&z3::Sort> = domain.iter().collect();
-            let function = FuncDecl::new(format!("f{}", symbol.index()), &domain, &self.sort(signature, declaration.result));
+            let function = FuncDecl::new(
+                format!("f{}", symbol.index()),
+                &domain,
+                &self.sort(signature, declaration.result),
+            );
             self.functions.insert(symbol, function);
         }
         &self.functions[&symbol]
@@ -215,7 +220,9 @@ impl Theories {
         let subject = declaration.arguments.first().copied().unwrap_or(declaration.result);
         let array = |place: usize| args[place].as_array().expect(SORTED);
         match declaration.kind {
-            SymbolKind::Free | SymbolKind::Foreign(_) => self.free_function(signature, symbol).apply(&erased(args)),
+            SymbolKind::Free | SymbolKind::Foreign(_) => {
+                self.free_function(signature, symbol).apply(&erased(args))
+            }
             SymbolKind::Constructor(place) => self.construct(signature, declaration.result, place, args),
             SymbolKind::Tester(place) => self.variants[&subject][place as usize].tester.apply(&erased(args)),
             SymbolKind::Selector { constructor, field } => {

@@ -97,7 +97,8 @@ impl Values {
     }
 
     fn read_table(&mut self, bank: &Bank, encoder: &mut Encoder, symbol: Symbol) -> Option<Table> {
-        let interpretation = self.model.get_func_interp(encoder.theories.free_function(&bank.signature, symbol))?;
+        let interpretation =
+            self.model.get_func_interp(encoder.theories.free_function(&bank.signature, symbol))?;
         let declaration = &bank.signature[symbol];
         self.read_interpretation(bank, encoder, &interpretation, &declaration.arguments, declaration.result)
     }

@@ -18,7 +18,9 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
             SortKind::Bool => Some(vec![Term::FALSE, Term::TRUE]),
             SortKind::Int | SortKind::Rat | SortKind::Real => None,
             SortKind::Free | SortKind::Foreign => self.model.domains.get(&sort).cloned(),
-            SortKind::Datatype | SortKind::Array => self.values.all(self.host.bank_mut(), sort, MAX_ENUMERATED),
+            SortKind::Datatype | SortKind::Array => {
+                self.values.all(self.host.bank_mut(), sort, MAX_ENUMERATED)
+            }
         }
     }
 
@@ -39,7 +41,9 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
                 result &= declaration.is_none_or(|one| !one.kind.is_free() || one.origin == Origin::Element);
                 result
             });
-        } else if let Some(SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray) = bank.top_kind(term) {
+        } else if let Some(SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray) =
+            bank.top_kind(term)
+        {
             result = bank.args_owned(term).into_iter().all(|arg| deep(|| self.is_determined(arg)));
         }
         self.cache.determined.insert(term, result);
@@ -68,8 +72,10 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
             return Ok(value);
         }
         let exists = quantifier == Op::Exists;
-        let is_closed = key.1.iter().all(|&value| self.is_determined(value)) && !self.mentions_unknown(formula);
-        let found = if is_closed { H::has_witness(self, &variables, Literal::new(body, exists))? } else { None };
+        let is_closed =
+            key.1.iter().all(|&value| self.is_determined(value)) && !self.mentions_unknown(formula);
+        let found =
+            if is_closed { H::has_witness(self, &variables, Literal::new(body, exists))? } else { None };
         let value = match found {
             Some(found) => Term::truth(found == exists),
             None => self.expand(quantifier, &variables, body)?,
@@ -105,7 +111,9 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
             return Ok(self.host.bank_mut().junction(junction, &parts));
         }
         let bank = self.host.bank_mut();
-        if let Some(datatype) = bank.signature.datatype(sort).filter(|datatype| !datatype.is_recursive).cloned() {
+        if let Some(datatype) =
+            bank.signature.datatype(sort).filter(|datatype| !datatype.is_recursive).cloned()
+        {
             let mut parts = Terms::new();
             for constructor in &datatype.constructors {
                 let bank = self.host.bank_mut();

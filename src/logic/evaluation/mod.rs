@@ -13,8 +13,8 @@ mod structures;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Bank, Definition, Flags, FreeVariables, IdSet, Literal, Model, Number, Op, Origin, Sort, Symbol, SymbolKind, Term, Terms,
-    ValueTerms, deep,
+    Bank, Definition, Flags, FreeVariables, IdSet, Literal, Model, Number, Op, Origin, Sort, Symbol,
+    SymbolKind, Term, Terms, ValueTerms, deep,
 };
 
 /// Open terms up to this weight are cheaper to evaluate again than to look up.
@@ -141,7 +141,11 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
     /// The value of a closed term, with arrays in their canonical spelling.
     pub fn closed_value(&mut self, term: Term) -> Evaluated<H> {
         let value = self.value(term)?;
-        if self.is_determined(value) { Ok(self.values.canonical(self.host.bank_mut(), value)) } else { Err(H::UNDECIDED) }
+        if self.is_determined(value) {
+            Ok(self.values.canonical(self.host.bank_mut(), value))
+        } else {
+            Err(H::UNDECIDED)
+        }
     }
 
     /// A new constant that stands for itself, so that a solver can choose its value.
@@ -155,12 +159,7 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
     }
 
     /// Runs `action` while the variables have these values.
-    pub fn with<R>(
-        &mut self,
-        variables: &[Term],
-        values: &[Term],
-        action: impl FnOnce(&mut Self) -> R,
-    ) -> R {
+    pub fn with<R>(&mut self, variables: &[Term], values: &[Term], action: impl FnOnce(&mut Self) -> R) -> R {
         let pairs = variables.iter().zip(values);
         let hidden: Terms =
             pairs.map(|(&v, &value)| self.environment.insert(v, value).unwrap_or(v)).collect();
@@ -305,9 +304,10 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
             SymbolKind::Free | SymbolKind::Foreign(_) => self.call(symbol, args),
             SymbolKind::Selector { .. } | SymbolKind::Tester(_) => self.destructor(symbol, args[0]),
             SymbolKind::Select => self.select(symbol, args[0], args[1]),
-            SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray | SymbolKind::Difference => {
-                Err(H::UNDECIDED)
-            }
+            SymbolKind::Constructor(_)
+            | SymbolKind::Store
+            | SymbolKind::ConstantArray
+            | SymbolKind::Difference => Err(H::UNDECIDED),
         })?;
         self.cache.applications.insert(key, value);
         Ok(value)
@@ -397,7 +397,6 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
         let quotient = self.host.bank_mut().with_args(term, args);
         Ok(self.host.bank_mut().ite(is_zero, by_zero, quotient))
     }
-
 }
 
 /// Whether the term is a value that equals no other term that is one.

@@ -30,11 +30,19 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
         }
         let bank = self.host.bank_mut();
         match (bank.signature[symbol].kind, bank.top_kind(subject)) {
-            (SymbolKind::Tester(wanted), Some(SymbolKind::Constructor(actual))) => Ok(Term::truth(wanted == actual)),
-            (SymbolKind::Selector { constructor, field }, Some(SymbolKind::Constructor(actual))) => {
-                if constructor == actual { Ok(bank.args(subject)[field as usize]) } else { self.wrong_selector(symbol, subject) }
+            (SymbolKind::Tester(wanted), Some(SymbolKind::Constructor(actual))) => {
+                Ok(Term::truth(wanted == actual))
             }
-            (SymbolKind::Selector { constructor, .. }, _) if bank.signature.constructors(bank.sort(subject)).len() > 1 => {
+            (SymbolKind::Selector { constructor, field }, Some(SymbolKind::Constructor(actual))) => {
+                if constructor == actual {
+                    Ok(bank.args(subject)[field as usize])
+                } else {
+                    self.wrong_selector(symbol, subject)
+                }
+            }
+            (SymbolKind::Selector { constructor, .. }, _)
+                if bank.signature.constructors(bank.sort(subject)).len() > 1 =>
+            {
                 let tester = bank.signature.constructors(bank.sort(subject))[constructor as usize].tester;
                 let (is_own, field) = (bank.apply(tester, &[subject]), bank.apply(symbol, &[subject]));
                 let otherwise = self.wrong_selector(symbol, subject)?;
@@ -74,7 +82,10 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
             }
         };
         let bank = self.host.bank_mut();
-        Ok(cases.into_iter().rev().fold(element, |rest, (condition, stored)| choose(bank, condition, stored, rest)))
+        Ok(cases
+            .into_iter()
+            .rev()
+            .fold(element, |rest, (condition, stored)| choose(bank, condition, stored, rest)))
     }
 
     fn select_unstored(&mut self, select: Symbol, array: Term, index: Term) -> Evaluated<H> {
@@ -101,7 +112,9 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
             }
         }
         let bank = self.host.bank_mut();
-        if let [Some(SymbolKind::Constructor(a)), Some(SymbolKind::Constructor(b))] = [left, right].map(|side| bank.top_kind(side)) {
+        if let [Some(SymbolKind::Constructor(a)), Some(SymbolKind::Constructor(b))] =
+            [left, right].map(|side| bank.top_kind(side))
+        {
             if a != b {
                 return Ok(Term::FALSE);
             }

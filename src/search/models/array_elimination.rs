@@ -16,7 +16,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::tables::{ModelNames, Tables};
-use crate::logic::{Bank, Definition, Flags, Head, Model, Op, Origin, Sort, SortKind, Symbol, SymbolKind, Term, Terms, choose, deep};
+use crate::logic::{
+    Bank, Definition, Flags, Head, Model, Op, Origin, Sort, SortKind, Symbol, SymbolKind, Term, Terms,
+    choose, deep,
+};
 
 /// The function for each symbol of an array sort.
 #[derive(Default)]
@@ -34,10 +37,17 @@ struct Eliminator {
 
 /// The formulas with functions in place of arrays, unless that takes the bank beyond `limit` terms.
 /// The array sorts of `untouched` stay.
-pub fn eliminate_arrays(bank: &mut Bank, formulas: &[Term], untouched: &[Term], limit: usize) -> Option<(Vec<Term>, ArrayFunctions)> {
+pub fn eliminate_arrays(
+    bank: &mut Bank,
+    formulas: &[Term],
+    untouched: &[Term],
+    limit: usize,
+) -> Option<(Vec<Term>, ArrayFunctions)> {
     let kept = kept_sorts(bank, formulas, untouched);
-    let mut eliminator = Eliminator { kept, functions: ArrayFunctions::default(), results: FxHashMap::default(), limit };
-    let formulas = formulas.iter().map(|&formula| eliminator.read(bank, formula, &[])).collect::<Option<_>>()?;
+    let mut eliminator =
+        Eliminator { kept, functions: ArrayFunctions::default(), results: FxHashMap::default(), limit };
+    let formulas =
+        formulas.iter().map(|&formula| eliminator.read(bank, formula, &[])).collect::<Option<_>>()?;
     Some((formulas, eliminator.functions))
 }
 
@@ -123,13 +133,15 @@ impl Eliminator {
             }
             (Head::Op(Op::Ite), _, Some(_)) => {
                 let condition = self.read(bank, args[0], &[])?;
-                let (then, otherwise) = (self.read(bank, args[1], indices)?, self.read(bank, args[2], indices)?);
+                let (then, otherwise) =
+                    (self.read(bank, args[1], indices)?, self.read(bank, args[2], indices)?);
                 Some(choose(bank, condition, then, otherwise))
             }
             (Head::Op(Op::Eq), ..) if takes_array => self.equation(bank, args[0], args[1]),
             (Head::Op(Op::Distinct), ..) if takes_array => {
                 let pairs = (0..args.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-                let equations = pairs.map(|(a, b)| self.equation(bank, args[a], args[b])).collect::<Option<Terms>>()?;
+                let equations =
+                    pairs.map(|(a, b)| self.equation(bank, args[a], args[b])).collect::<Option<Terms>>()?;
                 let some_are_equal = bank.or(&equations);
                 Some(bank.not(some_are_equal))
             }
@@ -139,7 +151,8 @@ impl Eliminator {
                 Some(without_array_variables(bank, quantifier, variables, body))
             }
             (head, kind, _) => {
-                let mut args = args.iter().map(|&arg| self.read(bank, arg, &[])).collect::<Option<Terms>>()?;
+                let mut args =
+                    args.iter().map(|&arg| self.read(bank, arg, &[])).collect::<Option<Terms>>()?;
                 if let (Head::Symbol(symbol), Some(SymbolKind::Free), 1..) = (head, kind, indices.len()) {
                     args.extend_from_slice(indices);
                     let function = self.function(bank, symbol);
@@ -196,8 +209,11 @@ impl ArrayFunctions {
     /// Defines each array by its function, which the model or else the tables give.
     pub fn restore(&self, bank: &mut Bank, names: &mut ModelNames, tables: &Tables, model: &mut Model) {
         for (&symbol, &function) in &self.0 {
-            let Definition { mut parameters, body } =
-                model.definitions.get(&function).cloned().unwrap_or_else(|| tables.define_plainly(bank, names, function));
+            let Definition { mut parameters, body } = model
+                .definitions
+                .get(&function)
+                .cloned()
+                .unwrap_or_else(|| tables.define_plainly(bank, names, function));
             let indices = parameters.split_off(bank.signature[symbol].arguments.len());
             let body = bank.tabulate(bank.signature[symbol].result, &indices, body);
             model.definitions.insert(symbol, Definition { parameters, body });

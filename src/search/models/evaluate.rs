@@ -48,9 +48,17 @@ pub struct SearchHost<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(context: &'a mut Context, solver: &'a mut Background, model: &'a Model, budget: Effort) -> Self {
+    pub fn new(
+        context: &'a mut Context,
+        solver: &'a mut Background,
+        model: &'a Model,
+        budget: Effort,
+    ) -> Self {
         let (hints, cuts) = Default::default();
-        ModelEvaluator::in_model(SearchHost { context, solver, hints, cuts, steps: 0, paid_steps: 0, budget }, model)
+        ModelEvaluator::in_model(
+            SearchHost { context, solver, hints, cuts, steps: 0, paid_steps: 0, budget },
+            model,
+        )
     }
 }
 
@@ -87,7 +95,11 @@ impl EvaluationHost for SearchHost<'_> {
         self.pay(effort)
     }
 
-    fn has_witness(evaluator: &mut ModelEvaluator<'_, Self>, variables: &[Term], goal: Literal) -> Evaluated<Option<bool>> {
+    fn has_witness(
+        evaluator: &mut ModelEvaluator<'_, Self>,
+        variables: &[Term],
+        goal: Literal,
+    ) -> Evaluated<Option<bool>> {
         Ok(Some(evaluator.witness(variables, goal)?.is_some()))
     }
 }

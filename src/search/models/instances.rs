@@ -11,7 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::evaluate::{Evaluated, Evaluator};
 use super::tables::Tables;
-use crate::logic::{Origin, EvaluationHost, Bank, Clause, Literal, Number, Op, Polynomial, Premise, Rule, Sort, Symbol, Term, Terms};
+use crate::logic::{
+    Bank, Clause, EvaluationHost, Literal, Number, Op, Origin, Polynomial, Premise, Rule, Sort, Symbol, Term,
+    Terms,
+};
 
 /// A place where `coefficient * variable + rest` stands.
 struct LinearOccurrence {
@@ -110,7 +113,9 @@ impl Quantified {
             return Ok(values);
         }
         let mut numbers = Vec::new();
-        for slot in self.slots(&mut evaluator.host.context.bank).iter().filter(|slot| slot.variable == variable) {
+        for slot in
+            self.slots(&mut evaluator.host.context.bank).iter().filter(|slot| slot.variable == variable)
+        {
             if evaluator.host.context.bank.is_ground(slot.rest) {
                 let rest = number(evaluator, slot.rest)?;
                 match slot.position {
@@ -148,7 +153,10 @@ impl Quantified {
                 Some(number) => self.name_number(evaluator, ground_terms, variable, &number, &bindings)?,
                 None => None,
             };
-            bindings.push((variable, term.unwrap_or_else(|| ground_terms.name(evaluator.host.bank_mut(), value))));
+            bindings.push((
+                variable,
+                term.unwrap_or_else(|| ground_terms.name(evaluator.host.bank_mut(), value)),
+            ));
         }
         evaluator.host.count(4 * self.clause.weight(&evaluator.host.context.bank).min(1 << 16) as usize)?;
         let bank = &mut evaluator.host.context.bank;
@@ -170,7 +178,9 @@ impl Quantified {
         let reach = Number::from(self.variables.len() as i64 + 1);
         // Terms for the variable, each with how far its value is from the wanted one.
         let mut anchors: Vec<(Number, Polynomial)> = Vec::new();
-        for slot in self.slots(&mut evaluator.host.context.bank).iter().filter(|slot| slot.variable == variable) {
+        for slot in
+            self.slots(&mut evaluator.host.context.bank).iter().filter(|slot| slot.variable == variable)
+        {
             evaluator.host.count(32)?;
             let rest = evaluator.host.context.bank.substitute(slot.rest, bindings);
             if !evaluator.host.context.bank.is_ground(rest) {

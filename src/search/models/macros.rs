@@ -62,7 +62,9 @@ pub fn expand_macros(
     }
     if !expanded.is_empty() {
         formulas.retain(|formula| !defining.contains(formula));
-        formulas.iter_mut().for_each(|formula| *formula = formula.with_atom(expander.unfold(bank, formula.atom())));
+        formulas
+            .iter_mut()
+            .for_each(|formula| *formula = formula.with_atom(expander.unfold(bank, formula.atom())));
     }
     expanded
 }

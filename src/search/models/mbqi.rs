@@ -18,7 +18,7 @@ use super::templates::{TemplateKind, Templates};
 use super::verify::{Judgement, verify};
 use crate::background::{Background, Effort, Undecided, Verdict};
 use crate::clausify::Clausified;
-use crate::logic::{EvaluationHost, Cardinality, Clause, Flags, Model, Origin, Sort, Symbol, Term, Terms};
+use crate::logic::{Cardinality, Clause, EvaluationHost, Flags, Model, Origin, Sort, Symbol, Term, Terms};
 use crate::search::{Context, Finding, Obstacle, Stop};
 
 const FIRST_BUDGET: Effort = 20_000;
@@ -105,14 +105,17 @@ impl Mbqi {
         let cases = if template_kind == TemplateKind::Nearest { &[] } else { &open[..] };
         let recursive = ground.unfolding.terminating();
         let definitions = if options.macros {
-            let axioms = reduction.as_ref().map_or_else(|| assumed_formulas(context), |reduction| reduction.axioms.clone());
+            let axioms = reduction
+                .as_ref()
+                .map_or_else(|| assumed_formulas(context), |reduction| reduction.axioms.clone());
             QuasiMacros::read(context, &mut names, &axioms, cases, recursive)?
         } else {
             QuasiMacros::default()
         };
         let bank = &mut context.bank;
         let bodies = recursive.values().map(|definition| definition.body);
-        let mut symbols = definitions.in_order(symbols_of(bank, open.iter().flat_map(Clause::atoms).chain(bodies)));
+        let mut symbols =
+            definitions.in_order(symbols_of(bank, open.iter().flat_map(Clause::atoms).chain(bodies)));
         symbols.retain(|symbol| !recursive.contains_key(symbol));
         let templates = Templates::new(bank, &mut names, template_kind, &symbols);
         Ok(Mbqi {
@@ -131,11 +134,7 @@ impl Mbqi {
     }
 
     /// One round. It gives a finding if this search has ended.
-    pub fn round(
-        &mut self,
-        context: &mut Context,
-        solver: &mut Background,
-    ) -> Result<Option<Finding>, Stop> {
+    pub fn round(&mut self, context: &mut Context, solver: &mut Background) -> Result<Option<Finding>, Stop> {
         let give_up = |reason| Ok(Some(Finding::GaveUp(Obstacle::new(reason))));
         self.rounds += 1;
         context.statistics.add("model search", "rounds", 1);
@@ -196,14 +195,20 @@ impl Mbqi {
         let sufficed = self.extend(context, solver, tables, &mut model, unfolded_away, budget)?;
         tables.complete(&mut context.bank, &mut self.names, &mut model);
         let hints = match &self.reduction {
-            Some(reduction) => reduction.restore((context, solver), &mut self.names, tables, &mut model, budget),
+            Some(reduction) => {
+                reduction.restore((context, solver), &mut self.names, tables, &mut model, budget)
+            }
             None => Ok(Vec::new()),
         };
         let judgement = match hints {
             Ok(hints) => verify(context, solver, model, &hints, budget)?,
             Err(halt) => Judgement::of_halt(halt)?,
         };
-        Ok(if sufficed || matches!(judgement, Judgement::Accepted(_)) { judgement } else { Judgement::OutOfEffort })
+        Ok(if sufficed || matches!(judgement, Judgement::Accepted(_)) {
+            judgement
+        } else {
+            Judgement::OutOfEffort
+        })
     }
 
     fn double_budget(&mut self) -> Option<Finding> {
@@ -287,7 +292,10 @@ impl Mbqi {
     ) -> Evaluated<Vec<Clause>> {
         let clause = &mut self.quantified[place];
         let variables = clause.variables.clone();
-        let domains: Vec<_> = variables.iter().map(|&variable| evaluator.domain(evaluator.host.bank().sort(variable))).collect();
+        let domains: Vec<_> = variables
+            .iter()
+            .map(|&variable| evaluator.domain(evaluator.host.bank().sort(variable)))
+            .collect();
         let is_infinite = domains.contains(&None);
         let mut found: Vec<Terms> = Vec::new();
         if is_infinite {
@@ -347,7 +355,9 @@ impl Mbqi {
             }
             evaluator.host.budget = self.budget;
             match self.conformity(evaluator, symbol, term) {
-                Ok(Some(conforms)) => self.ground.add_soft_constraint(&mut evaluator.host.context.bank, conforms),
+                Ok(Some(conforms)) => {
+                    self.ground.add_soft_constraint(&mut evaluator.host.context.bank, conforms)
+                }
                 Err(Halt::Stop(stop)) => return Err(stop),
                 Ok(None) | Err(_) => {}
             }
@@ -365,7 +375,8 @@ impl Mbqi {
     ) -> Evaluated<Option<Term>> {
         let bank = &mut evaluator.host.context.bank;
         let args = bank.args_owned(term);
-        let is_infinite = args.iter().any(|&arg| bank.signature.cardinality(bank.sort(arg)) == Cardinality::Infinite);
+        let is_infinite =
+            args.iter().any(|&arg| bank.signature.cardinality(bank.sort(arg)) == Cardinality::Infinite);
         let template =
             self.templates.body(symbol).filter(|_| is_infinite && !self.definitions.is_total(symbol));
         let Some(template) = template else { return Ok(None) };

@@ -98,7 +98,13 @@ pub fn run(context: &mut Context, input: &Clausified, options: &MbqiOptions) -> 
         let (attempt, start) = (&mut attempts[place], context.spent());
         let search = match &mut attempt.search {
             Some(search) => search,
-            empty => empty.insert(Mbqi::new(context, input, attempt.reduction.clone(), attempt.template_kind, options)?),
+            empty => empty.insert(Mbqi::new(
+                context,
+                input,
+                attempt.reduction.clone(),
+                attempt.template_kind,
+                options,
+            )?),
         };
         match search.round(context, &mut solver)? {
             None => attempt.spent += context.spent() - start,
@@ -106,7 +112,9 @@ pub fn run(context: &mut Context, input: &Clausified, options: &MbqiOptions) -> 
                 last_obstacle = obstacle;
                 attempts.remove(place);
             }
-            Some(Finding::Refuted(_)) if attempt.reduction.is_some() => attempts.retain(|other| other.reduction.is_none()),
+            Some(Finding::Refuted(_)) if attempt.reduction.is_some() => {
+                attempts.retain(|other| other.reduction.is_none())
+            }
             Some(finding) => return Ok(finding),
         }
     }
@@ -133,12 +141,7 @@ fn attempts(context: &Context, input: &Clausified, options: &MbqiOptions) -> Vec
         TemplateKind::Nearest | TemplateKind::Linear => numbers,
     };
     let spent = HEAD_START * (1 + input.clauses.len() as Effort);
-    let attempt = |(_, template_kind, weight)| Attempt {
-        template_kind,
-        weight,
-        spent,
-        reduction: None,
-        search: None,
-    };
+    let attempt =
+        |(_, template_kind, weight)| Attempt { template_kind, weight, spent, reduction: None, search: None };
     TEMPLATE_KINDS.into_iter().filter(suits).map(attempt).collect()
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::ModelNames;
 use super::witness::conjuncts;
-use crate::logic::{Definition, SymbolKind, choose, Bank, Clause, Literal, Number, Op, Symbol, Term};
+use crate::logic::{Bank, Clause, Definition, Literal, Number, Op, Symbol, SymbolKind, Term, choose};
 use crate::search::{Context, Stop};
 
 /// More cases than this make a definition too costly to unfold.
@@ -37,7 +37,8 @@ impl QuasiMacros {
         clauses: &[Clause],
         recursive: &BTreeMap<Symbol, Definition>,
     ) -> Result<QuasiMacros, Stop> {
-        let mut definitions = QuasiMacros { recursive: recursive.keys().copied().collect(), ..QuasiMacros::default() };
+        let mut definitions =
+            QuasiMacros { recursive: recursive.keys().copied().collect(), ..QuasiMacros::default() };
         for (axiom, equation) in universal_equations(&context.bank, axioms) {
             definitions.consider_whole(context, names, axiom, equation)?;
         }
@@ -70,7 +71,13 @@ impl QuasiMacros {
         Ok(definitions)
     }
 
-    fn consider_whole(&mut self, context: &mut Context, names: &mut ModelNames, axiom: Literal, equation: Term) -> Result<(), Stop> {
+    fn consider_whole(
+        &mut self,
+        context: &mut Context,
+        names: &mut ModelNames,
+        axiom: Literal,
+        equation: Term,
+    ) -> Result<(), Stop> {
         let symbol = self.consider(context, names, &[Literal::new(equation, true)])?;
         let is_whole = |symbol: &Symbol| matches!(self.cases[symbol][..], [(Term::TRUE, _)]);
         self.whole.extend(symbol.filter(is_whole).map(|symbol| (symbol, axiom)));
@@ -117,7 +124,9 @@ impl QuasiMacros {
             for (head, value) in solutions(bank, literal) {
                 let is_general = !variables.is_empty() || bank.as_lambda(value).is_some();
                 let covers = is_general && variables.iter().all(|v| bank.args(head).contains(v));
-                let is_open = |symbol: &Symbol| bank.signature[*symbol].kind.is_free() && !self.recursive.contains(symbol);
+                let is_open = |symbol: &Symbol| {
+                    bank.signature[*symbol].kind.is_free() && !self.recursive.contains(symbol)
+                };
                 let symbol = bank.top_symbol(head).filter(|symbol| covers && is_open(symbol));
                 heads.extend(symbol.map(|symbol| (symbol, place, head, value)));
             }
@@ -157,7 +166,8 @@ fn universal_equations(bank: &Bank, axioms: &[Literal]) -> Vec<(Literal, Term)> 
         while let Some((Op::Forall, _, inner)) = bank.as_quantified(body) {
             body = inner;
         }
-        (axiom.is_positive() && body != axiom.atom() && bank.as_equation(body).is_some()).then_some((axiom, body))
+        (axiom.is_positive() && body != axiom.atom() && bank.as_equation(body).is_some())
+            .then_some((axiom, body))
     };
     conjuncts(bank, axioms).into_iter().filter_map(equation).collect()
 }

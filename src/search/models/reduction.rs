@@ -56,27 +56,36 @@ impl Reduction {
         let mut inputs = clausify::inputs(&context.problem, &mut context.bank);
         let unfolding = Unfolding::take_equations(context, &mut inputs, false)?;
         let bodies: Vec<Term> = unfolding.terminating().values().map(|definition| definition.body).collect();
-        let mut reduction = Reduction { unfolding, axioms: assumed_formulas(context), ..Reduction::default() };
+        let mut reduction =
+            Reduction { unfolding, axioms: assumed_formulas(context), ..Reduction::default() };
         let bank = &mut context.bank;
         // Instances of the recursive equations will bring these in again.
         let kept: BTreeSet<Symbol> = symbols_of(bank, bodies.iter().copied());
         let has = |flags| inputs.iter().any(|input| input.flags(bank).any(flags));
-        let (has_arrays, has_theories) = (has(Flags::ARRAY), has(Flags::ARRAY | Flags::DATATYPE) || !bodies.is_empty());
+        let (has_arrays, has_theories) =
+            (has(Flags::ARRAY), has(Flags::ARRAY | Flags::DATATYPE) || !bodies.is_empty());
         if has_theories {
             (inputs, reduction.witnesses) = skolemize(bank, &inputs, MAX_SKOLEM_NESTING);
         }
-        let mut formulas = conjuncts(bank, &inputs.iter().flat_map(Clause::literals).copied().collect::<Vec<_>>());
+        let mut formulas =
+            conjuncts(bank, &inputs.iter().flat_map(Clause::literals).copied().collect::<Vec<_>>());
         let (mut names, recursive) = (ModelNames::default(), reduction.unfolding.terminating());
         if has_arrays {
             let macros = QuasiMacros::of_arrays(context, &mut names, &formulas, recursive)?;
-            reduction.early_macros = expand_macros(&mut context.bank, &mut names, &macros, &kept, &mut formulas, limit);
+            reduction.early_macros =
+                expand_macros(&mut context.bank, &mut names, &macros, &kept, &mut formulas, limit);
             let bank = &mut context.bank;
             let whole: Vec<Term> = formulas.iter().map(|formula| formula.to_formula(bank)).collect();
-            let Some((whole, arrays)) = eliminate_arrays(bank, &whole, &bodies, limit) else { return Ok(None) };
+            let Some((whole, arrays)) = eliminate_arrays(bank, &whole, &bodies, limit) else {
+                return Ok(None);
+            };
             if whole.iter().any(|&formula| has_lambda(bank, formula)) {
                 return Ok(None);
             }
-            formulas = conjuncts(bank, &whole.into_iter().map(|formula| Literal::new(formula, true)).collect::<Vec<_>>());
+            formulas = conjuncts(
+                bank,
+                &whole.into_iter().map(|formula| Literal::new(formula, true)).collect::<Vec<_>>(),
+            );
             reduction.arrays = arrays;
         }
         if has_theories {
@@ -85,12 +94,16 @@ impl Reduction {
         let mut is_gain = reduction.is_essential() || !reduction.witnesses.is_empty();
         if expands_macros {
             let macros = QuasiMacros::read(context, &mut names, &reduction.axioms, &[], recursive)?;
-            is_gain |= !expand_macros(&mut context.bank, &mut names, &macros, &kept, &mut formulas, limit).is_empty();
+            is_gain |= !expand_macros(&mut context.bank, &mut names, &macros, &kept, &mut formulas, limit)
+                .is_empty();
         }
         if !is_gain || context.bank.term_count() > limit {
             return Ok(None);
         }
-        let formulas: Vec<Clause> = formulas.into_iter().map(|formula| Clause::new([formula], Rule::Inference("unfold"), [])).collect();
+        let formulas: Vec<Clause> = formulas
+            .into_iter()
+            .map(|formula| Clause::new([formula], Rule::Inference("unfold"), []))
+            .collect();
         reduction.clauses = clausify::clausify(&mut context.bank, &formulas, &ClausifyOptions::default());
         Ok(Some(reduction))
     }
@@ -114,6 +127,9 @@ impl Reduction {
             model.definitions.insert(*symbol, Definition { parameters: parameters.clone(), body });
         }
         let mut evaluator = Evaluator::new(context, solver, model, budget);
-        self.witnesses.iter().map(|&(variable, constant)| Ok((variable, evaluator.value(constant)?))).collect()
+        self.witnesses
+            .iter()
+            .map(|&(variable, constant)| Ok((variable, evaluator.value(constant)?)))
+            .collect()
     }
 }

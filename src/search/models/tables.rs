@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::background::Assignment;
-use crate::logic::{IdSet, SymbolKind, ValueTerms, choose, 
-    Bank, Definition, Flags, Head, Model, Number, Op, Origin, Sort, Symbol, Term, Terms, deep,
+use crate::logic::{
+    Bank, Definition, Flags, Head, IdSet, Model, Number, Op, Origin, Sort, Symbol, SymbolKind, Term, Terms,
+    ValueTerms, choose, deep,
 };
 
 /// A longer table over numbers is halved, so that its text nests no deeper than readers allow.
@@ -69,14 +70,25 @@ impl Tables {
     ) -> Option<Tables> {
         // The values along a chain of stores would take quadratic room, and evaluation needs none of them.
         let takes_rows = |&&term: &&Term| {
-            bank.top_kind(term).is_some_and(|kind| kind.is_free() || matches!(kind, SymbolKind::Selector { .. }))
+            bank.top_kind(term)
+                .is_some_and(|kind| kind.is_free() || matches!(kind, SymbolKind::Selector { .. }))
         };
-        let arguments: IdSet<Term> = terms.iter().filter(takes_rows).flat_map(|&term| bank.args(term)).copied().collect();
-        let is_needed = |term: &Term| bank.top_kind(*term) != Some(SymbolKind::Store) || arguments.contains(term);
-        let read: Vec<_> = terms.iter().copied().filter(is_needed).filter_map(|term| Some((term, assignment.value(term)?))).collect();
+        let arguments: IdSet<Term> =
+            terms.iter().filter(takes_rows).flat_map(|&term| bank.args(term)).copied().collect();
+        let is_needed =
+            |term: &Term| bank.top_kind(*term) != Some(SymbolKind::Store) || arguments.contains(term);
+        let read: Vec<_> = terms
+            .iter()
+            .copied()
+            .filter(is_needed)
+            .filter_map(|term| Some((term, assignment.value(term)?)))
+            .collect();
         let values: Vec<_> = read.iter().map(|&(term, value)| (value, bank.sort(term))).collect();
-        let (domains, mut writer) = ValueTerms::for_solver(bank, &values, spare, |bank, sort, place| names.element(bank, sort, place));
-        let (mut converter, mut tables) = (ValueTerms::new(&domains), Tables { domains, ..Tables::default() });
+        let (domains, mut writer) = ValueTerms::for_solver(bank, &values, spare, |bank, sort, place| {
+            names.element(bank, sort, place)
+        });
+        let (mut converter, mut tables) =
+            (ValueTerms::new(&domains), Tables { domains, ..Tables::default() });
         for (term, value) in read {
             let written = writer.term(bank, value, bank.sort(term))?;
             tables.values.insert(term, converter.canonical(bank, written));
@@ -90,13 +102,19 @@ impl Tables {
             || bank.args(term).iter().map(|arg| self.values.get(arg).copied()).collect::<Option<Terms>>();
         let (mut row, table) = match bank.head(term) {
             Head::Symbol(symbol) => match bank.signature[symbol].kind {
-                SymbolKind::Free | SymbolKind::Foreign(_) => (args()?, self.symbols.entry(symbol).or_default()),
+                SymbolKind::Free | SymbolKind::Foreign(_) => {
+                    (args()?, self.symbols.entry(symbol).or_default())
+                }
                 SymbolKind::Selector { constructor, .. } => {
-                    let row = args().filter(|row| bank.top_kind(row[0]) != Some(SymbolKind::Constructor(constructor)))?;
+                    let row = args()
+                        .filter(|row| bank.top_kind(row[0]) != Some(SymbolKind::Constructor(constructor)))?;
                     (row, self.wrong_selectors.entry(symbol).or_default())
                 }
                 SymbolKind::Constructor(_) | SymbolKind::Tester(_) => return None,
-                SymbolKind::Select | SymbolKind::Store | SymbolKind::ConstantArray | SymbolKind::Difference => return None,
+                SymbolKind::Select
+                | SymbolKind::Store
+                | SymbolKind::ConstantArray
+                | SymbolKind::Difference => return None,
             },
             Head::Op(op) if op.is_division() && bank.flags(term).any(Flags::PARTIAL) => {
                 let row = args().filter(|row| bank.value(row[1]).is_some_and(Number::is_zero))?;
@@ -170,7 +188,9 @@ impl Tables {
             model.zero_divisions.insert((op, sort), define(bank, sort, table));
         }
         for (&selector, table) in self.wrong_selectors.iter().filter(|(_, table)| !table.is_empty()) {
-            model.wrong_selectors.insert(selector, define(bank, bank.signature[selector].arguments[0], table));
+            model
+                .wrong_selectors
+                .insert(selector, define(bank, bank.signature[selector].arguments[0], table));
         }
         model
     }
@@ -179,7 +199,8 @@ impl Tables {
     pub fn complete(&self, bank: &mut Bank, names: &mut ModelNames, model: &mut Model) {
         for symbol in bank.signature.symbols() {
             let from_input = matches!(bank.signature[symbol].origin, Origin::Input | Origin::DistinctObject);
-            let is_defined = model.definitions.contains_key(&symbol) || model.recursive_functions.contains_key(&symbol);
+            let is_defined =
+                model.definitions.contains_key(&symbol) || model.recursive_functions.contains_key(&symbol);
             if from_input && bank.signature[symbol].kind.is_free() && !is_defined {
                 model.definitions.insert(symbol, self.define_plainly(bank, names, symbol));
             }

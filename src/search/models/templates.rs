@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::tables::{ModelNames, Tables};
-use crate::logic::{choose, Bank, Definition, Model, Number, Op, Origin, Sort, Symbol, Term};
+use crate::logic::{Bank, Definition, Model, Number, Op, Origin, Sort, Symbol, Term, choose};
 
 /// How functions of numbers go on beyond their tables.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

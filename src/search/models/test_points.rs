@@ -7,7 +7,7 @@
 
 use super::evaluate::{Evaluated, SearchHost};
 use super::witness::Range;
-use crate::logic::{EvaluationHost, Bank, ModelEvaluator, Head, Literal, Number, Op, Sort, Symbol, Term};
+use crate::logic::{Bank, EvaluationHost, Head, Literal, ModelEvaluator, Number, Op, Sort, Symbol, Term};
 
 /// A place where a number variable stands.
 enum Occurrence {

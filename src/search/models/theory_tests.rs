@@ -8,7 +8,8 @@ use crate::search::recursion::terminating_functions;
 use crate::search::{Context, Finding, Plan, SearchOutcome, Settings, solve};
 use crate::syntax::{Source, smtlib};
 
-const ARRAYS: &str = "(declare-const a (Array Int Int)) (declare-const b (Array Int Int)) (declare-const n Int)";
+const ARRAYS: &str =
+    "(declare-const a (Array Int Int)) (declare-const b (Array Int Int)) (declare-const n Int)";
 const LISTS: &str = "(declare-datatype List ((nil) (cons (head Int) (tail List)))) (declare-const xs List)";
 const APPEND: &str = "(define-fun-rec append ((x List) (y List)) List
         (match x ((nil y) ((cons first rest) (cons first (append rest y))))))
@@ -44,7 +45,8 @@ fn expect_models(strategy: &str, scripts: &[&str]) {
 
 #[test]
 fn ground_problems_have_constructor_terms_and_arrays() {
-    let single = "(assert (distinct xs nil)) (assert (= (tail xs) nil)) (assert (= (head xs) (+ 1 (head nil)) 8))";
+    let single =
+        "(assert (distinct xs nil)) (assert (= (tail xs) nil)) (assert (= (head xs) (+ 1 (head nil)) 8))";
     assert_eq!(value_of("direct", single, "xs"), "cons(8,nil)");
     let stores = "(assert (= a (store (store ((as const (Array Int Int)) 0) 1 0) 2 5)))";
     assert_eq!(value_of("direct", stores, "a"), "store(const(0),2,5)");
@@ -77,9 +79,18 @@ fn the_gate_gives_theories_their_meaning() {
         ("(forall ((l List)) (= l (cons (head l) (tail l))))", false),
         ("(forall ((l List)) (=> (= l nil) (= (head l) 0)))", true),
         ("(exists ((l List)) (= l (cons 1 l)))", false),
-        ("(forall ((k Int)) (exists ((c (Array Int Int))) (and (= (select c 0) k) (= (select c k) 0))))", true),
-        ("(forall ((k Int)) (exists ((c (Array Int Int))) (and (= (select c 0) 1) (= (select c k) 2))))", false),
-        ("(forall ((k Int)) (exists ((c (Array Int Int))) (forall ((m Int)) (=> (= m k) (> (select c k) m)))))", true),
+        (
+            "(forall ((k Int)) (exists ((c (Array Int Int))) (and (= (select c 0) k) (= (select c k) 0))))",
+            true,
+        ),
+        (
+            "(forall ((k Int)) (exists ((c (Array Int Int))) (and (= (select c 0) 1) (= (select c k) 2))))",
+            false,
+        ),
+        (
+            "(forall ((k Int)) (exists ((c (Array Int Int))) (forall ((m Int)) (=> (= m k) (> (select c k) m)))))",
+            true,
+        ),
         ("(forall ((c (Array Int Int))) (= (store c 0 (select c 0)) c))", true),
         ("(forall ((c (Array Int Int))) (= c a))", false),
         // The one element of the domain is all that an array or a field can hold.
@@ -111,7 +122,10 @@ fn no_engine_takes_a_theory_for_free() {
             let plan = Plan::new(strategy, &[]).unwrap();
             let settings = Settings { plan, effort_limit: Some(5_000), ..Settings::default() };
             let outcome = solve(Arc::new(read(script)), settings).outcome;
-            let is_wrong = matches!(outcome, SearchOutcome::Found { finding: Finding::Satisfiable(_), .. } | SearchOutcome::Fault(_));
+            let is_wrong = matches!(
+                outcome,
+                SearchOutcome::Found { finding: Finding::Satisfiable(_), .. } | SearchOutcome::Fault(_)
+            );
             assert!(!is_wrong, "{strategy}: {script}");
         }
     }
@@ -144,8 +158,14 @@ fn termination_needs_a_measure() {
         ("((k Real)) Int (ite (<= k 0.0) 0 (f (/ k 2.0)))", false),
         ("((i Int) (m Int)) Int (ite (< i m) (f (+ i 1) m) 0)", true),
         ("((i Int) (m Int)) Int (ite (< i m) (f (+ i 1) (+ m 1)) 0)", false),
-        ("((i Int) (j Int)) Int (ite (<= i 0) j (ite (<= j 0) (f (- i 1) 1) (f (- i 1) (f i (- j 1)))))", true),
-        ("((i Int) (j Int)) Int (ite (or (<= i 0) (<= j 0)) 0 (+ (f (- i 1) (+ j 1)) (f (+ i 1) (- j 1))))", false),
+        (
+            "((i Int) (j Int)) Int (ite (<= i 0) j (ite (<= j 0) (f (- i 1) 1) (f (- i 1) (f i (- j 1)))))",
+            true,
+        ),
+        (
+            "((i Int) (j Int)) Int (ite (or (<= i 0) (<= j 0)) 0 (+ (f (- i 1) (+ j 1)) (f (+ i 1) (- j 1))))",
+            false,
+        ),
         ("((k Int)) Bool (or (<= k 0) (f (- k 1)))", true),
         ("((k Int)) Bool (or (f (- k 1)) (<= k 0))", false),
         ("((l List)) Int (ite (= l nil) 0 (f (tail l)))", true),
@@ -158,7 +178,9 @@ fn termination_needs_a_measure() {
         assert_eq!(!terminating_functions(&mut context).unwrap().is_empty(), terminates, "{definition}");
     }
     for (step, terminates) in [("(- k 1)", true), ("k", false)] {
-        let mutual = format!("(define-funs-rec ((f ((k Int)) Int) (g ((k Int)) Int)) ((g k) (ite (< k 1) 0 (f {step}))))");
+        let mutual = format!(
+            "(define-funs-rec ((f ((k Int)) Int) (g ((k Int)) Int)) ((g k) (ite (< k 1) 0 (f {step}))))"
+        );
         let mut context = Context::for_test(read(&mutual), 10_000_000);
         assert_eq!(terminating_functions(&mut context).unwrap().len(), if terminates { 2 } else { 0 });
     }
@@ -171,6 +193,7 @@ fn a_definition_without_a_solution_gets_no_model() {
     // Nor does the gate take a candidate's word for it.
     let mut context = Context::for_test(read(script), 10_000_000);
     let function = context.problem.recursive_functions[0].clone();
-    let model = Model { recursive_functions: [(function.symbol, function.definition)].into(), ..Model::default() };
+    let model =
+        Model { recursive_functions: [(function.symbol, function.definition)].into(), ..Model::default() };
     assert!(matches!(verify_fully(&mut context, &model, &[]).unwrap(), Judgement::Undecided));
 }

@@ -52,7 +52,8 @@ pub fn verify(
             if !recursion_is_well_founded(context, &model)? {
                 return Ok(Judgement::Undecided);
             }
-            let model = without_idle_selectors(context, solver, Model { counterexample, ..model }, hints, budget)?;
+            let model =
+                without_idle_selectors(context, solver, Model { counterexample, ..model }, hints, budget)?;
             let ground = SatGround::EvaluatedModel(model);
             Ok(Judgement::Accepted(context.sat_gate.decide(ground)))
         }
@@ -101,11 +102,14 @@ fn recursion_is_well_founded(context: &mut Context, model: &Model) -> Result<boo
     if model.recursive_functions.is_empty() {
         return Ok(true);
     }
-    let others = model.definitions.values().chain(model.wrong_selectors.values()).chain(model.zero_divisions.values());
+    let others =
+        model.definitions.values().chain(model.wrong_selectors.values()).chain(model.zero_divisions.values());
     let used = symbols_of(&context.bank, others.map(|definition| definition.body));
     let terminating = terminating_functions(context)?;
     Ok(model.recursive_functions.iter().all(|(symbol, definition)| {
-        terminating.get(symbol) == Some(definition) && !used.contains(symbol) && !model.definitions.contains_key(symbol)
+        terminating.get(symbol) == Some(definition)
+            && !used.contains(symbol)
+            && !model.definitions.contains_key(symbol)
     }))
 }
 
@@ -118,7 +122,8 @@ fn satisfies(evaluator: &mut Evaluator<'_>) -> Evaluated<Option<Vec<(Term, Term)
     let (conjectures, assumed): (Vec<_>, Vec<_>) =
         problem.statements.iter().partition(|s| s.role.is_conjecture());
     let recursive = problem.recursive_functions.iter();
-    let solved = recursive.filter(|function| evaluator.model.recursive_functions.contains_key(&function.symbol));
+    let solved =
+        recursive.filter(|function| evaluator.model.recursive_functions.contains_key(&function.symbol));
     let solved: FxHashSet<Term> = solved.map(|function| function.equation).collect();
     for statement in assumed.into_iter().filter(|statement| !solved.contains(&statement.formula)) {
         if evaluator.closed_value(statement.formula)? != Term::TRUE {

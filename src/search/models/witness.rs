@@ -7,10 +7,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::{Evaluated, SearchHost, Halt};
+use super::evaluate::{Evaluated, Halt, SearchHost};
 use super::questions::needs_confirmation;
 use super::rational_roots::limit_to_roots;
-use crate::logic::{EvaluationHost, Bank, ModelEvaluator, Literal, Op, Term, Terms, deep};
+use crate::logic::{Bank, EvaluationHost, Literal, ModelEvaluator, Op, Term, Terms, deep};
 
 /// Past this many steps among test points, one question to the solver is the cheaper way.
 const STEPS_AMONG_POINTS: u64 = 300_000;
@@ -146,7 +146,8 @@ impl ModelEvaluator<'_, SearchHost<'_>> {
     ) -> Evaluated<Option<Vec<Terms>>> {
         self.host.count(8 * (ranges.len() + goal.len()))?;
         let open: Terms = ranges.iter().filter(|range| range.1.is_none()).map(|range| range.0).collect();
-        let unknowns: Terms = open.iter().map(|&variable| self.unknown(self.host.bank().sort(variable))).collect();
+        let unknowns: Terms =
+            open.iter().map(|&variable| self.unknown(self.host.bank().sort(variable))).collect();
         let mut search = WitnessSearch {
             variables: ranges.iter().map(|range| range.0).collect(),
             unknowns: unknowns.clone(),
@@ -168,7 +169,12 @@ impl ModelEvaluator<'_, SearchHost<'_>> {
     }
 
     /// The guesses that make the goal true. If none does, nothing is known.
-    fn confirmed(&mut self, variables: &[Term], goal: &[Literal], guesses: Vec<Terms>) -> Evaluated<Vec<Terms>> {
+    fn confirmed(
+        &mut self,
+        variables: &[Term],
+        goal: &[Literal],
+        guesses: Vec<Terms>,
+    ) -> Evaluated<Vec<Terms>> {
         let mut confirmed = Vec::new();
         for values in guesses {
             let mut holds = values.iter().all(|&value| self.is_determined(value));

@@ -16,7 +16,9 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::background::{self, Effort, Solver, Verdict};
-use crate::logic::{Bank, Definition, Flags, Number, Op, Polynomial, Sort, SortKind, Symbol, SymbolKind, Term, deep};
+use crate::logic::{
+    Bank, Definition, Flags, Number, Op, Polynomial, Sort, SortKind, Symbol, SymbolKind, Term, deep,
+};
 use crate::search::{Context, Stop};
 
 const QUESTION_LIMIT: Effort = 20_000;
@@ -50,8 +52,10 @@ struct Function<'a> {
 /// The problem's recursive functions that were shown to terminate, with their definitions.
 pub fn terminating_functions(context: &mut Context) -> Result<BTreeMap<Symbol, Definition>, Stop> {
     let problem = context.problem.clone();
-    let symbols: FxHashSet<Symbol> = problem.recursive_functions.iter().map(|function| function.symbol).collect();
-    let (mut functions, mut call_graph) = (FxHashMap::default(), DiGraphMap::<_, (), FxBuildHasher>::default());
+    let symbols: FxHashSet<Symbol> =
+        problem.recursive_functions.iter().map(|function| function.symbol).collect();
+    let (mut functions, mut call_graph) =
+        (FxHashMap::default(), DiGraphMap::<_, (), FxBuildHasher>::default());
     for function in &problem.recursive_functions {
         let calls = context.bank.guarded_calls(function.definition.body, |symbol| symbols.contains(&symbol));
         call_graph.add_node(function.symbol);
@@ -80,17 +84,25 @@ struct Analysis<'a> {
 
 impl Analysis<'_> {
     /// Whether functions that call each other terminate, given values for all other symbols.
-    fn terminates(&mut self, group: &[Symbol], functions: &FxHashMap<Symbol, Function<'_>>) -> Result<bool, Stop> {
+    fn terminates(
+        &mut self,
+        group: &[Symbol],
+        functions: &FxHashMap<Symbol, Function<'_>>,
+    ) -> Result<bool, Stop> {
         let bank = &mut self.context.bank;
         let mut floor = Number::ZERO;
-        let measures: FxHashMap<Symbol, Vec<Term>> =
-            group.iter().map(|symbol| (*symbol, measures(bank, functions[symbol].definition, group, &mut floor))).collect();
+        let measures: FxHashMap<Symbol, Vec<Term>> = group
+            .iter()
+            .map(|symbol| (*symbol, measures(bank, functions[symbol].definition, group, &mut floor)))
+            .collect();
         let floor = bank.numeral(floor, Sort::INT);
         let mut graphs = Vec::new();
         for &caller in group {
             for &(call, condition) in &functions[&caller].calls {
                 let bank = &mut self.context.bank;
-                let Some(callee) = bank.top_symbol(call).filter(|callee| group.contains(callee)) else { continue };
+                let Some(callee) = bank.top_symbol(call).filter(|callee| group.contains(callee)) else {
+                    continue;
+                };
                 // A variable that is bound inside the body could not be told from a parameter of its name.
                 if rebinds_parameter(bank, functions[&caller].definition) {
                     return Ok(false);
@@ -122,7 +134,9 @@ impl Analysis<'_> {
                 let bank = &self.context.bank;
                 let change = match (is_integer, bank.sort(new) == Sort::INT) {
                     (true, true) => self.integer_change(condition, old, new, is_bounded)?,
-                    (false, false) if bank.weight(new) <= MAX_ARGUMENT_WEIGHT => self.height_change(condition, old, new)?,
+                    (false, false) if bank.weight(new) <= MAX_ARGUMENT_WEIGHT => {
+                        self.height_change(condition, old, new)?
+                    }
                     _ => None,
                 };
                 edges.extend(change.map(|change| ((from, to), change)));
@@ -132,17 +146,29 @@ impl Analysis<'_> {
     }
 
     /// An integer counts as smaller only while it is above a fixed floor.
-    fn integer_change(&mut self, condition: Term, old: Term, new: Term, is_bounded: bool) -> Result<Option<Change>, Stop> {
+    fn integer_change(
+        &mut self,
+        condition: Term,
+        old: Term,
+        new: Term,
+        is_bounded: bool,
+    ) -> Result<Option<Change>, Stop> {
         let bank = &self.context.bank;
         let (is_no_greater, is_smaller) = match Polynomial::difference(bank, old, new).as_constant() {
             Some(gap) => (!gap.is_negative(), gap.is_positive()),
-            None if bank.is_ground(new) || bank.free_variables([old]).iter().any(|&v| bank.contains(new, v)) => {
+            None if bank.is_ground(new)
+                || bank.free_variables([old]).iter().any(|&v| bank.contains(new, v)) =>
+            {
                 let is_no_greater = self.compares(condition, Op::LessEq, new, old)?;
                 (is_no_greater, is_no_greater && is_bounded && self.compares(condition, Op::Less, new, old)?)
             }
             None => (false, false),
         };
-        Ok(is_no_greater.then_some(if is_smaller && is_bounded { Change::Smaller } else { Change::NoGreater }))
+        Ok(is_no_greater.then_some(if is_smaller && is_bounded {
+            Change::Smaller
+        } else {
+            Change::NoGreater
+        }))
     }
 
     /// A field is lower than its constructor, and an element no higher than its array. A selector of
@@ -160,14 +186,17 @@ impl Analysis<'_> {
             (Some(Op::Ite), _) => {
                 let bank = &mut self.context.bank;
                 let [then, otherwise] = [args[0], bank.not(args[0])].map(|test| bank.and(&[condition, test]));
-                Ok(self.height_change(then, parameter, args[1])?.min(self.height_change(otherwise, parameter, args[2])?))
+                Ok(self
+                    .height_change(then, parameter, args[1])?
+                    .min(self.height_change(otherwise, parameter, args[2])?))
             }
             (_, Some(SymbolKind::Select)) => self.height_change(condition, parameter, args[0]),
             (_, Some(SymbolKind::Selector { constructor, .. })) => {
                 let bank = &mut self.context.bank;
                 let tester = bank.signature.constructors(bank.sort(args[0]))[constructor as usize].tester;
                 let is_own = bank.apply(tester, &args);
-                let descends = self.height_change(condition, parameter, args[0])?.is_some() && self.entails(condition, is_own)?;
+                let descends = self.height_change(condition, parameter, args[0])?.is_some()
+                    && self.entails(condition, is_own)?;
                 Ok(descends.then_some(Change::Smaller))
             }
             _ if self.context.bank.sort(new) == self.context.bank.sort(parameter) => {
@@ -198,7 +227,9 @@ impl Analysis<'_> {
 fn rebinds_parameter(bank: &Bank, definition: &Definition) -> bool {
     let mut found = false;
     bank.walk([definition.body], |term| {
-        found |= bank.as_binder(term).is_some_and(|(bound, _)| bound.iter().any(|v| definition.parameters.contains(v)));
+        found |= bank
+            .as_binder(term)
+            .is_some_and(|(bound, _)| bound.iter().any(|v| definition.parameters.contains(v)));
         bank.flags(term).any(Flags::QUANTIFIER)
     });
     found
@@ -208,7 +239,8 @@ fn rebinds_parameter(bank: &Bank, definition: &Definition) -> bool {
 fn measures(bank: &mut Bank, definition: &Definition, group: &[Symbol], floor: &mut Number) -> Vec<Term> {
     let parameters = &definition.parameters;
     let integers: Vec<Term> = parameters.iter().copied().filter(|&p| bank.sort(p) == Sort::INT).collect();
-    let mut differences: Vec<Polynomial> = integers.iter().map(|&parameter| Polynomial::atom(parameter)).collect();
+    let mut differences: Vec<Polynomial> =
+        integers.iter().map(|&parameter| Polynomial::atom(parameter)).collect();
     bank.walk([definition.body], |term| {
         if let (Some(Op::Less | Op::LessEq | Op::Eq), &[left, right]) = (bank.top_op(term), bank.args(term))
             && bank.sort(left) == Sort::INT
@@ -224,13 +256,20 @@ fn measures(bank: &mut Bank, definition: &Definition, group: &[Symbol], floor: &
         let constant = difference.constant_part();
         *floor = floor.clone().min(-constant.abs());
         let varying = difference.plus(Polynomial::constant(-constant));
-        for measure in [varying.to_term(bank, Sort::INT), varying.scaled(&Number::MINUS_ONE).to_term(bank, Sort::INT)] {
-            if !bank.is_ground(measure) && !measures.contains(&measure) && measures.len() < MAX_INTEGER_MEASURES {
+        for measure in
+            [varying.to_term(bank, Sort::INT), varying.scaled(&Number::MINUS_ONE).to_term(bank, Sort::INT)]
+        {
+            if !bank.is_ground(measure)
+                && !measures.contains(&measure)
+                && measures.len() < MAX_INTEGER_MEASURES
+            {
                 measures.push(measure);
             }
         }
     }
-    measures.extend(parameters.iter().filter(|&&p| matches!(bank.sort(p).kind(), SortKind::Datatype | SortKind::Array)));
+    measures.extend(
+        parameters.iter().filter(|&&p| matches!(bank.sort(p).kind(), SortKind::Datatype | SortKind::Array)),
+    );
     measures
 }
 
@@ -254,8 +293,11 @@ fn every_cycle_descends(context: &mut Context, calls: &[SizeChangeGraph]) -> Res
     let (mut pending, mut known) = (calls.to_vec(), calls.iter().cloned().collect::<FxHashSet<_>>());
     while let Some(graph) = pending.pop() {
         context.spend(1 + (graph.edges.len() * calls.len()) as Effort / 4)?;
-        let descends = graph.edges.iter().any(|(&(from, to), &change)| from == to && change == Change::Smaller);
-        if known.len() > MAX_GRAPHS || (graph.caller == graph.callee && !descends && graph.then(&graph) == graph) {
+        let descends =
+            graph.edges.iter().any(|(&(from, to), &change)| from == to && change == Change::Smaller);
+        if known.len() > MAX_GRAPHS
+            || (graph.caller == graph.callee && !descends && graph.then(&graph) == graph)
+        {
             return Ok(false);
         }
         let longer = calls.iter().filter(|call| call.caller == graph.callee).map(|call| graph.then(call));

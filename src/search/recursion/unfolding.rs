@@ -16,8 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::terminating_functions;
 use crate::background::{Assignment, Effort, Reply, Verdict};
 use crate::logic::{
-    Bank, Clause, Definition, Head, IdMap, Literal, Model, ModelEvaluator, Op, Origin, Polynomial, Premise, Rule, Sort,
-    StepLimit, Symbol, SymbolKind, Term, Terms, ValueTerms,
+    Bank, Clause, Definition, Head, IdMap, Literal, Model, ModelEvaluator, Op, Origin, Polynomial, Premise,
+    Rule, Sort, StepLimit, Symbol, SymbolKind, Term, Terms, ValueTerms,
 };
 use crate::search::ground_solver::GroundSolver;
 use crate::search::{Context, Stop};
@@ -63,13 +63,18 @@ pub struct Unfolding {
 
 impl Unfolding {
     /// Takes the equations of recursive functions out of the inputs: all, or those that terminate.
-    pub fn take_equations(context: &mut Context, inputs: &mut Vec<Clause>, all: bool) -> Result<Unfolding, Stop> {
+    pub fn take_equations(
+        context: &mut Context,
+        inputs: &mut Vec<Clause>,
+        all: bool,
+    ) -> Result<Unfolding, Stop> {
         let terminating = terminating_functions(context)?;
         let mut unfolding = Unfolding { terminating, batch: FIRST_BATCH, ..Unfolding::default() };
         let (problem, bank) = (context.problem.clone(), &mut context.bank);
         let functions = problem.recursive_functions.iter();
         let taken = functions.filter(|function| all || unfolding.terminating.contains_key(&function.symbol));
-        let taken: FxHashMap<Literal, _> = taken.map(|function| (Literal::new(function.equation, true), function)).collect();
+        let taken: FxHashMap<Literal, _> =
+            taken.map(|function| (Literal::new(function.equation, true), function)).collect();
         let symbols: FxHashSet<Symbol> = taken.values().map(|function| function.symbol).collect();
         inputs.retain(|clause| {
             let &[literal] = clause.literals() else { return true };
@@ -81,7 +86,9 @@ impl Unfolding {
                 _ => return true,
             };
             let calls = bank.guarded_calls(body, |symbol| symbols.contains(&symbol));
-            unfolding.equations.insert(function.symbol, Equation { clause: clause.clone(), parameters, matrix, calls });
+            unfolding
+                .equations
+                .insert(function.symbol, Equation { clause: clause.clone(), parameters, matrix, calls });
             false
         });
         Ok(unfolding)
@@ -123,7 +130,14 @@ impl Unfolding {
         }
     }
 
-    fn add_call(&mut self, bank: &mut Bank, solver: &mut GroundSolver, call: Term, caller: Term, condition: Term) {
+    fn add_call(
+        &mut self,
+        bank: &mut Bank,
+        solver: &mut GroundSolver,
+        call: Term,
+        caller: Term,
+        condition: Term,
+    ) {
         let condition = if bank.is_ground(condition) { self.simplify(bank, condition) } else { Term::TRUE };
         if condition == Term::FALSE || !bank.is_ground(call) {
             return;
@@ -142,16 +156,30 @@ impl Unfolding {
     }
 
     /// Asserts the instance for a call of the frontier.
-    fn unfold(&mut self, context: &mut Context, solver: &mut GroundSolver, reached: Term) -> Result<(), Stop> {
+    fn unfold(
+        &mut self,
+        context: &mut Context,
+        solver: &mut GroundSolver,
+        reached: Term,
+    ) -> Result<(), Stop> {
         let bank = &mut context.bank;
         let Some(call) = self.frontier.remove(&reached) else { return Ok(()) };
-        let Some(equation) = bank.top_symbol(call).and_then(|symbol| self.equations.get(&symbol)) else { return Ok(()) };
+        let Some(equation) = bank.top_symbol(call).and_then(|symbol| self.equations.get(&symbol)) else {
+            return Ok(());
+        };
         let before = bank.term_count();
-        let bindings: Vec<(Term, Term)> = equation.parameters.iter().copied().zip(bank.args_owned(call)).collect();
-        let parts: Vec<Term> = [equation.matrix].into_iter().chain(equation.calls.iter().flat_map(|call| [call.0, call.1])).collect();
+        let bindings: Vec<(Term, Term)> =
+            equation.parameters.iter().copied().zip(bank.args_owned(call)).collect();
+        let parts: Vec<Term> = [equation.matrix]
+            .into_iter()
+            .chain(equation.calls.iter().flat_map(|call| [call.0, call.1]))
+            .collect();
         let parts = bank.substitute_all(&parts, &bindings);
         let premise = Premise { clause: equation.clause.clone(), bindings: bindings.into() };
-        solver.assert(bank, &Clause::new([Literal::new(parts[0], true)], Rule::Inference("instantiation"), [premise]));
+        solver.assert(
+            bank,
+            &Clause::new([Literal::new(parts[0], true)], Rule::Inference("instantiation"), [premise]),
+        );
         self.instances.push(parts[0]);
         parts[1..].chunks(2).for_each(|inner| self.add_call(bank, solver, inner[0], reached, inner[1]));
         let made = bank.term_count() - before;
@@ -184,8 +212,13 @@ impl Unfolding {
             self.rounds += 1;
             self.unfold_unconditional(context, solver)?;
             let unreached = self.frontier.keys().map(|&reached| Literal::new(reached, false));
-            let reply = solver.check(context, &assumed.iter().copied().chain(unreached).collect::<Vec<_>>(), limit)?;
-            let mut needed: Vec<Term> = reply.failed_assumptions.iter().map(|literal| literal.atom()).collect();
+            let reply = solver.check(
+                context,
+                &assumed.iter().copied().chain(unreached).collect::<Vec<_>>(),
+                limit,
+            )?;
+            let mut needed: Vec<Term> =
+                reply.failed_assumptions.iter().map(|literal| literal.atom()).collect();
             needed.retain(|reached| self.frontier.contains_key(reached));
             if reply.verdict != Verdict::Unsat || needed.is_empty() {
                 return Ok(reply);
@@ -208,7 +241,11 @@ impl Unfolding {
 
     /// Equations that give the calls and their arguments the values that they have if the constants
     /// keep the solver's. `None` if that takes anything else of a model, or too long.
-    fn evaluate_roots(&mut self, context: &mut Context, values: &Assignment) -> Result<Option<Vec<Literal>>, Stop> {
+    fn evaluate_roots(
+        &mut self,
+        context: &mut Context,
+        values: &Assignment,
+    ) -> Result<Option<Vec<Literal>>, Stop> {
         let (bank, mut model) = (&mut context.bank, Model::default());
         let mut constants = Vec::new();
         bank.walk(self.roots.iter().copied(), |term| {
@@ -222,7 +259,8 @@ impl Unfolding {
             model.definitions.extend(body.map(|body| (symbol, Definition { parameters: Vec::new(), body })));
         }
         model.recursive_functions = self.terminating.clone();
-        let terms: Vec<Term> = self.roots.iter().flat_map(|call| bank.args(*call).iter().chain([call])).copied().collect();
+        let terms: Vec<Term> =
+            self.roots.iter().flat_map(|call| bank.args(*call).iter().chain([call])).copied().collect();
         let steps = EVALUATION_STEPS * (1 + self.rounds);
         let mut evaluator = ModelEvaluator::in_model(StepLimit { bank, steps_left: steps }, &model);
         let results: Result<Vec<Term>, ()> = terms.iter().map(|&term| evaluator.closed_value(term)).collect();

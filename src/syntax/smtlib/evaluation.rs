@@ -5,7 +5,8 @@
 
 use super::environment::{Environment, Mark};
 use crate::logic::{
-    Bank, Definition, EvaluationCache, IdSet, Model, ModelEvaluator, Sort, StepLimit, SymbolKind, Term, Value, ValueTerms,
+    Bank, Definition, EvaluationCache, IdSet, Model, ModelEvaluator, Sort, StepLimit, SymbolKind, Term,
+    Value, ValueTerms,
 };
 
 /// A recursive function ends, but may take any time to.
@@ -33,7 +34,13 @@ impl Interpretation {
     pub fn new(before: Mark, model: Model) -> Interpretation {
         let mut converter = ValueTerms::new(&model.domains);
         converter.new_elements = Some(Vec::new());
-        Interpretation { before, model, converter, known: EvaluationCache::default(), completed: IdSet::default() }
+        Interpretation {
+            before,
+            model,
+            converter,
+            known: EvaluationCache::default(),
+            completed: IdSet::default(),
+        }
     }
 
     pub fn evaluation<'a>(&'a mut self, environment: &'a mut Environment) -> Evaluation<'a> {
@@ -102,7 +109,8 @@ impl Evaluation<'_> {
     /// In the one spelling that equal values share.
     pub fn canonical_value(&mut self, term: Term) -> Option<Term> {
         self.complete_model(term);
-        let (bank, Interpretation { model, known, .. }) = (&mut self.environment.bank, &mut *self.interpretation);
+        let (bank, Interpretation { model, known, .. }) =
+            (&mut self.environment.bank, &mut *self.interpretation);
         let mut evaluator = ModelEvaluator::in_model(StepLimit { bank, steps_left: MAX_STEPS }, model);
         (evaluator.cache, evaluator.skips_quantifiers) = (std::mem::take(known), true);
         let value = evaluator.closed_value(term);
@@ -127,13 +135,24 @@ impl Evaluation<'_> {
             } else if matches!(declaration.kind, SymbolKind::Selector { .. }) {
                 // Its value on another constructor may need an element.
                 self.first_value(declaration.result);
-            } else if declaration.kind.is_free() && !bank.is_value(term) && !model.definitions.contains_key(&symbol) {
-                let parameters: Vec<Term> = declaration.arguments.iter().map(|&sort| bank.fresh_variable(sort)).collect();
+            } else if declaration.kind.is_free()
+                && !bank.is_value(term)
+                && !model.definitions.contains_key(&symbol)
+            {
+                let parameters: Vec<Term> =
+                    declaration.arguments.iter().map(|&sort| bank.fresh_variable(sort)).collect();
                 let application = bank.apply(symbol, &parameters);
-                let lambda = self.environment.lambdas.get(&symbol).and_then(|lambda| lambda.as_array(bank, application));
+                let lambda = self
+                    .environment
+                    .lambdas
+                    .get(&symbol)
+                    .and_then(|lambda| lambda.as_array(bank, application));
                 pending.extend(lambda);
                 let body = lambda.or_else(|| self.first_value(declaration.result));
-                self.interpretation.model.definitions.extend(body.map(|body| (symbol, Definition { parameters, body })));
+                self.interpretation
+                    .model
+                    .definitions
+                    .extend(body.map(|body| (symbol, Definition { parameters, body })));
             }
         }
     }
