@@ -198,9 +198,9 @@ impl Encoder<'_> {
                 pairs.map(|(left, right)| !self.equation(left, right, Gate::Definition)).collect();
             return self.kernel.all(different, Gate::Definition);
         }
-        let whole = self.kernel.new_literal(Atom::Plain);
-        for &arg in args {
-            let node = self.node(arg);
+        let nodes: Vec<Node> = args.iter().map(|&arg| self.node(arg)).collect();
+        let whole = self.kernel.new_distinct_literal(&nodes);
+        for node in nodes {
             let tag = self.kernel.apply(Function::Tag(whole), &[node], Sort::INDIVIDUAL);
             let sides = [tag, self.kernel.new_value(Sort::INDIVIDUAL)];
             let is_tagged = self.arithmetic.equal(self.kernel, sides);

@@ -33,6 +33,8 @@ impl Theories {
 }
 
 const THEORY_COUNT: usize = 4;
+/// While instances wait, only one final check in so many asks all theories.
+const FULL_CHECK_PERIOD: u64 = 4;
 
 /// A state of the search. [`super::search`] drives it.
 pub struct SmtEngine {
@@ -48,6 +50,7 @@ pub struct SmtEngine {
     /// How many quantified formulas are atoms, now and at each `push`.
     quantifier_atoms: usize,
     quantifier_atoms_at_scopes: Vec<usize>,
+    final_checks: u64,
     /// Empty between calls; kept for its memory.
     changes: Vec<Change>,
 }
@@ -127,6 +130,7 @@ impl SmtEngine {
             seen_conjuncts: FxHashSet::default(),
             quantifier_atoms: 0,
             quantifier_atoms_at_scopes: Vec::new(),
+            final_checks: 0,
             changes: Vec::new(),
         }
     }
@@ -292,6 +296,7 @@ impl SmtEngine {
             }
             match kernel.atom(literal) {
                 Atom::Plain => {}
+                Atom::Distinct(group) => kernel.assert_distinct(group, literal)?,
                 Atom::Predicate(node) => kernel.egraph.assert_predicate(node, literal),
                 Atom::Equality(id) => {
                     kernel.egraph.assert_equality(id, literal, &mut kernel.sat, &mut kernel.meter)?
@@ -306,8 +311,12 @@ impl SmtEngine {
         let kernel = &mut self.kernel;
         kernel.egraph.take_changes(&mut self.changes);
         for change in self.changes.drain(..) {
+            if let Change::Numeric(node) = change {
+                self.theories.arithmetic.note_number(kernel, node);
+            }
             for theory in self.theories.all() {
                 match change {
+                    Change::Numeric(_) => {}
                     Change::Attached(node) => theory.attached(kernel, bank, node)?,
                     Change::Relevant(node) => theory.became_relevant(kernel, bank, node),
                     Change::Merged { absorbed, root } => theory.merged(kernel, bank, absorbed, root)?,
@@ -374,7 +383,7 @@ impl SmtEngine {
     }
 
     /// The next literal to try, or `None` if the assignment is complete.
-    pub fn next_decision(&mut self, bank: &Bank, prefers_active: bool) -> Option<Lit> {
+    pub fn next_decision(&mut self, bank: &Bank) -> Option<Lit> {
         let kernel = &mut self.kernel;
         let mut demand = kernel.next_split().map(Demand::Value);
         if let Some(relevancy) = self.relevancy.as_mut().filter(|_| demand.is_none()) {
@@ -382,8 +391,7 @@ impl SmtEngine {
                 true => Some(Demand::Value(variable)),
                 false => relevancy.demand_on(variable),
             };
-            demand = prefers_active.then(|| kernel.sat.most_active(demand_on)).flatten();
-            demand = demand.or_else(|| relevancy.next_demand(kernel, bank));
+            demand = kernel.sat.most_active(demand_on).or_else(|| relevancy.next_demand(kernel, bank));
         }
         let variable = match demand.or_else(|| kernel.sat.next_undecided().map(Demand::Value))? {
             Demand::True(literal) => return Some(literal),
@@ -401,6 +409,11 @@ impl SmtEngine {
 
     /// Puts a complete assignment to the checks that are too dear to make earlier.
     pub fn final_check(&mut self, bank: &mut Bank) -> Result<FinalCheck, Halt> {
+        // Instances that wait will change the assignment anyway, so most rounds go to them at once.
+        self.final_checks += 1;
+        if !self.final_checks.is_multiple_of(FULL_CHECK_PERIOD) && self.theories.quantifiers.is_waiting() {
+            return self.theories.quantifiers.final_check(&mut self.kernel, bank);
+        }
         let mut obstacle = None;
         for place in 0..=THEORY_COUNT {
             let result = match place {

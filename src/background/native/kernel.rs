@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::egraph::{Egraph, EqualityId, Function, Node, Part};
 use super::meter::Meter;
-use super::sat::{Lit, Origin, Sat};
+use super::sat::{Conflict, Explain, Lit, Origin, Sat};
 use super::trail::{IndexMap, IndexSet, TermTable};
 use crate::logic::{Op, Sort, Term};
 
@@ -26,6 +26,8 @@ pub enum Atom {
     Plain,
     Predicate(Node),
     Equality(EqualityId),
+    /// It makes the nodes at this place of [`Kernel::groups`] differ.
+    Distinct(u32),
     /// By the number that arithmetic gave it.
     Arithmetic(u32),
 }
@@ -98,6 +100,7 @@ struct NodeMeaning {
 struct Scope {
     egraph: [usize; 2],
     encoded: usize,
+    groups: usize,
     applications: usize,
     has_functions: bool,
 }
@@ -115,6 +118,7 @@ pub struct Kernel {
     coverage: Coverage,
     /// By propositional variable.
     atoms: Vec<Atom>,
+    groups: Vec<Box<[Node]>>,
     /// By node.
     meanings: Vec<NodeMeaning>,
     encodings: TermTable<Encoding>,
@@ -148,6 +152,7 @@ impl Kernel {
             has_patterns: false,
             coverage,
             atoms: vec![Atom::Plain],
+            groups: Vec::new(),
             meanings: vec![truth(Term::TRUE), truth(Term::FALSE)],
             encodings: TermTable::default(),
             encoded: Vec::new(),
@@ -207,6 +212,7 @@ impl Kernel {
         self.scopes.push(Scope {
             egraph: self.egraph.size(),
             encoded: self.encoded.len(),
+            groups: self.groups.len(),
             applications: self.applications.len(),
             has_functions: self.has_functions,
         });
@@ -225,6 +231,7 @@ impl Kernel {
         self.egraph.truncate(scope.egraph);
         self.atoms.truncate(self.sat.variable_count());
         self.meanings.truncate(self.egraph.nodes().len());
+        self.groups.truncate(scope.groups);
         self.applications.truncate(scope.applications);
         self.has_functions = scope.has_functions;
         self.false_clauses.clear();
@@ -244,16 +251,27 @@ impl Kernel {
         self.atoms[literal.variable()]
     }
 
+    /// A literal whose truth the e-graph takes as a hint that the nodes differ. Clauses must say so too.
+    pub fn new_distinct_literal(&mut self, nodes: &[Node]) -> Lit {
+        self.groups.push(nodes.into());
+        self.new_literal(Atom::Distinct(self.groups.len() as u32 - 1))
+    }
+
+    pub fn assert_distinct(&mut self, group: u32, literal: Lit) -> Result<(), Conflict> {
+        let nodes = if literal.is_positive() { &self.groups[group as usize][..] } else { &[] };
+        self.meter.tick(10 * nodes.len());
+        self.egraph.assert_distinct(nodes, literal, &mut self.sat)
+    }
+
     /// The SAT solver, with what explains the literals that congruence closure implied.
-    pub fn with_explanations<R>(
-        &mut self,
-        work: impl FnOnce(&mut Sat, super::sat::Explain, &mut Meter) -> R,
-    ) -> R {
+    pub fn with_explanations<R>(&mut self, work: impl FnOnce(&mut Sat, Explain, &mut Meter) -> R) -> R {
         let (egraph, atoms) = (&mut self.egraph, &self.atoms);
         let mut explain = |literal: Lit, premises: &mut Vec<Lit>| match atoms[literal.variable()] {
             Atom::Predicate(node) => egraph.explain_predicate(node, literal, premises),
             Atom::Equality(id) => egraph.explain_equality(id, literal, premises),
-            Atom::Plain | Atom::Arithmetic(_) => unreachable!("only congruence closure defers its reasons"),
+            Atom::Plain | Atom::Distinct(_) | Atom::Arithmetic(_) => {
+                unreachable!("only congruence closure defers its reasons")
+            }
         };
         let result = work(&mut self.sat, &mut explain, &mut self.meter);
         self.meter.tick(self.egraph.take_explanation_work());
@@ -266,7 +284,7 @@ impl Kernel {
             match self.atom(literal) {
                 Atom::Predicate(node) => self.egraph.pin(Part::Node(node), &self.sat),
                 Atom::Equality(id) => self.egraph.pin(Part::Equality(id), &self.sat),
-                Atom::Plain | Atom::Arithmetic(_) => {}
+                Atom::Plain | Atom::Distinct(_) | Atom::Arithmetic(_) => {}
             }
         }
         self.sat.require_value(literal);

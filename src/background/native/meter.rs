@@ -23,6 +23,11 @@ impl Meter {
         self.ticks += ticks as u64;
     }
 
+    /// Counts work that was done elsewhere.
+    pub fn spend(&mut self, effort: Effort) {
+        self.ticks = self.ticks.saturating_add(effort.saturating_mul(TICKS_PER_EFFORT));
+    }
+
     pub fn effort(&self) -> Effort {
         self.ticks / TICKS_PER_EFFORT
     }

@@ -10,7 +10,8 @@
 //! | *attached* | it occurs in an assertion or in an instance of this branch | propagated by the e-graph |
 //! | *relevant* | its value is needed to justify those | also decided, matched and part of the model |
 //!
-//! Decisions follow the formulas' structure: the oldest disjunction that has no true disjunct gets one.
+//! Only what could justify a relevant formula is decided: the most active such literal, or else, following
+//! the formulas' structure, the first disjunct of the oldest disjunction that has no true one.
 
 use super::egraph::Part;
 use super::encode::{Signed, conjuncts};

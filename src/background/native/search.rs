@@ -76,7 +76,7 @@ impl Cdcl {
                 engine.make_relevant(bank, atom, Birth::default());
             } else if self.restart_if_due(engine) {
                 continue;
-            } else if let Some(decision) = engine.next_decision(bank, true) {
+            } else if let Some(decision) = engine.next_decision(bank) {
                 self.decisions += 1;
                 engine.decide(decision);
             } else {

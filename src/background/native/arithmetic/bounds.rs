@@ -142,19 +142,20 @@ impl Bounds {
         if pins && !self.simplex.is_fixed(atom.variable) { saved.unwrap_or(!holds) } else { holds }
     }
 
-    /// Takes in the truth value of an atom, and implies the weaker atoms of its variable.
+    /// Takes in the truth value of an atom, and implies the weaker atoms of its variable. Gives that
+    /// variable if its bound became tighter.
     pub fn assert(
         &mut self,
         id: BoundId,
         literal: Lit,
         sat: &mut Sat,
         meter: &mut Meter,
-    ) -> Result<(), Failure> {
+    ) -> Result<Option<Var>, Failure> {
         let variable = self.atom(id).variable;
         let (side, value) = self.meaning(self.atom(id), literal.is_positive());
         let previous = self.simplex.bound(variable, side).map(|bound| bound.reason);
         if !self.simplex.assert_bound(variable, side, value, literal, meter)? {
-            return Ok(());
+            return Ok(None);
         }
         self.tightened.push((variable, side));
         let (chain, rank) = (self.chain(variable), self.rank(variable, &self.atom(id).limit));
@@ -169,7 +170,7 @@ impl Bounds {
                 sat.imply(weaker, [literal]);
             }
         }
-        Ok(())
+        Ok(Some(variable))
     }
 
     pub fn backtrack(&mut self, level: usize) {

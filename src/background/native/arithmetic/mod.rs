@@ -6,6 +6,7 @@
 mod bounds;
 mod combination;
 mod division;
+mod equalities;
 mod forms;
 mod integers;
 mod irrationals;
@@ -23,6 +24,7 @@ use super::theory::{FinalCheck, Halt, Shape, Theory};
 use super::trail::{IndexMap, IndexSet};
 use crate::logic::{Bank, Head, Number, Op, Sort, Term};
 use bounds::{Bounds, Lookup};
+use equalities::SolvedForm;
 use integers::IntegerSearch;
 use irrationals::Rationality;
 use linear::{Linear, Var};
@@ -43,6 +45,8 @@ pub struct Arithmetic {
     products: Products,
     integers: IntegerSearch,
     rationality: Rationality,
+    /// Kept only under relevancy.
+    solved: SolvedForm,
     forms: IndexMap<Term, Linear>,
     forms_by_node: IndexMap<Node, Linear>,
     nodes_by_form: IndexMap<Linear, Node>,
@@ -81,6 +85,7 @@ impl Arithmetic {
             products: Products::default(),
             integers: IntegerSearch::default(),
             rationality: Rationality::default(),
+            solved: SolvedForm::default(),
             forms: IndexMap::default(),
             forms_by_node: IndexMap::default(),
             nodes_by_form: IndexMap::default(),
@@ -260,6 +265,16 @@ impl Arithmetic {
         }
     }
 
+    /// Takes in an attached node that has a form.
+    pub fn note_number(&mut self, kernel: &Kernel, node: Node) {
+        self.solved.new_nodes.extend((kernel.coverage() == Coverage::Relevant).then_some(node));
+    }
+
+    /// Whether some product does not have the value of its factors.
+    pub fn has_wrong_product(&self) -> bool {
+        self.products.all.iter().any(|product| product.is_given && !product.holds(&self.bounds.simplex))
+    }
+
     /// The truth value to try first for one of its atoms.
     pub fn phase(&self, atom: u32, saved: Option<bool>) -> bool {
         self.bounds.phase(atom, saved)
@@ -288,13 +303,19 @@ impl Arithmetic {
 
 impl Theory for Arithmetic {
     fn assigned(&mut self, kernel: &mut Kernel, atom: u32, literal: Lit) -> Result<(), Halt> {
-        self.bounds.assert(atom, literal, &mut kernel.sat, &mut kernel.meter)?;
+        let tightened = self.bounds.assert(atom, literal, &mut kernel.sat, &mut kernel.meter)?;
+        if kernel.coverage() == Coverage::Relevant {
+            self.solved.fixed.extend(tightened.filter(|&variable| self.bounds.simplex.is_fixed(variable)));
+        }
         Ok(kernel.meter.proceed()?)
     }
 
     fn propagate(&mut self, kernel: &mut Kernel, _: &mut Bank) -> Result<(), Halt> {
         self.bounds.simplex.make_feasible(&mut kernel.meter)?;
         self.bounds.propagate(&mut kernel.sat, &mut kernel.meter);
+        if kernel.coverage() == Coverage::Relevant {
+            self.propagate_equalities(kernel)?;
+        }
         Ok(())
     }
 
@@ -318,10 +339,12 @@ impl Theory for Arithmetic {
 
     fn open_level(&mut self) {
         self.bounds.simplex.open_level();
+        self.solved.open_level();
     }
 
     fn backtrack(&mut self, level: usize) {
         self.bounds.backtrack(level);
+        self.solved.backtrack(level);
     }
 
     fn push(&mut self) {

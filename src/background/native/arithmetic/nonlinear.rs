@@ -21,7 +21,7 @@ use super::Arithmetic;
 use super::linear::{Linear, Var};
 use super::products::Product;
 use super::simplex::{Delta, Side};
-use crate::background::native::kernel::Kernel;
+use crate::background::native::kernel::{Coverage, Kernel};
 use crate::background::native::sat::Lit;
 use crate::background::native::theory::FinalCheck;
 use crate::background::{Effort, Undecided};
@@ -82,6 +82,7 @@ impl Arithmetic {
         }
         let is_cheap = kernel.meter.effort() - self.products.first_round < EFFORT_BESIDE_FUNCTIONS;
         let max_rounds = match (kernel.has_functions(), is_cheap) {
+            _ if kernel.coverage() == Coverage::Relevant => MAX_ROUNDS,
             (false, _) => MAX_ROUNDS,
             (true, true) => ROUNDS_BESIDE_FUNCTIONS.end,
             (true, false) => ROUNDS_BESIDE_FUNCTIONS.start,
@@ -97,7 +98,7 @@ impl Arithmetic {
             return Ok(FinalCheck::Revised);
         }
         if lemmas.is_empty() && kernel.meter.proceed().is_ok() {
-            self.products.rounds = MAX_ROUNDS;
+            self.products.rounds = usize::MAX / 2;
         }
         lemmas.iter().for_each(|lemma| kernel.define(lemma));
         Ok(FinalCheck::Revised)

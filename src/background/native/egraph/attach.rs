@@ -73,6 +73,7 @@ impl Egraph {
         let data = &mut self.nodes[node.index()];
         data.is_attached = true;
         self.classes[node.index()].numeric = data.is_numeric.then_some(node);
+        self.changes.extend(data.is_numeric.then_some(Change::Numeric(node)));
         self.record(Undo::Attach(Part::Node(node)));
         self.changes.push(Change::Attached(node));
         if self.is_all_relevant {
@@ -101,6 +102,7 @@ impl Egraph {
     }
 
     fn attach_number(&mut self, node: Node) {
+        self.changes.push(Change::Numeric(node));
         match self.numeric_member(node) {
             Some(other) if other == node => {}
             Some(other) => self.numeric_merges.push([node, other]),

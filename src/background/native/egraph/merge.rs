@@ -40,6 +40,7 @@ impl Egraph {
                     }
                 }
                 Undo::Disequality(roots) => drop(self.disequalities.remove(&roots)),
+                Undo::Distinct(root) => self.classes[root.index()].distinct = None,
                 Undo::Twin(node) => self.nodes[node.index()].twin = None,
                 Undo::Attach(part) => self.detach(part),
                 Undo::Relevant(node) => self.nodes[node.index()].is_relevant = false,
@@ -61,6 +62,19 @@ impl Egraph {
             self.pending.push((node, value, Cause::Literal(literal)));
             self.changes.push(Change::Decided(node, literal.is_positive()));
         }
+    }
+
+    /// Takes in that attached nodes differ pairwise, by a true literal.
+    pub fn assert_distinct(&mut self, nodes: &[Node], literal: Lit, sat: &mut Sat) -> Result<(), Conflict> {
+        for &node in nodes {
+            let root = self.root(node);
+            if self.is_attached(node) && self.classes[root.index()].distinct.is_none() {
+                self.classes[root.index()].distinct = Some((node, literal));
+                self.record(Undo::Distinct(root));
+                self.revisit(root, false, sat)?;
+            }
+        }
+        Ok(())
     }
 
     /// Takes in that two attached nodes are equal by a theory, given that the two of `because` are.
@@ -187,13 +201,14 @@ impl Egraph {
             weight: light.weight + heavy.weight,
             value: heavy.value.or(light.value),
             numeric: numeral.or(heavy.numeric).or(light.numeric),
+            distinct: heavy.distinct.or(light.distinct),
         };
         set_roots(&mut self.roots, &self.next, absorbed, root);
         self.record(Undo::Union { absorbed, root, before: heavy });
         self.changes.push(Change::Merged { absorbed, root });
         meter.tick(8 + 5 * light.weight as usize);
         let mut result = self.revisit(absorbed, true, sat);
-        if light.value.is_some() && result.is_ok() {
+        if (light.value.is_some() || light.distinct.is_some() && heavy.distinct.is_none()) && result.is_ok() {
             meter.tick(2 * heavy.weight as usize);
             result = self.revisit(root, false, sat);
         }
@@ -240,6 +255,11 @@ impl Egraph {
             (None, false) => {
                 if let [Some(first), Some(second)] = values() {
                     self.falsify(id, [first, second], Lit::TRUE, sat);
+                } else if let [Some((first, group)), Some((second, same))] =
+                    roots.map(|root| self.classes[root.index()].distinct)
+                    && group == same
+                {
+                    self.falsify(id, [first, second], group, sat);
                 } else if let Some(&cause) = self.disequalities.get(&roots) {
                     self.falsify(id, self.equality(cause).sides, !self.equality(cause).literal, sat);
                 }

@@ -76,6 +76,8 @@ enum Cause {
 pub enum Change {
     Attached(Node),
     Relevant(Node),
+    /// An attached node is one that arithmetic knows.
+    Numeric(Node),
     Merged {
         absorbed: Node,
         root: Node,
@@ -93,6 +95,9 @@ struct Class {
     value: Option<Node>,
     /// A member that arithmetic knows.
     numeric: Option<Node>,
+    /// A member that is an argument of a true `distinct`, with that one's literal. A class remembers only
+    /// one, so this serves propagation and not completeness.
+    distinct: Option<(Node, Lit)>,
 }
 
 struct NodeData {
@@ -115,6 +120,7 @@ enum Undo {
     Signature(u64, Node),
     Disequality([Node; 2]),
     Twin(Node),
+    Distinct(Node),
     Attach(Part),
     Relevant(Node),
 }
@@ -182,7 +188,12 @@ impl Egraph {
         });
         self.roots.push(node);
         self.next.push(node);
-        self.classes.push(Class { weight: 1, value: is_value.then_some(node), numeric: None });
+        self.classes.push(Class {
+            weight: 1,
+            value: is_value.then_some(node),
+            numeric: None,
+            distinct: None,
+        });
         self.forest.add_node();
         node
     }

@@ -44,7 +44,10 @@ use trigger::Trigger;
 const PATTERNS_SPENT: Undecided = Undecided::Incomplete("incomplete quantifiers");
 
 /// Dearer instances wait for a complete assignment.
-const EAGER_COST: u32 = 10;
+const EAGER_COST: u32 = 6;
+/// The same where few matches have one cost: an unfolding chain, and no loop that multiplies.
+const EAGER_COST_OF_FEW: u32 = 10;
+const FEW_MATCHES: usize = 20;
 /// So many instances are asserted before propagation may show the rest to be needless.
 const BATCH: usize = 1000;
 
@@ -205,6 +208,11 @@ impl Quantifiers {
         true
     }
 
+    /// Whether there are matches that only a final check instantiates.
+    pub fn is_waiting(&self) -> bool {
+        self.queue.least_cost().is_some()
+    }
+
     pub fn used_instance(&self, bank: &Bank, place: usize) -> UsedInstance {
         self.instances.used(bank, place)
     }
@@ -242,7 +250,8 @@ impl Theory for Quantifiers {
         if kernel.has_patterns {
             self.start(kernel, bank);
             self.find_matches(kernel)?;
-            self.instantiate(kernel, bank, EAGER_COST);
+            let is_few = self.queue.least_cost().is_some_and(|cost| self.queue.waiting(cost) <= FEW_MATCHES);
+            self.instantiate(kernel, bank, if is_few { EAGER_COST_OF_FEW } else { EAGER_COST });
         }
         Ok(())
     }

@@ -138,14 +138,17 @@ fn infer(bank: &Bank, variables: &[Term], body: Term, meter: &mut Meter) -> Vec<
         };
         let (all, _) = inference.survey(body);
         meter.tick(20 * inference.subterms.len() + inference.candidates.len().pow(2));
-        for forbidden in bank.attributes(body, Op::NoPattern).flatten() {
-            inference.candidates.shift_remove(forbidden);
-        }
-        let mut loop_free = inference.candidates.clone();
-        loop_free.retain(|&term, _| !inference.loops(term));
-        for candidates in [&loop_free, &inference.candidates] {
-            let patterns = choose(bank, candidates, all);
-            if !patterns.is_empty() {
+        let mut allowed = inference.candidates.clone();
+        bank.attributes(body, Op::NoPattern)
+            .flatten()
+            .for_each(|forbidden| _ = allowed.shift_remove(forbidden));
+        // Boogie forbids terms by a rule of thumb, and counts on their use where nothing else will do.
+        for candidates in [&allowed, &inference.candidates] {
+            let mut loop_free = candidates.clone();
+            loop_free.retain(|&term, _| !inference.loops(term));
+            let mut choices =
+                [&loop_free, candidates].into_iter().map(|candidates| choose(bank, candidates, all));
+            if let Some(patterns) = choices.find(|patterns| !patterns.is_empty()) {
                 return patterns;
             }
         }

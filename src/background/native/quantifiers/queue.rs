@@ -97,6 +97,10 @@ impl MatchQueue {
             .map(|cost| cost as u32)
     }
 
+    pub fn waiting(&self, cost: u32) -> usize {
+        self.buckets[cost as usize].matches.len() - self.buckets[cost as usize].taken
+    }
+
     /// The oldest match of this cost that is waiting. Undoing the current level makes it wait again.
     pub fn take(&mut self, cost: u32) -> Option<(Match, &[Node])> {
         let bucket = &mut self.buckets[cost as usize];
