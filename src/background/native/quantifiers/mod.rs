@@ -48,6 +48,9 @@ const EAGER_COST: u32 = 6;
 /// The same where few matches have one cost: an unfolding chain, and no loop that multiplies.
 const EAGER_COST_OF_FEW: u32 = 10;
 const FEW_MATCHES: usize = 20;
+/// Beyond this cost only a few matches at a time are worth their instances. More are a loop that multiplies.
+const LAZY_COST: u32 = 20;
+const MOST_DEAR_MATCHES: usize = 200;
 /// So many instances are asserted before propagation may show the rest to be needless.
 const BATCH: usize = 1000;
 
@@ -64,7 +67,7 @@ pub struct MatchingOptions {
 
 impl Default for MatchingOptions {
     fn default() -> MatchingOptions {
-        MatchingOptions { seed: 0, records_proof: false, max_cost: 20 }
+        MatchingOptions { seed: 0, records_proof: false, max_cost: 100 }
     }
 }
 
@@ -210,7 +213,7 @@ impl Quantifiers {
 
     /// Whether there are matches that only a final check instantiates.
     pub fn is_waiting(&self) -> bool {
-        self.queue.least_cost().is_some()
+        self.queue.least_cost().is_some_and(|cost| cost <= LAZY_COST || self.queue.waiting(cost) <= MOST_DEAR_MATCHES)
     }
 
     pub fn used_instance(&self, bank: &Bank, place: usize) -> UsedInstance {
@@ -259,7 +262,7 @@ impl Theory for Quantifiers {
     fn final_check(&mut self, kernel: &mut Kernel, bank: &mut Bank) -> Result<FinalCheck, Halt> {
         if self.active.is_empty() {
             Ok(FinalCheck::Passed)
-        } else if self.instantiate(kernel, bank, u32::MAX) {
+        } else if self.is_waiting() && self.instantiate(kernel, bank, u32::MAX) {
             Ok(FinalCheck::Revised)
         } else {
             Err(PATTERNS_SPENT.into())

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::Native;
+use super::super::Native;
 use crate::background::{Effort, Interrupt, Solver, Undecided, Value, Verdict};
 use crate::logic::{Bank, Head, Literal, Number, Op, Origin, Sort, Term};
 use crate::syntax::tptp::problem;
