@@ -5,8 +5,8 @@
 
 use super::environment::{Environment, Mark};
 use crate::logic::{
-    Bank, Definition, EvaluationCache, IdSet, Model, ModelEvaluator, Sort, StepLimit, SymbolKind, Term,
-    Value, ValueTerms,
+    Bank, Definition, EvaluationCache, Head, IdSet, Model, ModelEvaluator, Op, Sort, StepLimit, SymbolKind,
+    Term, Terms, Value, ValueTerms,
 };
 
 /// A recursive function ends, but may take any time to.

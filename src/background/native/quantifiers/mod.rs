@@ -213,7 +213,9 @@ impl Quantifiers {
 
     /// Whether there are matches that only a final check instantiates.
     pub fn is_waiting(&self) -> bool {
-        self.queue.least_cost().is_some_and(|cost| cost <= LAZY_COST || self.queue.waiting(cost) <= MOST_DEAR_MATCHES)
+        self.queue
+            .least_cost()
+            .is_some_and(|cost| cost <= LAZY_COST || self.queue.waiting(cost) <= MOST_DEAR_MATCHES)
     }
 
     pub fn used_instance(&self, bank: &Bank, place: usize) -> UsedInstance {

@@ -19,7 +19,9 @@ fn run(script: &str) -> (Verdict, MatchingSolver, Bank) {
 
 #[test]
 fn a_quantifier_is_used_through_each_of_its_own_patterns_and_no_other() {
-    let axiom = |attributes: &str| format!("(assert (forall ((x Int)) (! (and (> (f x) 0) (> (g x) 0)) {attributes})))");
+    let axiom = |attributes: &str| {
+        format!("(assert (forall ((x Int)) (! (and (> (f x) 0) (> (g x) 0)) {attributes})))")
+    };
     for (attributes, expected) in [
         (":pattern ((f x))", SPENT),
         (":pattern ((f x)) :pattern ((g x))", Verdict::Unsat),
@@ -40,7 +42,8 @@ fn a_forbidden_term_is_the_pattern_where_no_other_is() {
 
 #[test]
 fn the_terms_of_a_disjunct_that_is_not_needed_are_not_matched() {
-    let axiom = "(assert (forall ((x Int)) (! false :pattern ((f x)))))".replace("false", "(distinct (g x) (g x))");
+    let axiom =
+        "(assert (forall ((x Int)) (! false :pattern ((f x)))))".replace("false", "(distinct (g x) (g x))");
     assert_eq!(run(&format!("{axiom} (assert (p a)) (assert (or (p a) (p (f b))))")).0, SPENT);
     assert_eq!(run(&format!("{axiom} (assert (not (p a))) (assert (or (p a) (p (f b))))")).0, Verdict::Unsat);
 }
@@ -92,6 +95,7 @@ fn a_matching_loop_is_named_with_its_cycle() {
 
 #[test]
 fn labels_name_the_assertion_that_fails() {
-    let (verdict, solver, bank) = run("(assert (> a 0)) (assert (not (and (! (> a (- 1)) :lblneg holds) (! (> a 1) :lblneg fails))))");
+    let (verdict, solver, bank) =
+        run("(assert (> a 0)) (assert (not (and (! (> a (- 1)) :lblneg holds) (! (> a 1) :lblneg fails))))");
     assert_eq!((verdict, solver.labels(&bank)), (Verdict::Sat, vec!["fails".into()]));
 }

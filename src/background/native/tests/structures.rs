@@ -24,7 +24,10 @@ fn expect(formula: &str, expected: Verdict) {
 }
 
 fn distinct(function: &str, count: usize) -> String {
-    format!("(distinct {})", (0..count).map(|place| format!("({function} {place})")).collect::<Vec<_>>().join(" "))
+    format!(
+        "(distinct {})",
+        (0..count).map(|place| format!("({function} {place})")).collect::<Vec<_>>().join(" ")
+    )
 }
 
 #[test]
@@ -57,7 +60,10 @@ fn arrays_are_extensional_also_as_arguments() {
     expect("(distinct a (store a i (select a i)))", Verdict::Unsat);
     expect("(distinct (sum a) (sum (store a i (select a i))))", Verdict::Unsat);
     expect("(distinct (sum a) (sum (store a i (select a j))))", Verdict::Sat);
-    expect("(and (= (store a i 0) (store b i 0)) (< i j) (distinct (select a j) (select b j)))", Verdict::Unsat);
+    expect(
+        "(and (= (store a i 0) (store b i 0)) (< i j) (distinct (select a j) (select b j)))",
+        Verdict::Unsat,
+    );
 }
 
 #[test]
@@ -76,8 +82,11 @@ fn stores_can_cover_a_constant_array_only_if_its_index_sort_is_small() {
 
 #[test]
 fn chains_of_stores_commute_without_quadratically_many_instances() {
-    let chain = |indices: &mut dyn Iterator<Item = usize>| indices.fold("a".to_owned(), |array, index| format!("(store {array} {index} {index})"));
-    let (mut bank, formulas) = read(&format!("{PRELUDE} (assert (distinct {} {}))", chain(&mut (0..60)), chain(&mut (0..60).rev())));
+    let chain = |indices: &mut dyn Iterator<Item = usize>| {
+        indices.fold("a".to_owned(), |array, index| format!("(store {array} {index} {index})"))
+    };
+    let (mut bank, formulas) =
+        read(&format!("{PRELUDE} (assert (distinct {} {}))", chain(&mut (0..60)), chain(&mut (0..60).rev())));
     let (mut solver, terms) = (Native::new(Interrupt::default()), bank.term_count());
     solver.assert(&mut bank, formulas[0]);
     assert_eq!(solver.check(&mut bank, &[], 5_000_000), Verdict::Unsat);
