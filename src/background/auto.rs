@@ -58,10 +58,6 @@ impl Auto {
         limit: Effort,
         try_harder: bool,
     ) -> Verdict {
-        // Until the native engine decides these.
-        if self.stack.flags(bank, assumptions).any(Flags::DATATYPE | Flags::ARRAY) {
-            return self.ask(Z3, bank, assumptions, limit);
-        }
         let end = self.effort().saturating_add(limit);
         let is_linear = !self.stack.flags(bank, assumptions).any(Flags::NONLINEAR);
         if bank.term_count() > MANY_TERMS {

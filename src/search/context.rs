@@ -52,14 +52,6 @@ impl Context {
         {
             sat_gate.report_approximation(Obstacle::new("the problem uses a theory that Harrier lacks"));
         }
-        let theories = Flags::DATATYPE | Flags::ARRAY;
-        if (!cfg!(z3) || settings.background.engine == crate::background::Backend::Native)
-            && problem.statements.iter().any(|statement| problem.bank.flags(statement.formula).any(theories))
-        {
-            sat_gate.report_approximation(Obstacle::new(
-                "the native engine does not yet decide datatypes and arrays",
-            ));
-        }
         Context {
             bank: Bank::default(),
             problem,

@@ -4,7 +4,7 @@ use crate::background::{Backend, Background, Config, Verdict};
 use crate::logic::{Bank, Op, Origin, Sort, Term, Value};
 
 const LIMIT: u64 = 1_000_000;
-const BACKENDS: &[Backend] = &[Backend::Z3];
+const BACKENDS: &[Backend] = &[Backend::Native, Backend::Z3];
 
 fn constant(bank: &mut Bank, sort: Sort) -> Term {
     let symbol = bank.signature.fresh_symbol("c", &[], sort, Origin::Input);
