@@ -80,6 +80,8 @@ struct Compiler<'a> {
     clause: &'a Clause,
     is_bound: Vec<bool>,
     goals: Vec<PendingPattern>,
+    /// The sums that were solved for a summand. They wait among the goals only to be compared.
+    inverted: Vec<(Term, Register)>,
     untested: Vec<Literal>,
     instructions: Vec<Instruction>,
 }
@@ -91,6 +93,7 @@ pub fn compile(bank: &mut Bank, clause: &Clause, variables: &[Term], trigger: &T
         clause,
         is_bound: vec![false; variables.len()],
         goals: trigger.terms.iter().map(|&pattern| PendingPattern { pattern, target: None }).collect(),
+        inverted: Vec::new(),
         untested: clause.literals().to_vec(),
         instructions: Vec::new(),
     };
@@ -247,6 +250,9 @@ impl Compiler<'_> {
 
     /// Matches a sum with one open summand by solving for it: `X + 1` matches `t` with `X = t - 1`.
     fn invert(&mut self, pattern: Term, target: Register) -> bool {
+        if self.inverted.contains(&(pattern, target)) {
+            return false;
+        }
         let mut polynomial = Polynomial::of(self.bank, pattern);
         let open: Vec<&[Term]> = polynomial
             .monomials()
@@ -266,6 +272,7 @@ impl Compiler<'_> {
             let register = self.load(term);
             self.goals.push(PendingPattern { pattern: unknown, target: Some(register) });
         }
+        self.inverted.push((pattern, target));
         self.goals.push(PendingPattern { pattern, target: Some(target) });
         true
     }
