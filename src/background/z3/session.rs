@@ -47,7 +47,8 @@ impl Session {
                 std::thread::sleep(POLL);
             }
         });
-        let resources_counted = resources(&z3::Solver::new()).unwrap_or(0);
+        // The default solver takes milliseconds to set up, and any will tell the context's count.
+        let resources_counted = resources(&z3::Tactic::create_skip().solver()).unwrap_or(0);
         Session { context: Context::thread_local(), interrupt, running, resources_counted, effort: 0 }
     }
 
