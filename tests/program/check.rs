@@ -39,6 +39,38 @@ fn exported_steps_are_unsatisfiable() {
     }
 }
 
+/// Its queries have a model with a list, an array and a selector of the wrong constructor; a proof by
+/// acyclicity; one by extensionality; and one by unfolding.
+const THEORIES: &str = "(declare-datatype Stack ((empty) (push (top Int) (below Stack))))
+    (define-fun-rec height ((s Stack)) Int (ite (= s empty) 0 (+ 1 (height (below s)))))
+    (declare-const s Stack) (declare-const a (Array Int Stack)) (declare-const i Int)
+    (assert (= (select a i) (push 1 s))) (assert (= (top empty) 7))
+    (push) (assert (= (height s) 1)) (check-sat) (pop)
+    (push) (assert (= s (push 2 (select a i)))) (check-sat) (pop)
+    (push) (assert (distinct a (store a i (push 1 s)))) (check-sat) (pop)
+    (assert (= (height (select a i)) (height s))) (check-sat)";
+
+#[test]
+fn evidence_with_theories_is_verified_and_exported_with_each_background() {
+    for engine in if cfg!(z3) { &["native", "z3"][..] } else { &["native"] } {
+        let folder = folder_with(&[("a.smt2", THEORIES)]);
+        let run = |arguments: &[&str], input: &str| harrier_in(folder.path(), arguments, input);
+        let answer = run(&["--cores", "1", "--proof", "--model", "--background", engine, "a.smt2"], "").out;
+        let checked = run(&["check", "--background", engine, "--export", "steps", "a.smt2", "-"], &answer);
+        assert!(checked.out.starts_with("verified: 4 of 4"), "{checked:?}\n{answer}");
+        let steps = files_in(folder.path().join("steps"));
+        assert!(steps.len() >= 4);
+        for step in steps {
+            assert_eq!(
+                run(&["--cores", "1", step.to_str().unwrap()], "").out,
+                "unsat\n",
+                "{}",
+                step.display()
+            );
+        }
+    }
+}
+
 #[test]
 fn a_model_is_sought_after_a_saturation_if_one_is_wanted() {
     let finite = "fof(a, axiom, ![X]: (p(X) <~> p(f(X)))).";

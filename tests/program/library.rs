@@ -61,6 +61,89 @@ fn the_builder_refuses_what_is_ill_formed() -> Result<(), harrier::Error> {
 }
 
 #[test]
+fn datatypes_arrays_and_recursion_can_be_built() -> Result<(), harrier::Error> {
+    let mut b = Builder::default();
+    let list = b.datatype("list")?;
+    let made =
+        b.define_datatypes(&[(list, &[("nil", &[]), ("cons", &[("head", Sort::INT), ("tail", list)])])])?;
+    let (length, x) = (b.function("length", &[list], Sort::INT)?, b.variable("X", list)?);
+    let [zero, one] = [0, 1].map(|value| b.integer(value));
+    let (is_nil, tail) = (b.apply(b.tester(made[0])?, &[x])?, b.apply(b.selector(made[1], 1)?, &[x])?);
+    let shorter = b.apply(length, &[tail])?;
+    let longer = b.operator(Operator::Add, &[one, shorter])?;
+    let body = b.operator(Operator::IfThenElse, &[is_nil, zero, longer])?;
+    b.define_recursively(length, &[x], body)?;
+
+    let (shelves, nil, xs) =
+        (b.array_sort(Sort::INT, list)?, b.apply(made[0], &[])?, b.constant("xs", list)?);
+    assert_eq!(b.array_sort(Sort::INT, list)?, shelves);
+    let (empty, single) = (b.constant_array(shelves, nil)?, b.apply(made[1], &[one, nil])?);
+    let written = b.operator(Operator::Store, &[empty, zero, single])?;
+    let read = b.operator(Operator::Select, &[written, zero])?;
+    let equation = b.operator(Operator::Equal, &[xs, read])?;
+    b.axiom("read", equation)?;
+    b.datatype("never_defined")?;
+    let satisfiable = prove(&b.build(), &Options::default());
+    assert_eq!(satisfiable.model().unwrap().constant("xs").unwrap(), "cons(1,nil)");
+
+    let size = b.apply(length, &[xs])?;
+    let goal = b.operator(Operator::Equal, &[size, one])?;
+    b.conjecture("goal", goal)?;
+    let proved = prove(&b.build(), &Options::default());
+    assert_eq!(proved.facts_used().unwrap(), ["length", "read", "goal"]);
+    for outcome in [satisfiable, proved] {
+        let verification = outcome.verify(&Options::default());
+        assert!(matches!(verification, Verification::Verified(_)), "{verification}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_builder_refuses_ill_formed_theories_and_goes_on() -> Result<(), harrier::Error> {
+    let mut b = Builder::default();
+    let (tree, f) = (b.datatype("tree")?, b.function("f", &[Sort::INT; 2], Sort::INT)?);
+    let (children, by_tree) = (b.array_sort(Sort::INT, tree)?, b.array_sort(tree, Sort::BOOL)?);
+    let (one, n, m) = (b.integer(1), b.variable("N", Sort::INT)?, b.variable("M", Sort::INT)?);
+    let truth = b.operator(Operator::And, &[])?;
+    for (error, cause) in [
+        (b.constant("early", children).err(), "before its datatype has constructors"),
+        (b.define_datatypes(&[]).err(), "each datatype that has no constructors"),
+        (
+            b.define_datatypes(&[(Sort::INT, &[("leaf", &[])])]).err(),
+            "each datatype that has no constructors",
+        ),
+        (
+            b.define_datatypes(&[(tree, &[("node", &[("below", children)])])]).err(),
+            "tree has no finite value",
+        ),
+        (
+            b.define_datatypes(&[(tree, &[("leaf", &[]), ("node", &[("set", by_tree)])])]).err(),
+            "inside itself",
+        ),
+        (b.define_datatypes(&[(tree, &[("leaf", &[]), ("leaf", &[])])]).err(), "leaf is already declared"),
+        (b.tester(f).err(), "f is not a constructor"),
+        (b.constant_array(Sort::INT, one).err(), "expected an array sort"),
+        (b.operator(Operator::Select, &[one, one]).err(), "Select cannot be applied to ($int, $int)"),
+        (b.define_recursively(f, &[n, n], one).err(), "different variables"),
+        (b.define_recursively(f, &[n, one], one).err(), "only a variable"),
+        (b.define_recursively(f, &[n, m], truth).err(), "does not have the sort of f"),
+        (
+            b.define_recursively(f, &[n, m], one).and(b.define_recursively(f, &[n, m], n)).err(),
+            "meaning already",
+        ),
+    ] {
+        assert!(error.is_some_and(|error| error.message().contains(cause)), "{cause}");
+    }
+    let made = b.define_datatypes(&[(tree, &[("leaf", &[]), ("node", &[("below", children)])])])?;
+    assert!(
+        b.selector(made[1], 0).is_ok()
+            && b.selector(made[1], 1).is_err()
+            && b.constant("late", children).is_ok()
+    );
+    Ok(())
+}
+
+#[test]
 fn errors_have_a_status_and_a_place() {
     let error = Problem::from_smtlib("(assert\n (+ 1 2))").unwrap_err();
     assert_eq!((error.status(), error.place()), (Status::TypeError, Some(("text", 2, 2))));
