@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::theories::TheorySort;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Sort {
     Bool,
@@ -10,6 +12,8 @@ pub enum Sort {
     Real,
     /// The one free sort.
     Thing,
+    /// Only SMT-LIB has these.
+    Theory(TheorySort),
 }
 
 impl Sort {
@@ -18,7 +22,25 @@ impl Sort {
     }
 
     fn tptp(self) -> &'static str {
-        ["$o", "$int", "$rat", "$real", "thing"][self as usize]
+        ["$o", "$int", "$rat", "$real", "thing"][self.place()]
+    }
+
+    pub fn smtlib(self) -> String {
+        match self {
+            Sort::Theory(sort) => sort.name(),
+            _ => ["Bool", "Int", "Real", "Real", "Thing"][self.place()].to_owned(),
+        }
+    }
+
+    pub fn place(self) -> usize {
+        match self {
+            Sort::Bool => 0,
+            Sort::Int => 1,
+            Sort::Rat => 2,
+            Sort::Real => 3,
+            Sort::Thing => 4,
+            Sort::Theory(sort) => 5 + sort as usize,
+        }
     }
 }
 
@@ -33,6 +55,8 @@ pub enum Head {
     Operator(&'static str),
     /// `!` or `?`, over the first argument.
     Quantifier(&'static str),
+    /// The template of a theory's [`Operation`](crate::theories::Operation).
+    Theory(String),
 }
 
 #[derive(Clone, PartialEq, Debug)]
@@ -63,7 +87,7 @@ impl Node {
     /// The name of a free symbol. Each `salt` gives other names, in another alphabetical order.
     pub fn symbol_name(&self, salt: usize) -> Option<String> {
         let Head::Symbol(index) = self.head else { return None };
-        let letter = |node: &Node| ['o', 'i', 'q', 'r', 't'][node.sort as usize];
+        let letter = |node: &Node| b"oiqrtABCDEFGHIJKLMNOPQR"[node.sort.place()] as char;
         let sorts: String = self.args.iter().chain([self]).map(letter).collect();
         let initial = (b'a' + ((index + salt * (index + 3 * sorts.len())) % 26) as u8) as char;
         Some(format!("{initial}{index}_{sorts}"))
@@ -83,6 +107,7 @@ impl Node {
             Head::Operator(name) if name.starts_with('$') => applied(name),
             Head::Operator("~") => format!("(~ {})", args[0]),
             Head::Operator(name) => format!("({})", args.join(&format!(" {name} "))),
+            Head::Theory(_) => unreachable!("such problems are written in SMT-LIB"),
             Head::Quantifier(name) => {
                 format!("({name} [{}: {}]: {})", args[0], self.args[0].sort.tptp(), args[1])
             }
@@ -108,6 +133,21 @@ impl Problem {
         symbols.sort_by(|a, b| a.0.cmp(&b.0));
         symbols.dedup_by(|a, b| a.0 == b.0);
         symbols
+    }
+
+    pub fn has_theories(&self) -> bool {
+        self.nodes()
+            .iter()
+            .any(|node| matches!(node.sort, Sort::Theory(_)) || matches!(node.head, Head::Theory(_)))
+    }
+
+    /// In TPTP if it can be, and otherwise in SMT-LIB.
+    pub fn text(&self, salt: usize) -> String {
+        if self.has_theories() {
+            crate::smtlib::script(self, salt) + "(check-sat)\n"
+        } else {
+            self.tptp(salt)
+        }
     }
 
     /// A salt other than 0 renames the symbols and shuffles the formulas.

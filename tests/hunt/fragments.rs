@@ -142,7 +142,7 @@ fn is_decided_throughout(fragment: Fragment) {
             panic!("seed {seed} is not decided:\n{}", problem.tptp(0));
         };
         answers[usize::from(answer)] += 1;
-        if let Some(expected) = z3.as_mut().and_then(|z3| z3.solve(&smtlib::script(&problem).unwrap())) {
+        if let Some(expected) = z3.as_mut().and_then(|z3| z3.solve(&smtlib::script(&problem, 0))) {
             assert_eq!(answer, expected, "seed {seed}:\n{}", problem.tptp(0));
             compared += 1;
         }

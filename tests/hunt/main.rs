@@ -10,6 +10,7 @@ mod peer;
 mod setup;
 mod shrink;
 mod smtlib;
+mod theories;
 
 use std::collections::BTreeMap;
 use std::mem::discriminant;
@@ -30,6 +31,10 @@ const PEER_MILLISECONDS: u64 = 25;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} is no number")))
+}
+
+fn is_script(text: &str) -> bool {
+    text.starts_with(['(', ';'])
 }
 
 fn is_satisfiable(status: Status) -> Option<bool> {
@@ -55,6 +60,8 @@ enum Failure {
 #[derive(Default)]
 struct Hunter {
     peers: Vec<Peer>,
+    /// Kept, so that the checker starts Z3 only once.
+    check_options: Options,
     counts: BTreeMap<String, u64>,
 }
 
@@ -70,7 +77,12 @@ impl Hunter {
 
     /// One run, with its proof or model checked.
     fn answer(&mut self, text: &str, setup: &Setup) -> Result<Status, Failure> {
-        let problem = harrier::Problem::from_tptp(text).map_err(|error| Failure::Fault(error.to_string()))?;
+        let problem = if is_script(text) {
+            harrier::Problem::from_smtlib(text)
+        } else {
+            harrier::Problem::from_tptp(text)
+        };
+        let problem = problem.map_err(|error| Failure::Fault(error.to_string()))?;
         let start = Instant::now();
         let outcome = prove(&problem, &setup.options());
         let status = outcome.status();
@@ -81,7 +93,7 @@ impl Hunter {
             return Err(Failure::Fault("the effort limit did not stop the search".to_owned()));
         }
         if status.is_decided() {
-            match outcome.verify(&Options::default().time_limit(CHECK_LIMIT)) {
+            match outcome.verify(&self.check_options.clone().time_limit(CHECK_LIMIT)) {
                 Verification::Verified(_) => self.count("verified"),
                 Verification::Refused(why) => return Err(Failure::Refused(why)),
                 Verification::NotCheckable(_) => self.count("saturations, which cannot be checked"),
@@ -93,12 +105,15 @@ impl Hunter {
 
     /// One peer's word that we are wrong stands unless the other takes our side.
     fn compare(&mut self, problem: &Problem, status: Status, seed: u64) -> Result<(), Failure> {
-        let (Some(ours), Some(script)) = (is_satisfiable(status), smtlib::script(problem)) else {
+        let Some(ours) = is_satisfiable(status).filter(|_| smtlib::is_faithful(problem)) else {
             return Ok(());
         };
-        let mut against = None;
+        let (script, mut against) = (smtlib::script(problem, 0), None);
         for place in 0..self.peers.len() {
             let name = self.peers[place].name;
+            if name != "z3" && theories::has_extensions(problem) {
+                continue;
+            }
             match self.peers[place].solve(&script) {
                 Some(theirs) if theirs != ours => against = Some(name),
                 Some(_) if against.is_some() => {
@@ -119,11 +134,14 @@ impl Hunter {
     }
 
     fn examine(&mut self, problem: &Problem, setups: &[Setup; 2], seed: u64) -> Result<(), Failure> {
-        let status = self.answer(&problem.tptp(0), &setups[0])?;
+        let status = self.answer(&problem.text(0), &setups[0])?;
         self.count(format!("status {status}"));
+        if problem.has_theories() {
+            self.count(format!("with datatypes, arrays or recursion: {status}"));
+        }
         self.compare(problem, status, seed)?;
         if status.is_decided() && seed.is_multiple_of(3) {
-            let again = self.answer(&problem.tptp(1 + seed as usize % 997), &setups[1])?;
+            let again = self.answer(&problem.text(1 + seed as usize % 997), &setups[1])?;
             if again.is_decided() && again != status {
                 return Err(Failure::Flipped { status, other: setups[1].clone() });
             }
@@ -154,7 +172,11 @@ impl Hunter {
         });
         self.counts = counts;
         let [first, second] = &setups;
-        Some(format!("% Seed {seed}: {failure:?}\n% Setup: {first}\n% Setup: {second}\n{}", small.tptp(0)))
+        let text = small.text(0);
+        let mark = if is_script(&text) { ';' } else { '%' };
+        Some(format!(
+            "{mark} Seed {seed}: {failure:?}\n{mark} Setup: {first}\n{mark} Setup: {second}\n{text}"
+        ))
     }
 }
 
@@ -188,16 +210,18 @@ fn no_answer_is_wrong() {
     );
 }
 
-/// Each file has lines `% Setup: ...` and a line `% Allowed: ...` with the statuses that are right.
+/// Each file has comments `Setup: ...` and a comment `Allowed: ...` with the statuses that are right.
 #[test]
 fn what_the_hunt_found_stays_mended() {
     let mut runs = 0;
     for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/hunt/found")).unwrap() {
         let path = entry.unwrap().path();
         let text = std::fs::read_to_string(&path).unwrap();
-        let field = |name: &'static str| text.lines().filter_map(move |line| line.strip_prefix(name));
-        let allowed: Vec<&str> = field("% Allowed: ").flat_map(str::split_whitespace).collect();
-        for setup in field("% Setup: ").map(Setup::parse) {
+        let field = |name: &'static str| {
+            text.lines().filter_map(move |line| line.strip_prefix(['%', ';'])?.strip_prefix(name))
+        };
+        let allowed: Vec<&str> = field(" Allowed: ").flat_map(str::split_whitespace).collect();
+        for setup in field(" Setup: ").map(Setup::parse) {
             let status = Hunter::default().answer(&text, &setup);
             let is_right = status.as_ref().is_ok_and(|status| allowed.contains(&status.to_string().as_str()));
             assert!(is_right, "{} with {setup}: {status:?}", path.display());

@@ -71,5 +71,5 @@ fn shrinking_keeps_only_what_the_failure_needs() {
     let mut problems = std::iter::repeat_with(|| crate::generate::problem(&mut random));
     let large = problems.find(|problem| has_floor(problem) && problem.nodes().len() > 40).unwrap();
     let small = shrink(large, has_floor);
-    assert!(has_floor(&small) && small.nodes().len() <= 8, "{}", small.tptp(0));
+    assert!(has_floor(&small) && small.nodes().len() <= 8, "{}", small.text(0));
 }

@@ -1,4 +1,4 @@
-//! Generated problems in SMT-LIB, for the peers.
+//! Generated problems in SMT-LIB: for the peers, and for Harrier too if they have datatypes or arrays.
 //!
 //! The meaning of each TPTP operator is written out here a second time, on purpose: nothing is taken
 //! from the prover's own translation.
@@ -6,17 +6,14 @@
 use std::collections::BTreeSet;
 
 use crate::formula::{Head, Node, Problem, Sort};
-
-fn sort_name(sort: Sort) -> &'static str {
-    ["Bool", "Int", "Real", "Real", "Thing"][sort as usize]
-}
+use crate::theories;
 
 pub fn is_division(name: &str) -> bool {
     name.starts_with("$quotient") || name.starts_with("$remainder")
 }
 
 /// Whether reading rationals as reals keeps the problem's answer.
-fn is_faithful(problem: &Problem) -> bool {
+pub fn is_faithful(problem: &Problem) -> bool {
     let nodes = problem.nodes();
     let has = |sort| nodes.iter().any(|node| node.sort == sort);
     let varies = |node: &Node| !matches!(node.head, Head::Numeral(_));
@@ -30,30 +27,31 @@ fn is_faithful(problem: &Problem) -> bool {
     !(tests_reals || (has(Sort::Rat) && (nonlinear || has(Sort::Real))))
 }
 
-/// Declarations and assertions, the conjecture negated. `None` if SMT-LIB cannot say the same.
-pub fn script(problem: &Problem) -> Option<String> {
+/// Declarations and assertions, the conjecture negated. A salt other than 0 renames the symbols and
+/// shuffles the formulas.
+pub fn script(problem: &Problem, salt: usize) -> String {
     let mut declarations = BTreeSet::new();
-    for (name, node) in problem.symbols(0) {
-        let arguments: Vec<&str> = node.args.iter().map(|arg| sort_name(arg.sort)).collect();
+    for (name, node) in problem.symbols(salt) {
+        let arguments: Vec<String> = node.args.iter().map(|arg| arg.sort.smtlib()).collect();
         declarations.insert(format!(
             "(declare-fun {name} ({}) {})\n",
             arguments.join(" "),
-            sort_name(node.sort)
+            node.sort.smtlib()
         ));
     }
-    let mut assertions = String::new();
-    for axiom in &problem.axioms {
-        assertions += &format!("(assert {})\n", term(axiom, &mut declarations));
+    let denial = problem.conjecture.iter().map(|goal| Node::operator("~", Sort::Bool, vec![goal.clone()]));
+    let mut formulas: Vec<Node> = problem.axioms.iter().cloned().chain(denial).collect();
+    if salt != 0 {
+        fastrand::Rng::with_seed(salt as u64).shuffle(&mut formulas);
     }
-    if let Some(conjecture) = &problem.conjecture {
-        assertions += &format!("(assert (not {}))\n", term(conjecture, &mut declarations));
-    }
-    let declarations: String = declarations.into_iter().collect();
-    is_faithful(problem).then(|| format!("(declare-sort Thing 0)\n{declarations}{assertions}"))
+    let assertions: String =
+        formulas.iter().map(|f| format!("(assert {})\n", term(f, salt, &mut declarations))).collect();
+    let theories = theories::declarations(problem.nodes().iter().map(|node| node.sort), &assertions);
+    format!("(declare-sort Thing 0)\n{theories}{}{assertions}", String::from_iter(declarations))
 }
 
-fn term(node: &Node, declarations: &mut BTreeSet<String>) -> String {
-    let args: Vec<String> = node.args.iter().map(|arg| term(arg, declarations)).collect();
+fn term(node: &Node, salt: usize, declarations: &mut BTreeSet<String>) -> String {
+    let args: Vec<String> = node.args.iter().map(|arg| term(arg, salt, declarations)).collect();
     let applied =
         |name: &str| if args.is_empty() { name.to_owned() } else { format!("({name} {})", args.join(" ")) };
     match node.head {
@@ -64,17 +62,21 @@ fn term(node: &Node, declarations: &mut BTreeSet<String>) -> String {
             if quarters < 0 { format!("(- {text})") } else { text }
         }
         Head::Variable(index) => format!("X{index}"),
-        Head::Symbol(_) => applied(&node.symbol_name(0).unwrap()),
+        Head::Symbol(_) => applied(&node.symbol_name(salt).unwrap()),
+        Head::Theory(ref template) => args
+            .iter()
+            .enumerate()
+            .fold(template.clone(), |text, (place, arg)| text.replace(&format!("#{place}"), arg)),
         Head::Quantifier(name) => {
             let name = if name == "!" { "forall" } else { "exists" };
-            format!("({name} (({} {})) {})", args[0], sort_name(node.args[0].sort), args[1])
+            format!("({name} (({} {})) {})", args[0], node.args[0].sort.smtlib(), args[1])
         }
         Head::Operator(name) => match synonym(name) {
             Some(synonym) => applied(synonym),
             None if is_division(name) => {
-                let (sort, result) = (node.args[0].sort, sort_name(node.sort));
+                let (sort, result) = (node.args[0].sort, node.sort.smtlib());
                 let by_zero = format!("{}_{sort:?}_by_zero", &name[1..]);
-                declarations.insert(format!("(declare-fun {by_zero} ({}) {result})\n", sort_name(sort)));
+                declarations.insert(format!("(declare-fun {by_zero} ({}) {result})\n", sort.smtlib()));
                 let value = match node.args[1].head {
                     Head::Numeral(0) => format!("({by_zero} x)"),
                     Head::Numeral(_) => division(name, sort),
