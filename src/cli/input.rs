@@ -16,6 +16,9 @@ use crate::{Error, Problem};
 
 pub const STANDARD_INPUT: &str = "stdin";
 
+/// What a pipe holds on Linux.
+const PIPE_BYTES: usize = 1 << 16;
+
 pub type Pipe = Stream<Box<dyn BufRead>>;
 
 pub enum Text {
@@ -49,7 +52,10 @@ impl Input {
                 if std::io::stdin().is_terminal() {
                     console::note("reading from the terminal; end with Ctrl-D, or see harrier --help");
                 }
-                return self.open_stream(STANDARD_INPUT, std::io::stdin().lock());
+                return self.open_stream(
+                    STANDARD_INPUT,
+                    BufReader::with_capacity(PIPE_BYTES, std::io::stdin().lock()),
+                );
             }
         };
         source.map(|source| self.whole(source)).map_err(Error)

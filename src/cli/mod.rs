@@ -61,7 +61,7 @@ pub fn run_command_line() -> ! {
 
 fn stand_in_for_z3(arguments: Vec<std::ffi::OsString>) -> ! {
     match z3::translate(arguments) {
-        Ok(z3::Request::Print(text)) => console::print(text, Exit::Decided),
+        Ok(z3::Request::Print(text)) => console::print(&text, Exit::Decided),
         Ok(z3::Request::Run(flags, options)) => {
             let arguments = Arguments::parse_from(flags);
             supervise(&arguments.limits, |supervisor| solve(&arguments, Some(&options), supervisor))

@@ -96,6 +96,7 @@ impl<'a> ScriptRunner<'a> {
 
     fn begin(&mut self, file: &str) {
         self.session = Session::of_file(self.prover.options.clone(), self.name, file.into());
+        self.session.imitates_z3 = self.prover.z3_options.is_some();
         for (name, value) in self.prover.z3_options.into_iter().flatten() {
             if let Err(error) = self.session.set_default(name, value) {
                 self.report(&error);
@@ -145,11 +146,10 @@ impl<'a> ScriptRunner<'a> {
 
     fn run(&mut self, source: &Source) {
         let mut commands = Commands::new(source);
-        while let Some(command) = commands.next() {
-            let command = command.inspect_err(|_| self.session.script.note_unread(commands.last_text()));
-            match command.and_then(|command| self.session.execute(&command)) {
+        while let Some(reply) = self.session.execute_next(&mut commands) {
+            match reply {
                 Ok(reply) => self.deliver(reply),
-                Err(fault) => self.report(&Error(commands.locate(fault))),
+                Err(error) => self.report(&error),
             }
             for warning in self.session.script.warnings.drain(..) {
                 console::note(format_args!("warning: {}", one_line(&warning)));
@@ -246,6 +246,7 @@ impl<'a> ScriptRunner<'a> {
         let progress = session.options.settings.progress.clone();
         let solved = prover.supervisor.showing(&progress, || session.decide(assumptions));
         let mut answer = prover.verdict(self.name, solved.status, solved.reason.as_deref());
+        answer.strategy = solved.status.is_decided().then(|| "ematch".to_owned());
         solved.outcome.iter().for_each(|outcome| prover.describe(&mut answer, outcome));
         let profile = output.stats.then(|| session.profile()).flatten().unwrap_or_default();
         answer.statistics = output.stats.then(|| session.figures());

@@ -3,9 +3,7 @@
 
 use std::ffi::OsString;
 
-/// Verifiers choose their options by the version, and these are the options that are understood.
-const VERSION: &str =
-    concat!("Z3 version 4.12.1 - 64 bit (Harrier ", env!("CARGO_PKG_VERSION"), " standing in)\n");
+use crate::session::Z3_VERSION;
 
 const HELP: &str = "\
 Harrier, standing in for Z3.
@@ -22,7 +20,7 @@ HARRIER_FLAGS may hold further flags of `harrier`.
 ";
 
 pub enum Request {
-    Print(&'static str),
+    Print(String),
     /// Harrier's own arguments, and options for the script.
     Run(Vec<OsString>, Vec<(String, String)>),
 }
@@ -50,8 +48,13 @@ pub fn translate(arguments: Vec<OsString>) -> Result<Request, String> {
             continue;
         };
         match option.split_once(':').unwrap_or((option, "")) {
-            ("version", _) => return Ok(Request::Print(VERSION)),
-            ("h" | "help" | "?", _) => return Ok(Request::Print(HELP)),
+            ("version", _) => {
+                let own = env!("CARGO_PKG_VERSION");
+                return Ok(Request::Print(format!(
+                    "Z3 version {Z3_VERSION} - 64 bit (Harrier {own} standing in)\n"
+                )));
+            }
+            ("h" | "help" | "?", _) => return Ok(Request::Print(HELP.to_owned())),
             ("in", _) => reads_input = true,
             ("smt2" | "nw" | "v" | "", _) => {}
             ("file", path) => file = Some(path.into()),

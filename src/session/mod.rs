@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use audit::{Audit, audit};
 pub(crate) use query::resident_bytes;
-pub(crate) use responses::{Reply, error_response, figures, response_to_query};
+pub(crate) use responses::{Reply, Z3_VERSION, error_response, figures, response_to_query};
 pub use value::Value;
 
 use self::living::LivingSolver;
@@ -53,6 +53,8 @@ pub struct Session {
     /// Its limits hold for each query.
     pub(crate) options: Options,
     pub(crate) script: Script,
+    /// Whether to respond as Z3 does where it departs from the standard.
+    pub(crate) imitates_z3: bool,
     /// What proofs and models call the problem.
     name: Arc<str>,
     script_options: ScriptOptions,
@@ -82,6 +84,7 @@ impl Session {
         Session {
             options,
             script: Script::new(file),
+            imitates_z3: false,
             name: name.into(),
             script_options: ScriptOptions::default(),
             defaults: Default::default(),
@@ -99,12 +102,8 @@ impl Session {
     pub fn run(&mut self, commands: &str) -> Result<Vec<String>, Error> {
         let source = Source::from_text("text", commands.to_owned());
         let (mut commands, mut responses) = (Commands::new(&source), Vec::new());
-        while let Some(command) = commands.next() {
-            let command = command.inspect_err(|_| self.script.note_unread(commands.last_text()));
-            match command
-                .and_then(|command| self.execute(&command))
-                .map_err(|fault| Error(commands.locate(fault)))?
-            {
+        while let Some(reply) = self.execute_next(&mut commands) {
+            match reply? {
                 Reply::Success => responses.extend(self.prints_success().then(|| "success".to_owned())),
                 Reply::Text(text) => responses.push(text),
                 Reply::Unavailable(cause) => return Err(unavailable(cause)),
@@ -128,9 +127,9 @@ impl Session {
     ) -> Result<R, Error> {
         let source = Source::from_text("text", text);
         let mut commands = Commands::new(&source);
-        let result = match (commands.next(), commands.next()) {
-            (Some(Ok(only)), None) => action(self, &only),
-            (Some(Err(fault)), _) => Err(fault),
+        let result = match commands.read() {
+            Some(Ok(only)) if only.text.len() == source.text().len() => action(self, &only),
+            Some(Err(unreadable)) => Err(unreadable.fault),
             _ => return Err(Error::new(ErrorKind::SyntaxError, "the brackets do not match")),
         };
         self.script.warnings.clear();

@@ -6,8 +6,13 @@ use super::Session;
 use super::query::{SPENT_PATTERNS, Solved, resident_bytes};
 use crate::logic::{Flags, Term};
 use crate::syntax::ErrorKind;
-use crate::syntax::smtlib::{Assumption, Command, Fault, Sexpr, quote_string, quote_symbol};
-use crate::{Outcome, ProofFormat, Status};
+use crate::syntax::smtlib::{
+    Assumption, Command, Commands, Fault, Sexpr, Unreadable, quote_string, quote_symbol,
+};
+use crate::{Error, Outcome, ProofFormat, Status};
+
+/// Verifiers choose their options by Z3's version. Those of this one are understood.
+pub const Z3_VERSION: &str = "4.12.1";
 
 /// Counters by group and name.
 pub type Figures = BTreeMap<String, BTreeMap<String, u64>>;
@@ -63,7 +68,19 @@ impl Session {
         self.script_options.print_success
     }
 
-    pub(crate) fn execute(&mut self, command: &Sexpr) -> Result<Reply, Fault> {
+    /// Carries out the next command, if there is one.
+    pub(crate) fn execute_next(&mut self, commands: &mut Commands) -> Option<Result<Reply, Error>> {
+        let reply = match commands.read()? {
+            Ok(command) => self.execute(&command),
+            Err(Unreadable { fault, text }) => {
+                self.script.note_unread(text);
+                Err(fault)
+            }
+        };
+        Some(reply.map_err(|fault| Error(commands.locate(fault))))
+    }
+
+    pub(super) fn execute(&mut self, command: &Sexpr) -> Result<Reply, Fault> {
         // Even where these fail, the last answer no longer speaks of what the caller means.
         if command
             .items
@@ -95,6 +112,9 @@ impl Session {
             }
             Command::Exit => Reply::Exit,
             Command::Unsupported => Reply::unsupported(),
+            Command::Echo(text) if self.imitates_z3 => {
+                Reply::Text(text[1..text.len() - 1].replace("\"\"", "\""))
+            }
             Command::Echo(text) => Reply::Text(text.into()),
             Command::CheckSat(assumptions) => Reply::Query(assumptions),
             Command::GetModel => self.model_text().into(),
@@ -107,6 +127,9 @@ impl Session {
                 .into(),
             Command::GetAssignment => self.assignment().map(list).into(),
             Command::GetLabels => self.label_names().map(|labels| format!("(labels{labels})")).into(),
+            Command::GetUnsatCore if self.imitates_z3 && self.refuted().is_err() => {
+                Reply::Unavailable("unsat core is not available")
+            }
             Command::GetUnsatCore => self.core_names(true).map(list).into(),
             Command::GetUnsatAssumptions => self.core_names(false).map(list).into(),
             Command::GetProof => self
@@ -126,8 +149,13 @@ impl Session {
             solved.status == Status::Satisfiable
                 || (solved.is_from_living && solved.status != Status::Unsatisfiable)
         };
-        let solved =
-            self.last.as_mut().filter(has_model).ok_or("a model is available only right after sat")?;
+        // Verifiers ask after a time-out too, and go on only at Z3's words.
+        let cause = if self.imitates_z3 {
+            "model is not available"
+        } else {
+            "a model is available only right after sat"
+        };
+        let solved = self.last.as_mut().filter(has_model).ok_or(cause)?;
         solved.has_points &= self.script.has_model();
         match self.living.as_mut().filter(|_| solved.is_from_living) {
             Some(living) if !solved.has_points && (needs_tables || solved.status == Status::Satisfiable) => {
@@ -198,7 +226,11 @@ impl Session {
 
     /// Each with a space before it.
     fn label_names(&mut self) -> Result<String, &'static str> {
-        self.prepare_model(false).map_err(|_| "labels are available only right after sat or unknown")?;
+        let solved = self.last.as_ref().filter(|solved| solved.status != Status::Unsatisfiable);
+        solved.ok_or("labels are available only right after sat or unknown")?;
+        if self.prepare_model(false).is_err() {
+            return Ok(String::new());
+        }
         let is_from_living = self.last.as_ref().is_some_and(|solved| solved.is_from_living);
         let labels = match self.living.as_mut().filter(|_| is_from_living) {
             Some(living) => living.labels(),
@@ -270,6 +302,7 @@ impl Session {
     fn info(&self, key: &str) -> Reply {
         let value = match key {
             ":name" => quote_string("Harrier"),
+            ":version" if self.imitates_z3 => quote_string(Z3_VERSION),
             ":version" => quote_string(env!("CARGO_PKG_VERSION")),
             ":authors" => quote_string("The Harrier project"),
             ":error-behavior" => "continued-execution".to_owned(),
@@ -277,6 +310,7 @@ impl Session {
             ":rlimit" => self.effort.to_string(),
             ":reason-unknown" => match self.last.as_ref().filter(|last| !last.status.is_decided()) {
                 Some(last) => self.reason_unknown(last),
+                None if self.imitates_z3 => quote_string(""),
                 None => return Reply::Unavailable("a reason is available only right after unknown"),
             },
             ":all-statistics" => {
@@ -302,6 +336,7 @@ impl Session {
             (Status::Timeout, _) if last.is_out_of_effort && self.script_options.effort_limit.is_some() => {
                 quote_string("canceled")
             }
+            (Status::Timeout, _) if self.imitates_z3 => quote_string("timeout"),
             (Status::Timeout, _) => "timeout".to_owned(),
             (Status::MemoryOut, _) => "memout".to_owned(),
             _ if last.reason.as_deref() == Some(SPENT_PATTERNS) => quote_string("(incomplete quantifiers)"),

@@ -4,6 +4,7 @@ mod batch;
 mod callers;
 mod check;
 mod command_line;
+mod conversations;
 mod examples;
 mod grammar;
 mod library;

@@ -120,9 +120,9 @@ fn the_stand_in_takes_the_arguments_of_z3() {
         )
     };
     assert!(z3(&["--version"], "").out.starts_with("Z3 version 4."));
-    let script = format!("(reset){AXIOMS}{FALSE_GOAL}(get-option :timeout)");
+    let script = format!("(reset){AXIOMS}{FALSE_GOAL}(get-option :timeout)(echo \"done\")");
     let answer = z3(&["AUTO_CONFIG=false", "smt.mbqi=false", "-smt2", "-in", "-T:60", "-t:50000"], &script);
-    assert_eq!((&*answer.out, answer.code), ("unknown\n50000\n", 0));
+    assert_eq!((&*answer.out, answer.code), ("unknown\n50000\ndone\n", 0));
     assert!(z3(&["-dimacs"], "").err.contains("does not know -dimacs"));
 
     let folder = folder_with(&[("a.smt2", "(assert false) (check-sat)")]);

@@ -36,11 +36,13 @@ impl Stated {
 
     fn of_script(source: &Source) -> Stated {
         let (mut statuses, mut current) = (Vec::new(), None);
-        for command in Commands::new(source).flatten() {
+        let mut commands = Commands::new(source);
+        while let Some(command) = commands.read() {
+            let Ok(command) = command else { continue };
             match command.items.iter().map(|item| item.text).collect::<Vec<_>>()[..] {
-                ["set-info", ":status", value] => current = is_unsatisfiable(value).map(|_| value),
-                ["check-sat" | "check-sat-assuming", ..] => {
-                    statuses.push(current.take().unwrap_or("unknown").to_owned())
+                ["set-info", ":status", value] => current = is_unsatisfiable(value).map(|_| value.to_owned()),
+                ["check-sat" | "check-sat-assuming" | "check-sat-using", ..] => {
+                    statuses.push(current.take().unwrap_or_else(|| "unknown".to_owned()))
                 }
                 _ => {}
             }

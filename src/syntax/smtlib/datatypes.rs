@@ -357,7 +357,7 @@ impl<'a> TermReader<'_, 'a> {
     }
 }
 
-fn ambiguous(name: &Sexpr) -> Fault {
+pub fn ambiguous(name: &Sexpr) -> Fault {
     name.fault(
         ErrorKind::TypeError,
         format!("the sort of `{0}` is ambiguous; write (as {0} sort)", name.text),

@@ -25,6 +25,29 @@ pub enum Function {
     Named(Term),
     /// Constructors and selectors. As in Z3, several datatypes may use one name.
     Members(Arc<[Member]>),
+    /// Declared and defined functions that Z3's dialect tells apart by their sorts.
+    Overloaded(Arc<[Function]>),
+}
+
+impl Function {
+    /// The functions that a name stands for.
+    pub fn alternatives(&self) -> &[Function] {
+        if let Function::Overloaded(all) = self { all } else { std::slice::from_ref(self) }
+    }
+
+    /// The sorts of the arguments and of the result, if it can be overloaded.
+    pub fn sorts(&self, bank: &Bank) -> Option<(Sorts, Sort)> {
+        match self {
+            &Function::Declared(symbol) => {
+                Some((Sorts::from_slice(&bank.signature[symbol].arguments), bank.signature[symbol].result))
+            }
+            Function::Defined(definition) => Some((
+                definition.parameters.iter().map(|&parameter| bank.sort(parameter)).collect(),
+                bank.sort(definition.body),
+            )),
+            Function::Named(_) | Function::Members(_) | Function::Overloaded(_) => None,
+        }
+    }
 }
 
 enum Binding {
@@ -134,10 +157,11 @@ impl Environment {
 
     /// The functions in scope, oldest first.
     pub fn functions(&self) -> impl Iterator<Item = (&str, &Function)> {
-        self.bindings.iter().filter_map(|binding| match binding {
+        let names = self.bindings.iter().filter_map(|binding| match binding {
             Binding::Function(name, None) => Some((&**name, self.functions.get(name)?)),
             _ => None,
-        })
+        });
+        names.flat_map(|(name, function)| function.alternatives().iter().map(move |one| (name, one)))
     }
 
     pub fn declare(&mut self, name: &Sexpr, arguments: &[Sort], result: Sort) -> Result<Symbol, Fault> {
@@ -169,6 +193,19 @@ impl Environment {
                 }
                 _ => return Err(already_declared(place, &name)),
             },
+            (Entry::Occupied(mut entry), new) => {
+                let (old, sorts) = (entry.get().alternatives(), new.sorts(&self.bank));
+                if sorts.is_none()
+                    || old
+                        .iter()
+                        .map(|one| one.sorts(&self.bank))
+                        .any(|other| other.is_none() || other == sorts)
+                {
+                    return Err(already_declared(place, &name));
+                }
+                let all = [old, &[new]].concat();
+                Some(entry.insert(Function::Overloaded(all.into())))
+            }
             _ => return Err(already_declared(place, &name)),
         };
         self.bindings.push(Binding::Function(name, older));

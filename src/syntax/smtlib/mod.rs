@@ -28,5 +28,5 @@ pub use command::{Assumption, Command};
 pub use declarations::{script, translate};
 pub use queries::{Queries, Query, count_queries, parse};
 pub use script::{Assertion, Dialect, Script};
-pub use sexpr::{Commands, Fault, Kind, Sexpr, quote_string, quote_symbol};
+pub use sexpr::{Commands, Fault, Kind, Sexpr, Unreadable, quote_string, quote_symbol};
 pub use stream::Stream;

@@ -135,19 +135,26 @@ impl<'a> Queries<'a> {
 
     /// Carries out the commands up to the next query, and gives its assumptions.
     fn advance(&mut self) -> Result<Option<Vec<Assumption>>, InputError> {
-        while let Some(command) = self.commands.next() {
-            let command = command.map_err(|fault| self.commands.locate(fault))?;
-            match self.script.execute(&command).map_err(|fault| self.commands.locate(fault))? {
-                Command::CheckSat(assumptions) => return Ok(Some(assumptions)),
-                Command::Exit => break,
-                _ if self.script.has_lost_its_levels() => {
-                    let message = "this command is unknown, and may be meant to push or pop";
-                    return Err(self.commands.locate(command.fault(ErrorKind::InputError, message)));
+        let fault = loop {
+            let command = match self.commands.read() {
+                Some(Ok(command)) => command,
+                Some(Err(unreadable)) => break unreadable.fault,
+                None => return Ok(None),
+            };
+            match self.script.execute(&command) {
+                Ok(Command::CheckSat(assumptions)) => return Ok(Some(assumptions)),
+                Ok(Command::Exit) => return Ok(None),
+                Ok(_) if self.script.has_lost_its_levels() => {
+                    break command.fault(
+                        ErrorKind::InputError,
+                        "this command is unknown, and may be meant to push or pop",
+                    );
                 }
-                _ => {}
+                Ok(_) => {}
+                Err(fault) => break fault,
             }
-        }
-        Ok(None)
+        };
+        Err(self.commands.locate(fault))
     }
 }
 
@@ -161,6 +168,12 @@ impl Iterator for Queries<'_> {
 
 /// The number of a script's queries, without carrying out any command.
 pub fn count_queries(source: &Source) -> usize {
-    let names = Commands::new(source).flatten().filter_map(|command| Some(command.items.first()?.text));
-    names.take_while(|&name| name != "exit").filter(|name| name.starts_with("check-sat")).count()
+    let (mut commands, mut count) = (Commands::new(source), 0);
+    while let Some(command) = commands.read() {
+        match command.ok().and_then(|command| command.items.first()).map_or("", |name| name.text) {
+            "exit" => break,
+            name => count += usize::from(name.starts_with("check-sat")),
+        }
+    }
+    count
 }

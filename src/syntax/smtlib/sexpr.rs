@@ -1,10 +1,13 @@
 //! S-expressions, read one command at a time.
 //!
 //! Brackets are matched with an explicit stack, so depth costs no recursion. After a fault the
-//! reader goes on to the end of the command, since a session outlives its errors.
+//! reader goes on to the end of the command, since a session outlives its errors. A command's
+//! tree lives in an arena until the next command is read.
 
 use std::borrow::Cow;
 use std::ops::Range;
+
+use bumpalo::Bump;
 
 use crate::syntax::limits::MAX_DEPTH;
 use crate::syntax::{ErrorKind, InputError, Source, pasted_character};
@@ -21,13 +24,15 @@ pub enum Kind {
 }
 
 /// A token or a bracketed list.
+#[derive(Clone, Copy)]
 pub struct Sexpr<'a> {
     pub kind: Kind,
+    imitates_status: bool,
     start: u32,
     pub line: u32,
     /// As written, with any quotes or brackets.
     pub text: &'a str,
-    pub items: Box<[Sexpr<'a>]>,
+    pub items: &'a [Sexpr<'a>],
 }
 
 /// An error that knows its bytes but not yet its file and line.
@@ -49,7 +54,7 @@ impl<'a> Sexpr<'a> {
     #[inline]
     pub fn symbol(&self) -> Result<&'a str, Fault> {
         match self.kind {
-            Kind::Symbol if self.text.starts_with('|') => Ok(&self.printable()?[1..self.text.len() - 1]),
+            Kind::Symbol if self.text.as_bytes()[0] == b'|' => Ok(&self.printable()?[1..self.text.len() - 1]),
             Kind::Symbol => Ok(self.text),
             _ => Err(self.expected("a symbol")),
         }
@@ -57,7 +62,7 @@ impl<'a> Sexpr<'a> {
 
     /// The text of a name or string. Responses repeat these, and SMT-LIB has no escape for them.
     pub fn printable(&self) -> Result<&'a str, Fault> {
-        if self.text.contains("SZS status") {
+        if self.imitates_status {
             return Err(self.fault(ErrorKind::InputError, "a name or string may not imitate a status line"));
         }
         Ok(self.text)
@@ -65,7 +70,7 @@ impl<'a> Sexpr<'a> {
 
     /// The items of a list; `what` names it in the error.
     pub fn list(&self, what: &str) -> Result<&[Sexpr<'a>], Fault> {
-        if self.kind == Kind::List { Ok(&self.items) } else { Err(self.expected(what)) }
+        if self.kind == Kind::List { Ok(self.items) } else { Err(self.expected(what)) }
     }
 
     pub fn count(&self) -> Result<u64, Fault> {
@@ -90,35 +95,43 @@ impl<'a> Sexpr<'a> {
     }
 }
 
-/// Frees the items in a loop, since lists nest deeper than the stack.
-impl Drop for Sexpr<'_> {
-    fn drop(&mut self) {
-        let mut pending = std::mem::take(&mut self.items).into_vec();
-        while let Some(mut item) = pending.pop() {
-            pending.extend(std::mem::take(&mut item.items));
-        }
-    }
-}
-
 /// The top-level expressions of a text.
 pub struct Commands<'a> {
     source: &'a Source,
-    position: usize,
-    line: u32,
-    last_start: usize,
+    lexer: Lexer<'a>,
+    arena: Bump,
     /// The start and number of the last line with a fault, from which the next one is counted.
     known_line: (usize, usize),
 }
 
+/// Text that is no expression.
+pub struct Unreadable<'a> {
+    pub fault: Fault,
+    /// All that was skipped in place of a command.
+    pub text: &'a str,
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    position: usize,
+    line: u32,
+}
+
 impl<'a> Commands<'a> {
     pub fn new(source: &'a Source) -> Commands<'a> {
-        let line = source.first_line() as u32;
-        Commands { source, position: 0, line, last_start: 0, known_line: (0, source.first_line()) }
+        let lexer = Lexer { text: source.text(), position: 0, line: source.first_line() as u32 };
+        Commands { source, lexer, arena: Bump::new(), known_line: (0, source.first_line()) }
     }
 
-    /// All the text of the last command, or of what was skipped in its place.
-    pub fn last_text(&self) -> &'a str {
-        &self.source.text()[self.last_start..self.position]
+    /// The next command, or `None` at the end.
+    pub fn read(&mut self) -> Option<Result<Sexpr<'_>, Unreadable<'a>>> {
+        self.arena.reset();
+        let lexer = &mut self.lexer;
+        let (first, start, mut depth) = (lexer.skip_blanks()?, lexer.position, 0);
+        let command =
+            if first == b'(' { lexer.list(&self.arena, &mut depth) } else { Err(lexer.stray_text(first)) };
+        lexer.skip_open_lists(depth);
+        Some(command.map_err(|fault| Unreadable { fault, text: &lexer.text[start..lexer.position] }))
     }
 
     /// Gives a fault its place. Faults must come in the order of the text.
@@ -131,89 +144,106 @@ impl<'a> Commands<'a> {
         let span = fault.span.start - from..fault.span.end - from;
         InputError::new(fault.kind, fault.message).at(self.source.name(), &text[from..], line, span)
     }
+}
 
+impl<'a> Lexer<'a> {
     /// Moves to the next token and gives its first byte.
+    #[inline(always)]
     fn skip_blanks(&mut self) -> Option<u8> {
         loop {
-            match *self.source.text().as_bytes().get(self.position)? {
-                b';' => self.skip_while(|byte| byte != b'\n'),
+            match *self.text.as_bytes().get(self.position)? {
+                b' ' | b'\t' | b'\r' | b'\x0C' => self.position += 1,
                 b'\n' => (self.position, self.line) = (self.position + 1, self.line.wrapping_add(1)),
-                byte if byte.is_ascii_whitespace() => self.position += 1,
+                b';' => {
+                    self.position = self.text[self.position..]
+                        .find('\n')
+                        .map_or(self.text.len(), |end| self.position + end)
+                }
                 byte => return Some(byte),
             }
         }
     }
 
-    fn skip_while(&mut self, test: impl Fn(u8) -> bool) {
-        let rest = &self.source.text().as_bytes()[self.position..];
-        self.position += rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len());
-    }
-
+    #[cold]
     fn fault_since(&self, start: usize, message: impl Into<String>) -> Fault {
         Fault { kind: ErrorKind::SyntaxError, span: start..self.position, message: message.into() }
     }
 
-    fn since(&self, start: usize, kind: Kind, items: Box<[Sexpr<'a>]>) -> Sexpr<'a> {
-        Sexpr {
-            kind,
-            start: start as u32,
-            line: self.line,
-            text: &self.source.text()[start..self.position],
-            items,
+    #[inline(always)]
+    fn since(&self, start: usize, kind: Kind) -> Sexpr<'a> {
+        let text = &self.text[start..self.position];
+        Sexpr { kind, imitates_status: false, start: start as u32, line: self.line, text, items: &[] }
+    }
+
+    /// Moves past one byte, and the bytes of a symbol after it.
+    #[inline(always)]
+    fn word(&mut self, kind: Kind) -> Sexpr<'a> {
+        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let mut end = start + 1;
+        while end < bytes.len() && is_symbol_byte(bytes[end]) {
+            end += 1;
         }
+        self.position = end;
+        self.since(start, kind)
     }
 
     fn token(&mut self, first: u8) -> Result<Sexpr<'a>, Fault> {
-        let (text, start) = (self.source.text(), self.position);
+        let start = self.position;
         if first == b'|' || first == b'"' {
             return self.quoted(first);
         }
         if !is_symbol_byte(first) && first != b':' && first != b'#' {
-            let character = text[start..].chars().next().unwrap_or_default();
+            let character = self.text[start..].chars().next().unwrap_or_default();
             self.position += character.len_utf8();
             let found = pasted_character(character).map_or_else(|| format!("{character:?}"), str::to_owned);
             return Err(self.fault_since(start, format!("unexpected character: {found}")));
         }
-        self.position += 1;
-        self.skip_while(is_symbol_byte);
-        let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        let word = &text[start..self.position];
+        let word = self.word(Kind::Symbol);
         let kind = match first {
             b':' => Kind::Keyword,
-            b'#' if word.starts_with("#b") || word.starts_with("#x") => Kind::Bits,
-            b'0'..=b'9' if digits(word) => Kind::Numeral,
-            b'0'..=b'9' if word.splitn(2, '.').all(digits) => Kind::Decimal,
+            b'#' if word.text.starts_with("#b") || word.text.starts_with("#x") => Kind::Bits,
+            b'0'..=b'9' if is_digits(word.text) => Kind::Numeral,
+            b'0'..=b'9' if is_decimal(word.text) => Kind::Decimal,
             b'0'..=b'9' | b'#' => return Err(self.fault_since(start, "expected a numeral such as 7 or 2.5")),
             _ => Kind::Symbol,
         };
-        Ok(self.since(start, kind, Box::default()))
+        Ok(Sexpr { kind, ..word })
     }
 
     fn quoted(&mut self, quote: u8) -> Result<Sexpr<'a>, Fault> {
-        let (bytes, start) = (self.source.text().as_bytes(), self.position);
+        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let (mut end, mut has_blanks) = (start + 1, false);
         loop {
-            self.position += 1;
-            self.skip_while(|byte| byte != quote);
-            if self.position == bytes.len() {
-                return Err(self.fault_since(start, format!("this {} is never closed", char::from(quote))));
+            match bytes.get(end) {
+                // A doubled quote stands for one inside a string.
+                Some(b'"') if quote == b'"' && bytes.get(end + 1) == Some(&quote) => end += 1,
+                Some(&byte) if byte == quote => break,
+                Some(&byte) => has_blanks |= byte <= b' ',
+                None => {
+                    self.position = end;
+                    return Err(
+                        self.fault_since(start, format!("this {} is never closed", char::from(quote)))
+                    );
+                }
             }
-            self.position += 1;
-            // A doubled quote stands for one inside a string.
-            if quote == b'|' || bytes.get(self.position) != Some(&quote) {
-                let kind = if quote == b'|' { Kind::Symbol } else { Kind::String };
-                let token = self.since(start, kind, Box::default());
-                self.line =
-                    self.line.wrapping_add(token.text.bytes().filter(|&byte| byte == b'\n').count() as u32);
-                return Ok(token);
-            }
+            end += 1;
         }
+        self.position = end + 1;
+        let mut token = self.since(start, if quote == b'|' { Kind::Symbol } else { Kind::String });
+        if has_blanks {
+            token.imitates_status = token.text.contains("SZS status");
+            self.line = self.line.wrapping_add(token.text.matches('\n').count() as u32);
+        }
+        Ok(token)
     }
 
     /// Reads the list that opens here. On a fault, `depth` brackets are still open.
-    fn list(&mut self, depth: &mut u32) -> Result<Sexpr<'a>, Fault> {
+    fn list<'b>(&mut self, arena: &'b Bump, depth: &mut u32) -> Result<Sexpr<'b>, Fault>
+    where
+        'a: 'b,
+    {
         let outermost = self.position;
-        let mut items = Vec::new();
-        let mut open = Vec::new();
+        let (mut items, mut open) = (Vec::with_capacity(16), Vec::with_capacity(16));
         while let Some(byte) = self.skip_blanks() {
             let start = self.position;
             if byte == b'(' {
@@ -229,12 +259,18 @@ impl<'a> Commands<'a> {
             {
                 self.position += 1;
                 *depth -= 1;
-                let mut list = self.since(opened_at, Kind::List, items.drain(first_item..).collect());
-                list.line = line;
+                let list = Sexpr {
+                    line,
+                    items: arena.alloc_slice_copy(&items[first_item..]),
+                    ..self.since(opened_at, Kind::List)
+                };
                 if open.is_empty() {
                     return Ok(list);
                 }
+                items.truncate(first_item);
                 items.push(list);
+            } else if is_symbol_byte(byte) && !byte.is_ascii_digit() {
+                items.push(self.word(Kind::Symbol));
             } else {
                 items.push(self.token(byte)?);
             }
@@ -268,23 +304,16 @@ impl<'a> Commands<'a> {
     }
 }
 
-impl<'a> Iterator for Commands<'a> {
-    type Item = Result<Sexpr<'a>, Fault>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let first = self.skip_blanks()?;
-        self.last_start = self.position;
-        if first != b'(' {
-            return Some(Err(self.stray_text(first)));
-        }
-        let mut depth = 0;
-        let command = self.list(&mut depth);
-        self.skip_open_lists(depth);
-        Some(command)
-    }
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-#[inline]
+/// `7` or `2.5`.
+pub fn is_decimal(text: &str) -> bool {
+    text.splitn(2, '.').all(is_digits)
+}
+
+#[inline(always)]
 fn is_symbol_byte(byte: u8) -> bool {
     static TABLE: [bool; 256] = {
         let (mut table, mut byte) = ([false; 256], 0u8);

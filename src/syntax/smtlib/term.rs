@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::arrays::function_name;
 use super::builtin::is_core;
+use super::datatypes::ambiguous;
 use super::environment::{Environment, Function};
-use super::sexpr::{Fault, Kind, Sexpr};
+use super::sexpr::{Fault, Kind, Sexpr, is_decimal};
 use super::sorts::Sorts;
 use crate::logic::{Bank, Number, Op, Sort, Symbol, Term, Terms, deep};
 use crate::syntax::limits::{MAX_DEPTH, MAX_INLINED_TERMS};
@@ -131,7 +132,9 @@ impl<'e, 'a> TermReader<'e, 'a> {
                 }
                 Some(Function::Defined(definition)) => definition.parameters.is_empty(),
                 Some(Function::Named(_)) => true,
-                Some(Function::Members(_)) | None => matches!(name, "true" | "false"),
+                Some(Function::Members(_) | Function::Overloaded(_)) | None => {
+                    matches!(name, "true" | "false")
+                }
             }
     }
 
@@ -268,18 +271,7 @@ impl<'e, 'a> TermReader<'e, 'a> {
         let name = call.name.symbol()?;
         match if is_core(name) { None } else { self.environment.function(name) } {
             Some(&Function::Declared(symbol)) => self.apply(symbol, &mut call),
-            Some(&Function::Named(term)) => call.wants(0, 0).map(|()| term),
-            Some(Function::Defined(definition)) => {
-                let definition = definition.clone();
-                let sorts: Sorts =
-                    definition.parameters.iter().map(|&variable| self.sort_of(variable)).collect();
-                self.convert_each(&mut call, &sorts)?;
-                self.inline(call.whole, definition.body, &definition.parameters, &call.args)
-            }
-            Some(Function::Members(members)) => {
-                let members = members.clone();
-                self.member(call, &members, result)
-            }
+            Some(function) => self.call_function(call, &function.clone(), result),
             None if !self.environment.unreadable.is_empty() && self.environment.unreadable.contains(name) => {
                 let message = format!("the script's own `{name}` could not be read");
                 Err(call.name.fault(ErrorKind::TypeError, message))
@@ -291,17 +283,66 @@ impl<'e, 'a> TermReader<'e, 'a> {
         }
     }
 
+    fn call_function(
+        &mut self,
+        mut call: Call,
+        function: &Function,
+        result: Option<Sort>,
+    ) -> Result<Term, Fault> {
+        match function {
+            &Function::Declared(symbol) => self.apply(symbol, &mut call),
+            &Function::Named(term) => call.wants(0, 0).map(|()| term),
+            Function::Defined(definition) => {
+                let sorts: Sorts =
+                    definition.parameters.iter().map(|&variable| self.sort_of(variable)).collect();
+                self.convert_each(&mut call, &sorts)?;
+                self.inline(call.whole, definition.body, &definition.parameters, &call.args)
+            }
+            Function::Members(members) => self.member(call, members, result),
+            Function::Overloaded(all) => {
+                let chosen = self.resolve(&call, all, result)?;
+                self.call_function(call, chosen, result)
+            }
+        }
+    }
+
+    /// The one function that takes the arguments as they are, or else with integers as reals.
+    fn resolve<'f>(
+        &self,
+        call: &Call,
+        all: &'f [Function],
+        result: Option<Sort>,
+    ) -> Result<&'f Function, Fault> {
+        for converts in [false, true] {
+            let takes = |(&arg, wanted): (&Term, Sort)| {
+                self.sort_of(arg) == wanted
+                    || (converts && (self.sort_of(arg), wanted) == (Sort::INT, Sort::REAL))
+            };
+            let fits = |(sorts, gives): (Sorts, Sort)| {
+                sorts.len() == call.args.len()
+                    && result.is_none_or(|sort| sort == gives)
+                    && call.args.iter().zip(sorts).all(takes)
+            };
+            let mut fitting = all.iter().filter(|one| one.sorts(&self.environment.bank).is_some_and(fits));
+            match (fitting.next(), fitting.next()) {
+                (Some(only), None) => return Ok(only),
+                (Some(_), Some(_)) => return Err(ambiguous(call.name)),
+                _ => {}
+            }
+        }
+        Err(call
+            .whole
+            .fault(ErrorKind::TypeError, format!("no `{}` takes arguments of these sorts", call.name.text)))
+    }
+
     fn undeclared(&mut self, call: Call, name: &str, result: Option<Sort>) -> Result<Term, Fault> {
-        let is_number = |text: &str| {
-            text.splitn(2, '.').all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
-        };
         if name == "select" || name == "store" {
             self.access(call, name == "store")
         } else if let Some(constructor) = name.strip_prefix("is-")
             && let Some(Function::Members(_)) = self.environment.function(constructor)
         {
             self.tester(&call, constructor)
-        } else if call.args.is_empty() && call.name.text.strip_prefix('-').is_some_and(is_number) {
+        } else if call.args.is_empty() && call.name.text.strip_prefix('-').is_some_and(is_decimal) {
             self.number(call.name)
         } else if let Some(element) = self.abstract_value(name).filter(|_| call.args.is_empty()) {
             self.has_abstract_values = true;

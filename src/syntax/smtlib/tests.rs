@@ -17,8 +17,9 @@ fn read(text: &str) -> Result<(Problem, Query), InputError> {
 fn after_errors(text: &str) -> (Problem, Query) {
     let source = Source::from_text("test", text.into());
     let mut script = Script::new("test".into());
-    for command in Commands::new(&source) {
-        drop(script.execute(&command.unwrap()));
+    let mut commands = Commands::new(&source);
+    while let Some(command) = commands.read() {
+        drop(script.execute(&command.ok().unwrap()));
     }
     script.query(&[])
 }
@@ -26,7 +27,8 @@ fn after_errors(text: &str) -> (Problem, Query) {
 /// The values of terms where every free symbol has its default value.
 fn evaluate(terms: &str) -> String {
     let source = Source::from_text("test", terms.into());
-    let terms = Commands::new(&source).next().unwrap().unwrap();
+    let mut commands = Commands::new(&source);
+    let terms = commands.read().unwrap().ok().unwrap();
     let mut script = Script::new("test".into());
     let pairs = terms.items.iter().map(|text| {
         let (term, _) = script.read_term(text).unwrap();
@@ -80,6 +82,12 @@ fn abbreviations_mean_what_the_standard_says() {
             "(s (d (< 0 (s (c 1)))))",
             "(s (d (> (s (c 1)) 0)))",
         ),
+        (
+            "(declare-fun f (Real) Int) (define-fun f ((z U)) Int 7)",
+            "(= (f u) (f r) (f x))",
+            "(= 7 (f (as r Real)) (f x))",
+        ),
+        ("(define-const x Bool p)", "(as x Bool)", "p"),
         ("(declare-fun abs (Int) U) (define-const c U (abs x))", "(= c u)", "(= (abs x) u)"),
     ] {
         let (problem, _) = read(&format!("{setup} (assert {short}) (assert {long})")).unwrap();
@@ -100,6 +108,7 @@ fn a_fault_names_its_cause_and_column() {
         ("(assert (forall ((z Int)) (! (< z 1) :named n)))", TypeError, 45, "closed"),
         ("(declare-const x Int)", TypeError, 16, "already declared"),
         ("(push) (declare-const z Int) (pop) (assert (= z 1))", TypeError, 47, "not declared"),
+        ("(declare-const x U) (assert (= x x))", TypeError, 32, "ambiguous"),
         ("(push 2) (pop 3)", InputError, 10, "cannot pop 3 of 2"),
         ("(assert (< x 1.))", SyntaxError, 14, "numeral"),
         ("(assert (and p", SyntaxError, 1, "never closed"),
