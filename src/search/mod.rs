@@ -19,6 +19,8 @@ mod schedule;
 mod settings;
 mod statistics;
 mod strategy;
+#[cfg(test)]
+mod theory_tests;
 
 pub use context::Context;
 pub use ematch::matching_refutation;
