@@ -1,5 +1,6 @@
 //! Axioms of datatypes and arrays, for what neither the background solver nor simplification reaches:
-//! inferences that must instantiate a variable first.
+//! inferences that must instantiate a variable first, and constructor terms that an equation rewrites
+//! to something else, as `cons(X, Y) ≈ f(X)` may.
 //!
 //! They are written as formulas and clausified, so that fields and elements of sort `$o` get the same
 //! treatment as in the input.
@@ -12,6 +13,10 @@ use crate::logic::{
     ArraySort, Bank, Clause, Constructor, FreeVariables, Literal, Op, Rule, Sort, Symbol, SymbolKind, Term,
     Terms,
 };
+
+/// The axioms of distinctness and of testers are quadratic in the constructors, so only so many of a
+/// sort get them.
+const MAX_DISTINCT: usize = 12;
 
 /// How a clause set uses the two theories.
 #[derive(Default)]
@@ -53,11 +58,12 @@ impl TheoryUsage {
         usage
     }
 
-    /// Exhaustiveness of the constructors, and McCarthy's axioms with extensionality.
+    /// The axioms of datatypes but acyclicity, and McCarthy's axioms with extensionality.
     pub fn all_axioms(&self, bank: &mut Bank) -> Vec<Clause> {
         let mut axioms = Vec::new();
         for &sort in &self.sorts {
             self.datatype_axioms(bank, sort, &mut axioms);
+            self.constructor_axioms(bank, sort, &mut axioms);
             self.array_axioms(bank, sort, &mut axioms);
         }
         // Nothing in the clauses unifies with these instances before they are there.
@@ -91,11 +97,36 @@ impl TheoryUsage {
         };
         let cases: Terms = constructors.iter().map(case).collect();
         axioms.push(("exhaustiveness", bank.or(&cases)));
-        for (place, constructor) in constructors.iter().enumerate() {
-            if self.symbols.contains(&constructor.tester) {
-                let test = bank.apply(constructor.tester, &[x]);
-                axioms.push(("tester", bank.implies(test, cases[place])));
-                axioms.push(("tester", bank.or(&[&cases[..place], &[test], &cases[place + 1..]].concat())));
+        let tested = constructors.iter().enumerate().filter(|(_, it)| self.symbols.contains(&it.tester));
+        for (place, constructor) in tested.take(MAX_DISTINCT) {
+            let test = bank.apply(constructor.tester, &[x]);
+            axioms.push(("tester", bank.implies(test, cases[place])));
+            axioms.push(("tester", bank.or(&[&cases[..place], &[test], &cases[place + 1..]].concat())));
+        }
+    }
+
+    /// What selectors and testers make of each constructor, and that different ones differ.
+    fn constructor_axioms(&self, bank: &mut Bank, sort: Sort, axioms: &mut Vec<Axiom>) {
+        let constructors = bank.signature.constructors(sort).to_vec();
+        let mut built = Terms::new();
+        for constructor in constructors.iter().filter(|it| self.uses(it)) {
+            let sorts = bank.signature[constructor.symbol].arguments.clone();
+            let fields: Terms = sorts.iter().map(|&field| bank.fresh_variable(field)).collect();
+            let value = bank.apply(constructor.symbol, &fields);
+            for (&selector, &field) in constructor.selectors.iter().zip(&fields) {
+                let selected = bank.apply(selector, &[value]);
+                axioms.push(("selector", bank.equation(selected, field)));
+            }
+            if built.len() < MAX_DISTINCT {
+                for tester in constructors.iter().map(|it| it.tester).filter(|it| self.symbols.contains(it)) {
+                    let test = Literal::new(bank.apply(tester, &[value]), tester == constructor.tester);
+                    axioms.push(("tester", test.to_formula(bank)));
+                }
+                for &other in &built {
+                    let same = bank.equation(value, other);
+                    axioms.push(("distinctness", bank.not(same)));
+                }
+                built.push(value);
             }
         }
     }

@@ -60,7 +60,8 @@ fn constructors_are_distinct_injective_and_acyclic() {
 fn constructors_are_exhaustive() {
     refuted_by(&ALL, &["(p nil)", "(forall ((h Int) (t List)) (p (cons h t)))", "(not (p (f l)))"]);
     refuted_by(&ALL, &["(forall ((c Colour)) (= (lit c) (= c red)))", "(lit green)"]);
-    refuted_by(&ALL, &["(forall ((x List)) (= x nil))"]);
+    refuted_by(&ALL, &["(forall ((x List)) (= x nil))", "(p (cons n k))", "(not (p l))"]);
+    refuted_by(&["instantiate"], &["(forall ((x List)) (= x nil))"]);
     refuted_by(&ALL, &["(forall ((i Int)) (on (flip i)))", "(= (flip n) (switch false))"]);
 }
 
@@ -144,9 +145,7 @@ fn the_paper_s_calculus_decides_problems_with_pure_terms() {
 fn testers_and_reads_are_no_pure_predicates_and_selectors_have_no_definition() {
     refuted_by(&ALL, &["((_ is nil) l)", "((_ is cons) l)"]);
     refuted_by(&ALL, &["(select (store s n false) n)"]);
-    refuted_by(
-        &["instantiate,unfold=on", "saturate,unfold=on"],
-        &["(forall ((x List)) (= (head x) 0))", "(= l (cons 1 k))"],
-    );
-    refuted_by(&["instantiate"], &["(forall ((x List)) (= (tail x) nil))"]);
+    let always_zero = "(forall ((x List)) (= (head x) 0))";
+    refuted_by(&["saturate,unfold=on"], &[always_zero]);
+    refuted_by(&["instantiate,unfold=on"], &[always_zero, "(p (cons 1 k))", "(not (p l))"]);
 }
