@@ -6,6 +6,7 @@
 
 mod answer;
 mod claim;
+mod induction;
 mod instances;
 mod model;
 mod opaque;

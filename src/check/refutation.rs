@@ -5,6 +5,7 @@
 //! | `file(_, name)` | The problem has this formula under that name. |
 //! | `introduced(definition, ...)` | It is `s(X1, ..., Xn) = body`; `s` is new and not in `body`, which has no other free variable. |
 //! | `introduced(tautology, ...)` | It is valid. |
+//! | `introduced(theory, [induction(...)], ...)` | It is an [induction axiom](super::induction) whose measure falls. |
 //! | `inference(_, _, _)`, with role `conjecture` | The parents are all the conjectures, and it is their conjunction. |
 //! | `inference(_, [status(cth)], _)` | The parents are all the conjectures, or their conjunction, and it follows from the negation of that. |
 //! | `inference(_, [status(esa), skolemize(Y, t)], _)` | `t` is a new symbol over the variables free where `Y` is bound, and it follows once `t` is `Y`'s witness. |
@@ -70,12 +71,13 @@ pub fn annotated(item: Item<'_>) -> Result<Annotated<'_>, InputError> {
 
 fn complaint(claim: &Claim) -> &'static str {
     match claim {
+        Claim::Holds { .. } => "it assumes the claim where the measure is not known to be smaller",
         Claim::Follows { premises, .. } if premises.is_empty() => "it has no parents and is not valid",
         _ => "it does not follow from its parents under the substitutions given",
     }
 }
 
-enum StepError {
+pub enum StepError {
     Unreadable(InputError),
     Breach(String),
 }
@@ -165,6 +167,8 @@ impl Refutation {
             self.definition(work.bank(), formula).map(|()| None)?
         } else if introduced_as("tautology") {
             Some(Claim::Follows { conclusion: formula, premises: Vec::new(), axioms: Vec::new() })
+        } else if introduced_as("theory") {
+            Some(super::induction::claim(work, formula, source)?)
         } else if source.is_call("inference", 3) {
             self.inference(work, formula, source)?
         } else {

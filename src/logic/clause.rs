@@ -62,11 +62,24 @@ pub enum Rule {
     Skolemize,
     /// Valid in arithmetic with equality; the name says which kind of lemma it is.
     Tautology(&'static str),
+    /// `(! [X]: (H => P)) => ! [X]: P` as the one literal, where `H` follows from `P` for smaller values.
+    Induction(Box<InductionScheme>),
     /// Quoted objects differ from each other.
     DistinctObjects,
     /// With its variables read as constants, the clause follows from the premises' instances by
     /// arithmetic, equality and propositional logic. A background premise may stay quantified.
     Inference(&'static str),
+}
+
+/// Why an induction axiom is well-founded.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct InductionScheme {
+    /// Those that both of its quantifiers bind.
+    pub variables: Vec<Term>,
+    /// Terms over them, compared lexicographically: datatypes by size, and integers down to zero.
+    pub measure: Vec<Term>,
+    /// The values of the variables in each hypothesis.
+    pub instances: Vec<Vec<Term>>,
 }
 
 /// Variables with the terms that replace them, all at once. Other variables stay.

@@ -30,7 +30,7 @@ mod value;
 mod value_terms;
 
 pub use array::{ArraySort, ArrayValue};
-pub use clause::{Bindings, Clause, Literal, Premise, Rule};
+pub use clause::{Bindings, Clause, InductionScheme, Literal, Premise, Rule};
 pub use datatype::{Constructor, ConstructorDeclaration, Datatype, DatatypeError};
 pub use evaluation::{EvaluationCache, EvaluationHost, ModelEvaluator, StepLimit, choose};
 pub use flags::Flags;

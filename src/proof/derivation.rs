@@ -146,6 +146,7 @@ pub(super) fn rule_name(rule: &Rule) -> &'static str {
         Rule::NegateConjecture => "negate_conjecture",
         Rule::Define(_) => "definition",
         Rule::Skolemize => "skolemize",
+        Rule::Induction(_) => "induction",
         Rule::DistinctObjects => "distinct_objects",
         Rule::Tautology(name) | Rule::Inference(name) => name,
     }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::Declarations;
 use super::derivation::{Derivation, rule_name};
-use crate::logic::{Bank, Clause, Flags, Op, Problem, Role, Rule, Statement, Term, Terms};
+use crate::logic::{Bank, Clause, Flags, InductionScheme, Op, Problem, Role, Rule, Statement, Term, Terms};
 use crate::syntax::tptp::{
     Names, PROOF_FORMAT, Printer, Quotation, Transcript, VariableNames, is_first_order_term, leaf_name,
     needs_types, portable, quoted, word,
@@ -141,6 +141,7 @@ impl<'a> ProofWriter<'a> {
                     format!("inference({}, [status(cth)], [{conjecture}])", rule_name(rule)),
                 )
             }
+            Rule::Induction(ref scheme) => ("plain", self.induction(scheme, &mut own.names)),
             _ if self.derivation.premises(step).is_empty() => {
                 ("plain", format!("introduced(tautology, [], []), [kind({})]", word(rule_name(rule))))
             }
@@ -220,6 +221,18 @@ impl<'a> ProofWriter<'a> {
         let mut listed = FxHashSet::default();
         let parents: Vec<&str> = uses.iter().map(|used| used.0).filter(|&name| listed.insert(name)).collect();
         format!("inference({}, [{details}], [{}])", word(rule_name(rule)), parents.join(", "))
+    }
+
+    fn induction(&self, scheme: &InductionScheme, names: &mut VariableNames) -> String {
+        let mut list = |terms: &[Term]| {
+            let data = |&term: &Term| {
+                let kind = if is_first_order_term(self.bank, term) { "$fot" } else { "$tff" };
+                format!("{kind}({})", self.printer.term(term, names))
+            };
+            format!("[{}]", terms.iter().map(data).collect::<Vec<_>>().join(","))
+        };
+        let instances: Vec<String> = scheme.instances.iter().map(|values| list(values)).collect();
+        format!("introduced(theory, [induction({}, [{}])], [])", list(&scheme.measure), instances.join(","))
     }
 
     fn skolem_details(&self, variable: Term, witness: Term, names: &mut VariableNames) -> String {

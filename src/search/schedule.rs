@@ -3,6 +3,7 @@
 //! A schedule is a list of turns, the cheap and likely ones first, so that any prefix is a good
 //! schedule for a short time limit. When the list is through it starts over with longer turns.
 
+use super::induction::Recursion;
 use super::strategy::{Strategy, StrategyError};
 use crate::background::Effort;
 use crate::logic::{Flags, Problem};
@@ -10,6 +11,10 @@ use crate::logic::{Flags, Problem};
 /// The tuned schedules. A line is the total effort, in thousands, at which a turn ends, and a strategy.
 const WITH_THEORIES: &str = include_str!("schedules/arithmetic.txt");
 const WITHOUT_THEORIES: &str = include_str!("schedules/plain.txt");
+/// The turns that go before the others where functions are defined by recursion.
+const RECURSION: &str = include_str!("schedules/recursion.txt");
+/// Where induction only may be needed: so many of the others' turns come before each of its own.
+const POSSIBLE_RECURSION: [(usize, &str); 2] = [(6, "40 induct"), (18, "200 induct")];
 /// The automatic mode of Baumgartner and Waldmann's experiments.
 const PAPER_AUTO: &str = include_str!("schedules/paper.txt");
 
@@ -54,7 +59,18 @@ impl Plan {
         let has_theory = problem.statements.iter().any(|s| problem.bank.flags(s.formula).any(theories));
         let tuned = if has_theory { WITH_THEORIES } else { WITHOUT_THEORIES };
         let mut schedule = Schedule::default();
-        for line in self.lines.as_deref().unwrap_or(tuned).lines().filter(|line| !line.starts_with('#')) {
+        let mut lines = turns(self.lines.as_deref().unwrap_or(tuned));
+        match if self.lines.is_none() && has_theory { Recursion::of(problem) } else { Recursion::None } {
+            Recursion::None => {}
+            Recursion::Possible => {
+                POSSIBLE_RECURSION
+                    .iter()
+                    .rev()
+                    .for_each(|&(place, line)| lines.insert(place.min(lines.len()), line));
+            }
+            Recursion::Defined => drop(lines.splice(0..0, turns(RECURSION))),
+        }
+        for line in lines {
             // `new` has read the caller's part, and a test reads the built-in lines.
             if let Some((thousands, text)) = line.split_once(' ')
                 && let Ok(thousands) = thousands.parse::<Effort>()
@@ -65,6 +81,10 @@ impl Plan {
         }
         schedule
     }
+}
+
+fn turns(text: &str) -> Vec<&str> {
+    text.lines().filter(|line| !line.starts_with('#')).collect()
 }
 
 /// One strategy's permission to run.
@@ -93,7 +113,7 @@ impl Schedule {
             self.longest.push(0);
             self.strategies.len() - 1
         });
-        self.longest[index] = until;
+        self.longest[index] = self.longest[index].max(until);
         self.waiting.push(Turn { strategy: index, until, is_last: false });
     }
 
@@ -121,7 +141,7 @@ mod tests {
 
     #[test]
     fn every_built_in_line_is_a_turn() {
-        for lines in [WITH_THEORIES, WITHOUT_THEORIES, PAPER_AUTO] {
+        for lines in [WITH_THEORIES, WITHOUT_THEORIES, RECURSION, PAPER_AUTO] {
             let plan = Plan { lines: Some(lines.to_owned()), calculus: Vec::new() };
             let expected = lines.lines().filter(|line| !line.starts_with('#')).count();
             assert_eq!(plan.schedule(&Problem::default()).waiting.len(), expected);

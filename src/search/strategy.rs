@@ -2,14 +2,14 @@
 
 use super::options::{OptionGroup, OptionRow, StrategyOptions};
 use super::preparation::Preparations;
-use super::{Context, Finding, Stop, direct, ematch, exchange, instantiation, models, saturation};
+use super::{Context, Finding, Stop, direct, ematch, exchange, induction, instantiation, models, saturation};
 use crate::clausify;
 
 /// A strategy that cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StrategyError {
     #[error(
-        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, ematch, exchange, models, finite or direct"
+        "no strategy is called `{0}`; try auto, paper, paper-auto, saturate, instantiate, ematch, exchange, induct, narrow, models, finite or direct"
     )]
     UnknownEngine(String),
     #[error("in the strategy, `{option}`: {cause}")]
@@ -23,6 +23,8 @@ enum Method {
     Ematching,
     Saturation,
     Exchange,
+    Induction,
+    Narrowing,
     Mbqi,
     FiniteModels,
 }
@@ -74,6 +76,18 @@ pub(super) const ENGINES: &[SearchEngine] = &[
             unification-with-abstraction=off,chain=off,trichotomy=off,range=0,queues=depth+weight3+goal,\
             variable-weight=3",
         help: "Hierarchic superposition as Baumgartner and Waldmann published it",
+    },
+    SearchEngine {
+        name: "induct",
+        method: Method::Induction,
+        overrides: "",
+        help: "Induction by rewriting, with lemmas from generalisation and theory exploration",
+    },
+    SearchEngine {
+        name: "narrow",
+        method: Method::Narrowing,
+        overrides: "",
+        help: "Counterexamples to claims about recursive functions, by narrowing and random tests",
     },
     SearchEngine {
         name: "models",
@@ -168,23 +182,24 @@ impl Strategy {
     }
 
     pub fn builds_models(&self) -> bool {
-        matches!(self.method, Method::FiniteModels | Method::Mbqi)
+        matches!(self.method, Method::FiniteModels | Method::Mbqi | Method::Narrowing)
     }
 
     pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
         let options = &self.options;
         let clauses = match self.method {
-            Method::Direct | Method::Ematching => Default::default(),
+            Method::Direct | Method::Ematching | Method::Induction | Method::Narrowing => Default::default(),
             _ => preparations.prepare(context, &options.preparation)?,
         };
         match self.method {
-            Method::Direct | Method::Ematching => {
+            Method::Direct | Method::Ematching | Method::Induction | Method::Narrowing => {
                 context.bank = context.problem.bank.clone();
                 let inputs = clausify::inputs(&context.problem, &mut context.bank);
-                if self.method == Method::Direct {
-                    direct::run(context, &inputs)
-                } else {
-                    ematch::run(context, &inputs)
+                match self.method {
+                    Method::Direct => direct::run(context, &inputs),
+                    Method::Induction => induction::run(context, &inputs),
+                    Method::Narrowing => induction::refute_goal(context, &inputs),
+                    _ => ematch::run(context, &inputs),
                 }
             }
             Method::Instantiation => instantiation::run(context, &clauses, &options.instantiation),
