@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::{CheckOptions, CheckReport, Obligation, check};
+use crate::background::Backend;
 use crate::logic::{Flags, Problem};
 use crate::syntax::tptp::problem;
 use crate::syntax::{Source, smtlib};
@@ -22,8 +23,14 @@ pub fn script_problem(script: &str) -> Problem {
     smtlib::parse(&Source::from_text("test", script.to_owned())).unwrap_or_else(|error| panic!("{error}")).0
 }
 
+/// Also sees that the native engine alone verifies the same answers.
 pub fn script_report(script: &str, answer: &str) -> CheckReport {
-    check(&script_problem(script), &Source::from_text("answer", answer.to_owned()), CheckOptions::default())
+    let (problem, answer) = (script_problem(script), Source::from_text("answer", answer.to_owned()));
+    let [report, native] = [None, Some(Backend::Native)]
+        .map(|engine| check(&problem, &answer, CheckOptions { engine, ..CheckOptions::default() }));
+    let is_verified = |report: &CheckReport| matches!(report, CheckReport::Verified { .. });
+    assert_eq!(is_verified(&native), is_verified(&report), "{script}\n{report}\n{native}");
+    report
 }
 
 /// Checks steps over axioms `a1`, `a2`, ..., which are there as steps of those names. The problem
