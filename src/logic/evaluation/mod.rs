@@ -13,7 +13,7 @@ mod structures;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Bank, Definition, Flags, FreeVariables, IdSet, Literal, Model, Number, Op, Origin, Sort, Symbol,
+    Bank, Definition, Flags, FreeVariables, IdSet, Literal, Model, Number, Op, Origin, Sort, SortKind, Symbol,
     SymbolKind, Term, Terms, ValueTerms, deep,
 };
 
@@ -119,11 +119,14 @@ impl EvaluationCache {
 
 impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
     pub fn in_model(host: H, model: &'m Model) -> Self {
+        // Only datatypes and arrays need the domains converted, and evaluators are made often.
+        let is_structure = |sort: Sort| matches!(sort.kind(), SortKind::Datatype | SortKind::Array);
+        let has_structures = host.bank().signature.sorts().any(is_structure);
         ModelEvaluator {
             host,
             model,
             free: FreeVariables::default(),
-            values: ValueTerms::new(&model.domains),
+            values: if has_structures { ValueTerms::new(&model.domains) } else { ValueTerms::default() },
             unknowns: IdSet::default(),
             first_unknown: None,
             environment: FxHashMap::default(),

@@ -353,6 +353,7 @@ impl Mbqi {
                 self.ground.add_soft_constraint(bank, stays);
                 evaluator.host.context.spend(choices.len() as Effort)?;
             }
+            self.ground.suggest_default(&mut evaluator.host.context.bank, term);
             evaluator.host.budget = self.budget;
             match self.conformity(evaluator, symbol, term) {
                 Ok(Some(conforms)) => {

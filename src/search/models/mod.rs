@@ -12,6 +12,7 @@ mod mbqi;
 mod quasi_macros;
 mod questions;
 mod rational_roots;
+mod records;
 mod reduction;
 mod soft_constraints;
 mod tables;

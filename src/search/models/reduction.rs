@@ -11,6 +11,7 @@ use super::evaluate::{Evaluated, Evaluator};
 use super::macros::expand_macros;
 use super::quasi_macros::{QuasiMacros, assumed_formulas, symbols_of};
 use super::questions::has_lambda;
+use super::records::split_records;
 use super::tables::{ModelNames, Tables};
 use super::witness::conjuncts;
 use crate::background::{Background, Effort};
@@ -75,6 +76,7 @@ impl Reduction {
             reduction.early_macros =
                 expand_macros(&mut context.bank, &mut names, &macros, &kept, &mut formulas, limit);
             let bank = &mut context.bank;
+            reduction.early_macros.splice(..0, split_records(bank, &mut names, &kept, &mut formulas));
             let whole: Vec<Term> = formulas.iter().map(|formula| formula.to_formula(bank)).collect();
             let Some((whole, arrays)) = eliminate_arrays(bank, &whole, &bodies, limit) else {
                 return Ok(None);
@@ -119,7 +121,8 @@ impl Reduction {
     ) -> Evaluated<Vec<(Term, Term)>> {
         let bank = &mut context.bank;
         self.arrays.restore(bank, names, tables, model);
-        for symbol in symbols_of(bank, self.witnesses.iter().map(|witness| witness.1)) {
+        let bodies = self.early_macros.iter().map(|early| early.1.body);
+        for symbol in symbols_of(bank, self.witnesses.iter().map(|witness| witness.1).chain(bodies)) {
             model.definitions.entry(symbol).or_insert_with(|| tables.define_plainly(bank, names, symbol));
         }
         for (symbol, Definition { parameters, body }) in &self.early_macros {

@@ -4,13 +4,18 @@
 //! soft constraint asks that a term follow its template or stay within the present domain. Each is an
 //! assumption that is retracted when it takes part in a conflict, so none ever causes a refutation.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use crate::background::{Effort, Reply, Verdict};
-use crate::logic::{Bank, Clause, Literal, Origin, Sort, Symbol, Term};
+use crate::logic::{Bank, Clause, Literal, Origin, Sort, Symbol, SymbolKind, Term};
 use crate::search::ground_solver::GroundSolver;
 use crate::search::recursion::Unfolding;
 use crate::search::{Context, Stop};
+
+/// An array with a suggested default may differ from it at this many indices.
+const MAX_EXCEPTIONS: usize = 64;
 
 pub struct GroundPart {
     pub solver: GroundSolver,
@@ -19,6 +24,10 @@ pub struct GroundPart {
     new_roots: Vec<Term>,
     /// The ground terms that the solver gives values to, oldest first.
     pub terms: Vec<Term>,
+    /// How many of them there were at the first check.
+    given_terms: Option<usize>,
+    /// The arrays for which a default has been suggested.
+    defaulted: FxHashSet<Term>,
     known: FxHashSet<Term>,
     asserted: FxHashSet<Box<[Literal]>>,
     /// For each sort, a predicate whose only use is to bring a term to the solver's notice.
@@ -37,6 +46,8 @@ impl GroundPart {
             unfolding,
             new_roots: Vec::new(),
             terms: Vec::new(),
+            given_terms: None,
+            defaulted: FxHashSet::default(),
             known: FxHashSet::default(),
             asserted: FxHashSet::default(),
             mentions: Vec::new(),
@@ -83,6 +94,27 @@ impl GroundPart {
         self.collect(bank, [formula]);
     }
 
+    /// For a read `a[i]`, asks that `a` have that element wherever it was not read before the first
+    /// instance. Nothing else speaks of the indices that no term names.
+    pub fn suggest_default(&mut self, bank: &mut Bank, read: Term) {
+        let (Some(SymbolKind::Select), &[array, _]) = (bank.top_kind(read), bank.args(read)) else { return };
+        let is_stored = bank.top_kind(array) == Some(SymbolKind::Store);
+        let Some(parts) = bank.signature.array(bank.sort(array)).filter(|_| !is_stored) else { return };
+        if !self.defaulted.insert(array) {
+            return;
+        }
+        let accesses = self.terms[..self.given_terms.unwrap_or(0)].iter().filter(|&&term| {
+            bank.top_symbol(term).is_some_and(|symbol| symbol == parts.select || symbol == parts.store)
+        });
+        let indices: BTreeSet<Term> = accesses.map(|&term| bank.args(term)[1]).take(MAX_EXCEPTIONS).collect();
+        let table = indices.into_iter().fold(bank.apply(parts.constant, &[read]), |below, index| {
+            let element = bank.apply(parts.select, &[array, index]);
+            bank.apply(parts.store, &[below, index, element])
+        });
+        let is_table = bank.equation(array, table);
+        self.add_soft_constraint(bank, is_table);
+    }
+
     fn collect(&mut self, bank: &Bank, roots: impl IntoIterator<Item = Term>) {
         bank.walk(roots, |term| {
             let is_new = self.known.insert(term);
@@ -95,6 +127,7 @@ impl GroundPart {
 
     /// Checks under as many soft constraints as can be kept. `Unsat` rests on none of them.
     pub fn check(&mut self, context: &mut Context, limit: Effort) -> Result<Reply, Stop> {
+        self.given_terms.get_or_insert(self.terms.len());
         self.unfolding.add_roots(&mut context.bank, &mut self.solver, &std::mem::take(&mut self.new_roots));
         loop {
             let reply = self.unfolding.check(context, &mut self.solver, &self.soft_constraints, limit)?;

@@ -67,6 +67,11 @@ fn quantified_arrays_have_models() {
             "(assert (= b (lambda ((i Int)) (+ i (select a i))))) (assert (= (select b 4) 9))",
             "(assert (forall ((c (Array Int Int))) (=> (= (select c 0) 1) (= (select (store c n 2) 0) 1))))",
             "(assert (exists ((c (Array Int Int))) (forall ((i Int)) (> (select c i) i))))",
+            "(declare-datatype Vector ((vector (size Int) (data (Array Int Int))))) (declare-const v Vector)
+             (declare-const w Vector) (assert (= w (vector (size v) (store (data v) 0 0))))
+             (assert (forall ((i Int)) (> (select (data v) i) i)))",
+            "(declare-fun hash ((Array Int Int)) Int) (assert (= (hash a) (select a 0) 9))
+             (assert (forall ((i Int)) (> (select a i) 7)))",
             "(declare-fun size (List) Int) (assert (forall ((l List)) (>= (size l) 0))) (assert (> (size xs) (size nil)))",
         ],
     );
