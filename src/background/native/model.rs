@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::egraph::{Function, Node};
 use super::engine::SmtEngine;
 use super::theory::{Elsewhere, Shape};
-use crate::logic::{Bank, Head, Number, Op, Signature, Sort, SortKind, Term, Universe, Value, deep};
+use crate::logic::{ArrayValue, SymbolKind, Bank, Head, Number, Op, Signature, Sort, SortKind, Term, Universe, Value, deep};
 
 /// Which sorts have values with a number or an element inside. Those are as many as one likes, and one
 /// differs from all others if that part does.
@@ -163,10 +163,27 @@ impl Model {
             _ => return Some(self.arbitrary(engine, bank, term)),
         };
         let mut graphs = self.graphs.take().unwrap_or_else(|| self.read_graphs(engine, bank));
-        let value =
-            graphs.entry((function, args)).or_insert_with(|| self.arbitrary(engine, bank, term)).clone();
+        let key = (function, args);
+        let value = graphs.get(&key).cloned().or_else(|| match (bank.top_kind(term), &key.1[..]) {
+            (Some(SymbolKind::Difference), [Value::Array(left), Value::Array(right)]) if left != right => {
+                self.difference(engine, bank, bank.sort(term), [left, right])
+            }
+            _ => Some(self.arbitrary(engine, bank, term)),
+        });
+        graphs.extend(value.clone().map(|value| (key, value)));
         self.graphs = Some(graphs);
-        Some(value)
+        value
+    }
+
+    /// An index at which two unequal arrays differ.
+    fn difference(&mut self, engine: &SmtEngine, bank: &Bank, sort: Sort, arrays: [&ArrayValue; 2]) -> Option<Value> {
+        let differ = |index: &Value| arrays[0].select(index) != arrays[1].select(index);
+        let listed = arrays.into_iter().flat_map(|array| array.entries().keys().cloned());
+        let limit = 2 * listed.clone().count() + 2;
+        let all = self.universe(bank).values(sort, limit).unwrap_or_default();
+        let known = listed.chain(all).chain([self.universe(bank).first_value(sort)]).find(differ);
+        let owners = engine.kernel().egraph.nodes().take(limit);
+        known.or_else(|| owners.filter_map(|owner| self.fresh_value(engine, bank, sort, owner)).find(differ))
     }
 
     fn read_graphs(

@@ -174,6 +174,11 @@ impl Run<'_> {
             .flatten();
         let mut verdicts = Vec::new();
         for engine in 0..self.solvers.len() {
+            // A model that was evaluated needs no second opinion, and Z3's models of arrays are dear.
+            let is_shown = self.generator.style.has_structures && verdicts == [Some(true)];
+            if is_shown && !self.counts.queries.is_multiple_of(16) {
+                break;
+            }
             let verdict = self.solvers[engine].check(&mut self.generator.bank, assumptions, LIMIT);
             let name = ["native", "Z3"][engine];
             verdicts.push(decided(verdict));

@@ -59,7 +59,21 @@ fn one_store_can_change_a_whole_array_only_over_a_single_index() {
         let filled = bank.apply(array.store, &[empty, place, Term::TRUE]);
         let formula = bank.equation(filled, full);
         assert_refuted(&bank, formula, is_refuted);
+        if !is_refuted {
+            let Some(Value::Array(value)) = answers(&bank, formula, empty).swap_remove(0).1 else { panic!() };
+            assert_eq!((value.default_element(), value.entries().len()), (&Value::Bool(false), 0));
+        }
     }
+}
+
+#[test]
+fn constant_arrays_differ_over_a_sort_that_no_term_names() {
+    let mut bank = Bank::default();
+    let sort = bank.signature.add_array_sort("a", Sort::INDIVIDUAL, Sort::BOOL);
+    let array = bank.signature.array(sort).unwrap();
+    let constants = [Term::TRUE, Term::FALSE].map(|element| bank.apply(array.constant, &[element]));
+    let formula = bank.op(Op::Eq, &constants);
+    assert_refuted(&bank, formula, true);
 }
 
 #[test]
@@ -73,6 +87,19 @@ fn arrays_that_agree_at_their_difference_are_equal() {
     let parts = [bank.op(Op::Eq, &elements), bank.op(Op::Distinct, &arrays)];
     let formula = bank.and(&parts);
     assert_refuted(&bank, formula, true);
+}
+
+#[test]
+fn a_difference_that_no_assignment_needs_is_still_one() {
+    let mut bank = Bank::default();
+    let sort = bank.signature.add_array_sort("a", Sort::INT, Sort::BOOL);
+    let (array, seven) = (bank.signature.array(sort).unwrap(), bank.numeral(7.into(), Sort::INT));
+    let empty = bank.apply(array.constant, &[Term::FALSE]);
+    let single = bank.apply(array.store, &[empty, seven, Term::TRUE]);
+    let index = bank.apply(array.difference, &[empty, single]);
+    let atom = bank.op(Op::Less, &[index, seven]);
+    let formula = bank.op(Op::Or, &[Term::TRUE, atom]);
+    assert_eq!(answers(&bank, formula, index)[0], (Verdict::Sat, Some(Value::Number(7.into()))));
 }
 
 #[test]

@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arrays, kind, pass_through, read_over_write};
+use super::{Arrays, array_term, kind, pass_through, read_over_write};
 use crate::background::Undecided;
 use crate::background::native::egraph::Node;
 use crate::background::native::kernel::Kernel;
@@ -206,7 +206,16 @@ impl Arrays {
             Cardinality::Finite(count) if count <= stores as u64 => {
                 ValueTerms::default().all(bank, index, stores)
             }
-            Cardinality::Open if index.is_free() => Some(self.close(kernel, index)),
+            Cardinality::Open if index.is_free() => {
+                let mut elements = self.close(kernel, index);
+                // No sort is empty, even if no term names an element.
+                if let (true, [Some((left, array)), Some((right, _))]) =
+                    (elements.is_empty(), pair.map(|constant| array_term(kernel, bank, constant)))
+                {
+                    elements.push(bank.apply(array.difference, &[left, right]));
+                }
+                Some(elements)
+            }
             Cardinality::Open => None,
             Cardinality::Finite(_) | Cardinality::Infinite => {
                 let mut clause = Vec::new();
@@ -220,7 +229,8 @@ impl Arrays {
         };
         let indices = indices
             .ok_or(Undecided::Incomplete("constant arrays whose indices are built from a free sort"))?;
-        Ok(indices.into_iter().filter(|&index| read_over_write(kernel, bank, pair[0], index)).count() > 0)
+        let reads = indices.into_iter().flat_map(|index| pair.map(|constant| (constant, index)));
+        Ok(reads.filter(|&(constant, index)| read_over_write(kernel, bank, constant, index)).count() > 0)
     }
 
     /// Takes the classes of a free sort for all its elements, and gives a term of each.
