@@ -10,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::egraph::{Function, Node};
 use super::engine::SmtEngine;
 use super::theory::{Elsewhere, Shape};
-use crate::logic::{ArrayValue, SymbolKind, Bank, Head, Number, Op, Signature, Sort, SortKind, Term, Universe, Value, deep};
+use crate::logic::{
+    ArrayValue, Bank, Head, Number, Op, Signature, Sort, SortKind, SymbolKind, Term, Universe, Value, deep,
+};
 
 /// Which sorts have values with a number or an element inside. Those are as many as one likes, and one
 /// differs from all others if that part does.
@@ -176,7 +178,13 @@ impl Model {
     }
 
     /// An index at which two unequal arrays differ.
-    fn difference(&mut self, engine: &SmtEngine, bank: &Bank, sort: Sort, arrays: [&ArrayValue; 2]) -> Option<Value> {
+    fn difference(
+        &mut self,
+        engine: &SmtEngine,
+        bank: &Bank,
+        sort: Sort,
+        arrays: [&ArrayValue; 2],
+    ) -> Option<Value> {
         let differ = |index: &Value| arrays[0].select(index) != arrays[1].select(index);
         let listed = arrays.into_iter().flat_map(|array| array.entries().keys().cloned());
         let limit = 2 * listed.clone().count() + 2;

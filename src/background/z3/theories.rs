@@ -301,6 +301,9 @@ impl Theories {
                 return indices.iter().fold(array, |below, index| below.store(index, element));
             }
         }
+        // No sort is empty, even if the query names no index.
+        let some_index = Dynamic::new_const(format!("i{}", sort.index()), &self.sort(signature, index_sort));
+        self.note_index(signature, sort, &some_index);
         let readings = self.readings.entry(sort).or_default();
         self.lemmas.extend(readings.indices.iter().map(|index| array.select(index).eq(element)));
         readings.constants.push((array.clone(), element.clone()));

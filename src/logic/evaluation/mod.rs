@@ -13,8 +13,8 @@ mod structures;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Bank, Definition, Flags, FreeVariables, IdSet, Literal, Model, Number, Op, Origin, Sort, SortKind, Symbol,
-    SymbolKind, Term, Terms, ValueTerms, deep,
+    Bank, Definition, Flags, FreeVariables, IdSet, Literal, Model, Number, Op, Origin, Sort, SortKind,
+    Symbol, SymbolKind, Term, Terms, ValueTerms, deep,
 };
 
 /// Open terms up to this weight are cheaper to evaluate again than to look up.

@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::ModelNames;
 use crate::logic::{
-    Bank, Constructor, Definition, Flags, IdMap, Literal, Op, Origin, Sort, SortKind, Symbol, SymbolKind, Term, Terms, deep,
+    Bank, Constructor, Definition, Flags, IdMap, Literal, Op, Origin, Sort, SortKind, Symbol, SymbolKind,
+    Term, Terms, deep,
 };
 
 struct Splitter<'a> {
@@ -35,7 +36,9 @@ pub fn split_records(
         bank.flags(term).any(Flags::DATATYPE)
     });
     let mut splitter = Splitter { whole, kept, fields: BTreeMap::new(), results: IdMap::default() };
-    formulas.iter_mut().for_each(|formula| *formula = formula.with_atom(splitter.split(bank, formula.atom())));
+    formulas
+        .iter_mut()
+        .for_each(|formula| *formula = formula.with_atom(splitter.split(bank, formula.atom())));
     // The symbol of a field is younger than that of its record.
     let definitions = splitter.fields.iter().rev().map(|(&symbol, fields)| {
         let parameters = names.parameters_of(bank, symbol);
@@ -50,7 +53,8 @@ impl Splitter<'_> {
     /// The only constructor of a sort that is to be split: one with an array among its fields.
     fn record(&self, bank: &Bank, sort: Sort) -> Option<Constructor> {
         let [only] = bank.signature.constructors(sort) else { return None };
-        let has_array = bank.signature[only.symbol].arguments.iter().any(|field| field.kind() == SortKind::Array);
+        let has_array =
+            bank.signature[only.symbol].arguments.iter().any(|field| field.kind() == SortKind::Array);
         let is_flat = bank.signature.datatype(sort).is_some_and(|datatype| !datatype.is_recursive);
         (has_array && is_flat && !self.whole.contains(&sort)).then(|| only.clone())
     }
@@ -84,16 +88,23 @@ impl Splitter<'_> {
             (Some(Op::Ite), _) => {
                 let record = self.record(bank, bank.sort(term))?;
                 let pairs = fields(bank, &record, args[1]).into_iter().zip(fields(bank, &record, args[2]));
-                let choices: Terms = pairs.map(|(then, otherwise)| bank.ite(args[0], then, otherwise)).collect();
+                let choices: Terms =
+                    pairs.map(|(then, otherwise)| bank.ite(args[0], then, otherwise)).collect();
                 Some(bank.apply(record.symbol, &choices))
             }
             (_, Some(SymbolKind::Free)) => {
                 let record = self.record(bank, bank.sort(term))?;
                 let symbol = bank.top_symbol(term).filter(|symbol| !self.kept.contains(symbol))?;
                 let signature = &mut bank.signature;
-                let (arguments, results) = (signature[symbol].arguments.clone(), signature[record.symbol].arguments.clone());
-                let declare = |&result: &Sort| signature.fresh_symbol("sF", &arguments, result, Origin::Definition);
-                let symbols = self.fields.entry(symbol).or_insert_with(|| results.iter().map(declare).collect()).clone();
+                let (arguments, results) =
+                    (signature[symbol].arguments.clone(), signature[record.symbol].arguments.clone());
+                let declare =
+                    |&result: &Sort| signature.fresh_symbol("sF", &arguments, result, Origin::Definition);
+                let symbols = self
+                    .fields
+                    .entry(symbol)
+                    .or_insert_with(|| results.iter().map(declare).collect())
+                    .clone();
                 let field = |symbol| {
                     let field = bank.apply(symbol, &args);
                     self.split_top(bank, field).unwrap_or(field)
