@@ -41,9 +41,7 @@ def resident_megabytes(process: int) -> float:
 
 
 def converse(command: list[str], text: str, axioms: int, before: int, timed: int) -> str:
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as prover:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as prover:
         assert prover.stdin and prover.stdout
         prover.stdin.write(text)
         start = time.perf_counter()

@@ -77,7 +77,8 @@ def shuffled(script: list[Command], rng: random.Random) -> Iterator[Command]:
 def mutant(script: list[Command], seed: int) -> str:
     rng = random.Random(seed)
     names = sorted({name.strip("|") for command in script for name in own_names(command)})
-    new = {name: f"n!{number}" for name, number in zip(names, rng.sample(range(10**7), len(names)))}
+    rng.shuffle(names)
+    new = {name: f"n!{number}" for number, name in enumerate(names)}
     lines = (
         command if command[1].startswith("set-") else [new.get(t.strip("|"), t) for t in command]
         for command in shuffled(script, rng)
@@ -90,9 +91,7 @@ def proves(command: list[str], text: str, seconds: float) -> bool:
         file.write(text)
         file.flush()
         try:
-            run = subprocess.run(
-                [*command, file.name], capture_output=True, text=True, timeout=2 * seconds
-            )
+            run = subprocess.run([*command, file.name], capture_output=True, text=True, timeout=2 * seconds)
         except subprocess.TimeoutExpired:
             return False
     return "unsat" in run.stdout.splitlines()

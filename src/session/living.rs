@@ -76,8 +76,7 @@ impl LivingSolver {
     }
 
     fn copy(&mut self, source: &Bank, term: Term) -> Term {
-        Copier { known: &mut self.transfer, order: Some(&self.order), source, target: &mut self.bank }
-            .term(term)
+        Copier { known: &mut self.transfer, source, target: &mut self.bank }.term(term)
     }
 
     /// Follows a script that has just been popped, and has this many levels untouched.
@@ -193,7 +192,7 @@ impl LivingSolver {
         let mut target = problem.bank.clone();
         let (inputs, known) =
             (clausify::inputs(problem, &mut target), &mut self.transfer.inverse(script.bank()));
-        let mut copier = Copier { known, order: None, source: &self.bank, target: &mut target };
+        let mut copier = Copier { known, source: &self.bank, target: &mut target };
         let empty = copier.proof(&empty, &inputs, &mut Default::default());
         self.bank.rewind(mark.max(self.solver.bank_in_use()));
         (empty, target)

@@ -42,17 +42,11 @@ fn first_colour(bank: &Bank, term: Term) -> u64 {
 }
 
 impl StructuralOrder {
-    /// 0 for a term that is newer than the last [`StructuralOrder::extend`].
-    #[inline]
-    pub fn hash(&self, term: Term) -> u64 {
-        self.hashes.get(term.index()).copied().unwrap_or_default()
-    }
-
     /// Axioms come before facts, and small before large, which leaves a verifier's goal last.
     pub fn key(&self, bank: &Bank, formula: Term) -> impl Ord + use<> {
         let is_axiom = bank.top_op(formula) == Some(Op::Forall);
         let is_negated = bank.top_op(formula) == Some(Op::Not) && bank.flags(formula).any(Flags::ANNOTATION);
-        (!is_axiom, is_negated, bank.weight(formula), self.hash(formula))
+        (!is_axiom, is_negated, bank.weight(formula), self.hashes[formula.index()])
     }
 
     /// Follows a bank that was rewound.
@@ -104,7 +98,6 @@ impl StructuralOrder {
         let hash = match head {
             Head::Variable(..) | Head::Numeral(_) => return,
             Head::Op(op @ (Op::Name | Op::PositiveLabel | Op::NegativeLabel)) => op as u64,
-            Head::Op(Op::Eq) => mix(Op::Eq as u64, self.hash(args[0]).wrapping_add(self.hash(args[1]))),
             Head::Op(op) => over_args(op as u64),
             Head::Symbol(symbol) => over_args(self.colours[symbol.index()]),
         };
@@ -112,7 +105,7 @@ impl StructuralOrder {
         for (place, &arg) in (0..).zip(args).filter(|_| notes_contexts) {
             if let Head::Symbol(symbol) = bank.head(arg) {
                 let context = &mut self.contexts[symbol.index()];
-                *context = context.wrapping_add(mix(hash, if head == Head::Op(Op::Eq) { 0 } else { place }));
+                *context = context.wrapping_add(mix(hash, place));
             }
         }
     }

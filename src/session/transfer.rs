@@ -6,7 +6,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::order::StructuralOrder;
 use crate::logic::{
     Bank, Clause, ConstructorDeclaration, Head, Literal, Op, Origin, Premise, Rule, Signature, Sort,
     SortKind, Symbol, SymbolKind, Term, Terms, deep,
@@ -44,8 +43,6 @@ pub struct Transfer {
 /// One use of a [`Transfer`].
 pub struct Copier<'a> {
     pub known: &'a mut Transfer,
-    /// Without one, an equation keeps the order of its sides.
-    pub order: Option<&'a StructuralOrder>,
     pub source: &'a Bank,
     pub target: &'a mut Bank,
 }
@@ -146,13 +143,6 @@ impl Copier<'_> {
             (_, Some(number)) => return self.target.numeral(number.clone(), sort),
             (Head::Variable(..) | Head::Numeral(_), _) => return self.target.fresh_variable(sort),
             (Head::Op(Op::Annotated), _) => return self.annotated(term),
-            // The reader has put the sides in the order of their ids.
-            (Head::Op(Op::Eq), _) if self.order.is_some() => {
-                let first =
-                    usize::from(self.order.is_some_and(|order| order.hash(args[1]) < order.hash(args[0])));
-                let (first, second) = (self.term(args[first]), self.term(args[1 - first]));
-                return self.target.equation(first, second);
-            }
             (Head::Symbol(symbol), _) => Head::Symbol(self.symbol(symbol)),
             (op @ Head::Op(_), _) => op,
         };

@@ -140,12 +140,8 @@ impl Conversation {
             3..6 => drop(self.pop()),
             6..10 => {
                 let (name, sort) = (format!("c{}", self.random.u8(..5)), self.pick(&SORTS));
-                let known = self
-                    .constants()
-                    .find(|constant| constant.0 == name)
-                    .map(|constant| constant.1.to_owned());
-                if let Some(sort) = known {
-                    self.session.declare(&name, &[], &sort).unwrap_err();
+                if self.constants().any(|constant| constant.0 == name) {
+                    self.session.declare(&name, &["Unknown"], sort).unwrap_err();
                 } else {
                     self.send(Entry::Declaration(name, sort));
                 }

@@ -69,6 +69,16 @@ fn a_proof_through_patterns_is_checked_and_has_a_core() {
 }
 
 #[test]
+fn an_inner_quantifier_of_a_proof_is_as_the_script_wrote_it() {
+    let script = "(declare-fun f (Int Int) Int) (declare-fun p (Int) Bool) (declare-const z Int) (declare-const a Int)
+        (assert (and (p a) (> (f a z) a z)))
+        (assert (forall ((x Int)) (! (=> (p x) (forall ((y Int)) (! (or (= z a) (= a (f x y))) :pattern ((f x y))))) :pattern ((p x)))))
+        (check-sat)";
+    let run = harrier(&["--verify", "--patterns", "strict"], script);
+    assert!(run.err.contains("check: verified") && !run.err.contains("with quantifiers"), "{run:?}");
+}
+
+#[test]
 fn statistics_name_a_matching_loop() {
     let script = "(declare-fun f (Int) Int) (assert (> (f 0) 0))
         (assert (forall ((x Int)) (! (< (f x) (f (+ x 1))) :pattern ((f x)) :qid climb))) (check-sat)";

@@ -27,7 +27,19 @@ pub fn is_in_logic(name: &str, logic: &str) -> bool {
     }
 }
 
+type Equate = fn(&mut Bank, Term, Term) -> Term;
+
 impl TermReader<'_, '_> {
+    /// An equation keeps its sides as written. Ordering them by id, as format 1 did, would make a formula
+    /// depend on what was read before it.
+    pub fn equate(&self) -> Equate {
+        if self.environment.is_legacy() {
+            Bank::equation
+        } else {
+            |bank, left, right| bank.op(Op::Eq, &[left, right])
+        }
+    }
+
     /// `None` if there is no such function.
     pub fn built_in(&mut self, call: &mut Call, name: &str) -> Result<Option<Term>, Fault> {
         let Some((least, most, operands)) = operands_of(name) else { return Ok(None) };
@@ -43,7 +55,8 @@ impl TermReader<'_, '_> {
         for (place, (arg, written)) in call.args.iter_mut().zip(call.written).enumerate() {
             *arg = self.convert(written, *arg, if place < conditions { Sort::BOOL } else { sort })?;
         }
-        Ok(Some(build(self.bank(), name, &call.args)))
+        let equate = self.equate();
+        Ok(Some(build(self.bank(), name, &call.args, equate)))
     }
 }
 
@@ -79,7 +92,7 @@ fn operands_of(name: &str) -> Option<(usize, usize, Operands)> {
 }
 
 /// A built-in function of [`operands_of`] on arguments of the right number and sorts.
-fn build(bank: &mut Bank, name: &str, args: &[Term]) -> Term {
+fn build(bank: &mut Bank, name: &str, args: &[Term], equate: Equate) -> Term {
     let chain = |bank: &mut Bank, link: &dyn Fn(&mut Bank, Term, Term) -> Term| {
         let links: Terms = args.windows(2).map(|pair| link(bank, pair[0], pair[1])).collect();
         bank.and(&links)
@@ -94,15 +107,15 @@ fn build(bank: &mut Bank, name: &str, args: &[Term]) -> Term {
             bank.implies(premise, *conclusion)
         }
         ("xor", _) | ("distinct", [_, _]) => args[1..].iter().fold(args[0], |left, &right| {
-            let same = bank.equation(left, right);
+            let same = equate(bank, left, right);
             bank.not(same)
         }),
         ("distinct", [_]) => Term::TRUE,
         ("distinct", _) if bank.sort(args[0]) == Sort::BOOL => Term::FALSE,
         ("distinct", _) => bank.op(Op::Distinct, args),
         ("ite" | "if", _) => bank.ite(args[0], args[1], args[2]),
-        ("=" | "iff", [a, b]) => bank.equation(*a, *b),
-        ("=" | "iff", _) => chain(bank, &Bank::equation),
+        ("=" | "iff", [a, b]) => equate(bank, *a, *b),
+        ("=" | "iff", _) => chain(bank, &equate),
         ("<", _) => chain(bank, &|bank, a, b| bank.op(Op::Less, &[a, b])),
         ("<=", _) => chain(bank, &|bank, a, b| bank.op(Op::LessEq, &[a, b])),
         (">", _) => chain(bank, &|bank, a, b| bank.op(Op::Less, &[b, a])),

@@ -164,6 +164,14 @@ impl Environment {
         names.flat_map(|(name, function)| function.alternatives().iter().map(move |one| (name, one)))
     }
 
+    pub fn is_declared(&self, name: &str, arguments: &[Sort], result: Sort) -> bool {
+        let is_it = |function: &Function| {
+            matches!(function, Function::Declared(_))
+                && function.sorts(&self.bank) == Some((arguments.into(), result))
+        };
+        self.function(name).is_some_and(|function| function.alternatives().iter().any(is_it))
+    }
+
     pub fn declare(&mut self, name: &Sexpr, arguments: &[Sort], result: Sort) -> Result<Symbol, Fault> {
         let text = name.symbol()?;
         let symbol = self.new_symbol(text, arguments, result);

@@ -39,6 +39,8 @@ pub struct Level {
 #[derive(Clone, Default)]
 pub struct Dialect {
     logic: Option<Arc<str>>,
+    /// Whether an option with a dot has shown that the script is written for Z3.
+    is_for_z3: bool,
     pub has_global_declarations: bool,
     /// Whether the script has asked that quantifiers be instantiated only through their patterns.
     pub has_strict_patterns: bool,
@@ -47,6 +49,7 @@ pub struct Dialect {
 impl Dialect {
     pub(super) fn note_option(&mut self, key: &str, value: &str) {
         let is = |name: &str| key.len() == name.len() && key.replace('_', "-").eq_ignore_ascii_case(name);
+        self.is_for_z3 |= key.contains('.');
         if is(":global-declarations") || is(":global-decls") {
             self.has_global_declarations = value.eq_ignore_ascii_case("true");
         } else if is(":smt.mbqi") || is(":mbqi") {
@@ -176,6 +179,11 @@ impl Script {
         let arguments: Sorts =
             arguments.iter().map(|sort| environment.sort(sort)).collect::<Result<_, _>>()?;
         let result = environment.sort(result)?;
+        // Z3 reports this and goes on with the first declaration, and verifiers do not notice.
+        if self.dialect.is_for_z3 && environment.is_declared(name.symbol()?, &arguments, result) {
+            self.warnings.push(format!("{}:{}: `{}` is declared again", self.file, name.line, name.text));
+            return Ok(());
+        }
         environment.declare(name, &arguments, result)?;
         self.warn_of_hiding(name)
     }

@@ -246,7 +246,7 @@ impl<'e, 'a> TermReader<'e, 'a> {
         let operands = [self.of_sort(dividend, Sort::INT)?, self.numeral(divisor, Sort::INT)?];
         let bank = self.bank();
         let (remainder, zero) = (bank.op(Op::RemainderE, &operands), bank.numeral(Number::ZERO, Sort::INT));
-        Ok(bank.equation(remainder, zero))
+        Ok(self.equate()(self.bank(), remainder, zero))
     }
 
     #[inline]

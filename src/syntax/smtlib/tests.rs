@@ -87,6 +87,7 @@ fn abbreviations_mean_what_the_standard_says() {
             "(= (f u) (f r) (f x))",
             "(= 7 (f (as r Real)) (f x))",
         ),
+        ("(set-option :smt.relevancy 2) (define-const c Int x) (declare-fun x () Int)", "(< x 1)", "(< c 1)"),
         ("(define-const x Bool p)", "(as x Bool)", "p"),
         ("(declare-fun abs (Int) U) (define-const c U (abs x))", "(= c u)", "(= (abs x) u)"),
     ] {
