@@ -119,13 +119,14 @@ impl Unfolding {
         if self.is_empty() {
             return;
         }
-        let known = self.roots.len();
+        let mut calls = Vec::new();
         bank.walk(formulas.iter().copied(), |term| {
             let is_call = bank.top_symbol(term).is_some_and(|symbol| self.equations.contains_key(&symbol));
-            self.roots.extend((is_call && bank.is_ground(term)).then_some(term));
+            calls.extend((is_call && bank.is_ground(term)).then_some(term));
             true
         });
-        for call in self.roots[known..].to_vec() {
+        for call in calls {
+            self.roots.push(call);
             self.add_call(bank, solver, call, Term::TRUE, Term::TRUE);
         }
     }
