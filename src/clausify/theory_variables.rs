@@ -81,9 +81,9 @@ fn eliminate(bank: &mut Bank, clause: &Clause, work: &mut u64) -> Option<Vec<Cla
 }
 
 fn theory_cases(bank: &mut Bank, literals: &[Literal]) -> Option<Vec<Case>> {
-    let single = match_constructor(bank, literals).or_else(|| name_read(bank, literals));
-    single
+    match_constructor(bank, literals)
         .map(|case| vec![case])
+        .or_else(|| name_read(bank, literals))
         .or_else(|| read_over_write(bank, literals))
         .or_else(|| Some(vec![match_stores(bank, literals)?]))
 }
@@ -140,8 +140,8 @@ fn match_constructor(bank: &mut Bank, literals: &[Literal]) -> Option<Case> {
     Some(Case { rule: "constructor_matching", literals, bindings: Vec::new() })
 }
 
-/// Rule 4.
-fn name_read(bank: &mut Bank, literals: &[Literal]) -> Option<Case> {
+/// Rule 4. A clause has no variable for a truth value, so there it gives a case for each.
+fn name_read(bank: &mut Bank, literals: &[Literal]) -> Option<Vec<Case>> {
     let (mut reads, mut used_whole) = (Vec::new(), FxHashSet::<Term>::default());
     bank.walk(literals.iter().map(|literal| literal.atom()), |term| {
         let is_read = bank.as_select(term).is_some_and(|[array, _]| bank.is_variable(array));
@@ -150,14 +150,18 @@ fn name_read(bank: &mut Bank, literals: &[Literal]) -> Option<Case> {
         !bank.is_ground(term)
     });
     // Of the reads of one variable, the oldest has none in its index.
-    let is_free_to_choose =
-        |read: &Term| !used_whole.contains(&bank.args(*read)[0]) && bank.sort(*read) != Sort::BOOL;
-    let read = reads.into_iter().filter(is_free_to_choose).min()?;
+    let read = reads.into_iter().filter(|&read| !used_whole.contains(&bank.args(read)[0])).min()?;
     let [array, index] = bank.as_select(read)?;
-    let (store, element) =
-        (bank.signature.array(bank.sort(array))?.store, bank.fresh_variable(bank.sort(read)));
-    let updated = bank.apply(store, &[array, index, element]);
-    Some(Case { rule: "array_elimination", literals: literals.to_vec(), bindings: vec![(array, updated)] })
+    let store = bank.signature.array(bank.sort(array))?.store;
+    let elements = match bank.sort(read) {
+        Sort::BOOL => vec![Term::TRUE, Term::FALSE],
+        sort => vec![bank.fresh_variable(sort)],
+    };
+    let case = |element| {
+        let bindings = vec![(array, bank.apply(store, &[array, index, element]))];
+        Case { rule: "array_elimination", literals: literals.to_vec(), bindings }
+    };
+    Some(elements.into_iter().map(case).collect())
 }
 
 /// Rule 5, on the youngest read. That is an outermost one, whose first case may do away with the others.

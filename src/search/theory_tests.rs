@@ -105,6 +105,9 @@ fn reads_go_through_stores_and_arrays_are_extensional() {
 fn array_variables_are_eliminated() {
     let unchanged = "(forall ((row (Array Int Int))) (= (select (select (store heap n row) m) 0) 7))";
     refuted_by(&ALL, &[unchanged, "(= n m)"]);
+    let same_sets = "(forall ((set (Array Int Bool))) (=> (select set n) (select set m)))";
+    refuted_by(&ALL, &[same_sets, "(< n m)"]);
+    assert_eq!(status("paper", &[same_sets]), Status::Satisfiable);
     refuted_by(
         &ALL,
         &["(forall ((v Int)) (distinct b (store a n v)))", "(= b (store (store a n 1) n (g m)))"],
