@@ -45,6 +45,8 @@ impl Flags {
     /// What no value has: anything but numerals, truth values, domain elements, constructors, stores
     /// and constant arrays.
     pub const UNEVALUATED: Flags = Flags(1 << 16);
+    /// An [`Op::Root`], which no solver takes.
+    pub const IRRATIONAL: Flags = Flags(1 << 24);
 
     #[inline]
     pub fn any(self, other: Flags) -> bool {
@@ -89,6 +91,7 @@ impl Flags {
                     | when(args.iter().any(|&arg| bank.sort(arg) == Sort::BOOL), Flags::NESTED_FORMULA)
             }
             Head::Op(Op::Forall | Op::Exists | Op::Lambda) => Flags::QUANTIFIER,
+            Head::Op(Op::Root) => Flags::IRRATIONAL,
             Head::Op(Op::Annotated) => Flags::ANNOTATION,
             Head::Op(Op::Ite) => when(sort != Sort::BOOL, Flags::NESTED_FORMULA),
             Head::Op(Op::Mul) => when(args.iter().all(varies), Flags::NONLINEAR),
@@ -99,7 +102,7 @@ impl Flags {
             Head::Op(_) => Flags::NONE,
         };
         let builds_value = match head {
-            Head::Numeral(_) | Head::Op(Op::True | Op::False) => true,
+            Head::Numeral(_) | Head::Op(Op::True | Op::False | Op::Root) => true,
             Head::Variable(..) | Head::Op(_) => false,
             Head::Symbol(symbol) => {
                 let (kind, origin) = (bank.signature[symbol].kind, bank.signature[symbol].origin);

@@ -1,6 +1,7 @@
 //! The language: sorts, symbols, the theories' values, terms, formulas and clauses.
 
 mod ackermann;
+pub mod algebra;
 mod annotation;
 mod array;
 mod clause;
@@ -9,6 +10,7 @@ mod evaluation;
 mod flags;
 mod formula;
 mod id_map;
+mod irrational;
 mod matching;
 mod model;
 mod number;

@@ -5,6 +5,7 @@
 //! | Sort | Value |
 //! |---|---|
 //! | `$o`, numbers | a truth value, a numeral |
+//! | an irrational real | an [`Op::Root`] of its minimal polynomial |
 //! | free | a constant of origin `Element` |
 //! | datatype | a constructor on values: `cons(1, nil)` |
 //! | array that is almost constant | stores of values over a constant array: `store(const(0), 3, 7)` |

@@ -27,6 +27,9 @@ pub enum Op {
     Exists,
     /// The arguments are a variable and a body: an array, given at each index. Only models have it.
     Lambda,
+    /// An irrational number. The arguments are integer numerals: its place among the real roots of a
+    /// polynomial, counted from 1, and the coefficients from degree 0 up. Only models have it.
+    Root,
     Less,
     LessEq,
     IsInt,
@@ -85,7 +88,7 @@ impl Op {
         use Op::*;
         match self {
             True | False | Not | And | Or | Implies | Eq | Distinct | Ite | Forall | Exists => false,
-            Lambda | Less | LessEq | IsInt | IsRat => false,
+            Lambda | Root | Less | LessEq | IsInt | IsRat => false,
             Annotated | Pattern | NoPattern | Weight | Name | PositiveLabel | NegativeLabel => false,
             Add | Sub | Neg | Mul | Floor | Ceiling | Truncate | Round | Abs | ToInt | ToRat | ToReal => true,
             Quotient | QuotientE | QuotientT | QuotientF | RemainderE | RemainderT | RemainderF => true,

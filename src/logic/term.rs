@@ -240,6 +240,7 @@ impl Bank {
     pub fn op(&mut self, op: Op, args: &[Term]) -> Term {
         let sort = match op {
             Op::Ite => self.sort(args[1]),
+            Op::Root => Sort::REAL,
             _ if !op.is_function() => Sort::BOOL,
             Op::ToInt => Sort::INT,
             Op::ToRat => Sort::RAT,

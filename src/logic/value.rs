@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::algebra::Algebraic;
 use super::{ArrayValue, Cardinality, Head, Number, Op, Signature, Sort, SortKind, Symbol, SymbolKind, deep};
 
 /// The value of a ground term in a model. Terms of one sort are equal there exactly if their values
@@ -16,9 +17,8 @@ pub enum Value {
     Number(Number),
     /// An element of a free sort.
     Element(u32),
-    /// A real that is not rational, told apart from others by this number.
-    #[cfg_attr(not(z3), allow(dead_code, reason = "only Z3 finds such values"))]
-    Irrational(u32),
+    /// A real that is not rational.
+    Irrational(Arc<Algebraic>),
     /// A constructor, by its place in the datatype, and its fields.
     Constructed(u32, Shared<Vec<Value>>),
     Array(Shared<ArrayValue>),
@@ -84,7 +84,7 @@ impl Value {
 }
 
 impl Op {
-    /// `None` for a quantifier, a zero divisor, and arithmetic on an irrational.
+    /// `None` for a quantifier, a zero divisor, `$to_rat` of an irrational, and arithmetic on those that is too dear.
     pub fn evaluate(self, arguments: &[Value]) -> Option<Value> {
         let is_true = |value: &Value| *value == Value::Bool(true);
         Some(Value::Bool(match (self, arguments) {
@@ -97,7 +97,9 @@ impl Op {
             (Op::Eq, [a, b]) => a == b,
             (Op::Distinct, _) => arguments.iter().collect::<FxHashSet<_>>().len() == arguments.len(),
             (Op::Ite, [condition, a, b]) => return Some(if is_true(condition) { a } else { b }.clone()),
-            (Op::IsInt | Op::IsRat, [Value::Irrational(_)]) => false,
+            (_, [Value::Irrational(_), ..] | [_, Value::Irrational(_)]) => {
+                return self.on_irrationals(arguments);
+            }
             (Op::Less | Op::LessEq, [a, b]) => self.test(&[a.as_number()?, b.as_number()?])?,
             (Op::IsInt | Op::IsRat, [a]) => self.test(&[a.as_number()?])?,
             (_, [a]) => return self.apply(&[a.as_number()?]).map(Value::Number),

@@ -15,6 +15,8 @@ pub struct ValueTerms {
     values: FxHashMap<Term, Value>,
     /// If this is set, an element outside the domains gets a new constant, which is listed here.
     pub new_elements: Option<Vec<Term>>,
+    /// Solvers do not take such terms, so a writer of their values makes none unless told to.
+    pub writes_irrationals: bool,
     fallbacks: BTreeMap<Sort, Term>,
 }
 
@@ -38,7 +40,7 @@ impl Bank {
 
 impl ValueTerms {
     pub fn new(domains: &BTreeMap<Sort, Vec<Term>>) -> ValueTerms {
-        let mut converter = ValueTerms::default();
+        let mut converter = ValueTerms { writes_irrationals: true, ..ValueTerms::default() };
         for (&sort, elements) in domains {
             converter.domain_sizes.insert(sort, elements.len() as u32);
             for (place, &element) in (0..).zip(elements) {
@@ -113,11 +115,12 @@ impl ValueTerms {
         Universe { signature, domain_sizes: &self.domain_sizes }
     }
 
-    /// `None` if the value holds an irrational, or an element outside the domains.
+    /// `None` if the value holds an irrational that may not be written, or an element outside the domains.
     pub fn term(&mut self, bank: &mut Bank, value: &Value, sort: Sort) -> Option<Term> {
         match value {
             Value::Bool(truth) => return Some(Term::truth(*truth)),
             Value::Number(number) => return Some(bank.numeral(number.clone(), sort)),
+            Value::Irrational(number) if self.writes_irrationals => return Some(bank.root(number)),
             _ => {}
         }
         let key = (sort, value.clone());
@@ -168,6 +171,7 @@ impl ValueTerms {
         }
         let value = match (bank.head(term), bank.top_kind(term)) {
             (Head::Op(op @ (Op::True | Op::False)), _) => return Some(Value::Bool(op == Op::True)),
+            (Head::Op(Op::Root), _) => Value::Irrational(bank.as_root(term)?.into()),
             (_, Some(SymbolKind::Constructor(place))) => {
                 let fields = bank.args(term).iter().map(|&field| deep(|| self.value(bank, field)));
                 Value::Constructed(place, fields.collect::<Option<Vec<Value>>>()?.into())

@@ -3,7 +3,7 @@
 //! If every quantifier that remains after Skolemising the outermost ones is over pure arithmetic,
 //! clauses would only hide structure from the solver. Its `unsat` is closed in one step, and its
 //! `sat` is turned into a model and evaluated like any other. Recursive functions are unfolded on demand. Only where that model cannot be
-//! evaluated, as with an irrational value, does the answer rest on the solver's verdict.
+//! evaluated, as with an irrational value under a quantifier, does the answer rest on the solver's verdict.
 
 use std::collections::BTreeMap;
 
@@ -148,7 +148,7 @@ fn judge(
     // Arrays may differ only at elements that no term names. Two such are as good as any number.
     for spare in 0..=if counts_indices(&context.bank) { 2 } else { 0 } {
         let bank = &mut context.bank;
-        let Some(tables) = Tables::read(bank, &mut names, &terms, values, spare) else { break };
+        let Some(tables) = Tables::read(bank, &mut names, &terms, values, spare, true) else { break };
         let hint = |&(variable, constant): &(Term, Term)| match tables.values.get(&constant) {
             Some(&value) => (variable, value),
             None => (variable, tables.any_value(bank, bank.sort(variable))),

@@ -218,7 +218,7 @@ fn is_written(signature: &crate::logic::Signature, value: &Value, sort: Sort) ->
         Value::Bool(_) => sort == Sort::BOOL,
         Value::Number(number) => sort == Sort::REAL || (sort == Sort::INT && number.is_integer()),
         Value::Element(_) => sort.is_free(),
-        Value::Irrational(_) => false,
+        Value::Irrational(_) => sort == Sort::REAL,
         Value::Constructed(place, _) => (*place as usize) < signature.constructors(sort).len(),
         Value::Array(_) => signature.array(sort).is_some(),
     }

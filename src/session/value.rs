@@ -16,6 +16,13 @@ pub enum Value {
         /// Positive.
         denominator: String,
     },
+    /// A real that is not rational.
+    Algebraic {
+        /// Of its minimal polynomial, from degree 0 up, in decimal digits with their signs.
+        coefficients: Vec<String>,
+        /// Its place among that polynomial's real roots, counted from 1 upwards.
+        index: usize,
+    },
     /// An element of a declared sort. Elements are equal exactly if their names are.
     Element {
         /// As SMT-LIB writes it, such as `(as @U_0 U)`. It may be used in [`Session::value`](super::Session::value).
@@ -60,6 +67,10 @@ impl Value {
                 numerator: number.numerator().to_string(),
                 denominator: number.denominator().to_string(),
             };
+        }
+        if let Some(root) = bank.as_root(value) {
+            let coefficients = root.coefficients.iter().map(ToString::to_string).collect();
+            return Value::Algebraic { coefficients, index: root.index };
         }
         match bank.top_kind(value) {
             Some(SymbolKind::Constructor(_)) => {

@@ -132,7 +132,7 @@ impl Model {
             } else if let Some(node) = encoding.node.filter(|&node| kernel.egraph.is_attached(node)) {
                 return Some(self.node_value(engine, bank, node));
             } else if let Some(number) = engine.arithmetic().value(term) {
-                return Some(Value::Number(number));
+                return Some(number.into());
             }
         }
         if let Some(value) = self.terms.get(&term) {
@@ -243,7 +243,7 @@ impl Model {
         let mut of = |node: Node| self.node_value(engine, bank, node);
         let value = match engine.shape(bank, class) {
             None => self.fresh_value(engine, bank, sort, class),
-            Some(Shape::Number(number)) => Some(Value::Number(number)),
+            Some(Shape::Number(number)) => Some(number.into()),
             Some(Shape::Constructed(place, fields)) => {
                 Some(Value::Constructed(place, fields.into_iter().map(of).collect::<Vec<_>>().into()))
             }

@@ -16,7 +16,8 @@ use super::egraph::Node;
 use super::kernel::Kernel;
 use super::sat::{Conflict, Lit};
 use crate::background::Undecided;
-use crate::logic::{Bank, Number};
+use crate::logic::Bank;
+use crate::logic::algebra::Real;
 
 /// Why propagation or a final check ended early.
 pub enum Halt {
@@ -52,7 +53,7 @@ impl FinalCheck {
 
 /// The value of a class, in terms of the values of others.
 pub enum Shape {
-    Number(Number),
+    Number(Real),
     /// A constructor, by its place in the datatype, and its fields.
     Constructed(u32, Vec<Node>),
     /// An array, an index and an element.

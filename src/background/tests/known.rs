@@ -123,9 +123,11 @@ fn a_quantifier_over_a_free_function_is_left_to_the_foreground() {
 #[test]
 #[cfg(z3)]
 fn z3_is_started_only_for_what_the_native_engine_cannot_decide() {
-    for (formula, needs_z3) in [("$less(r, s)", false), ("$product(r, r) = 2.0", true)] {
+    for (formula, needs_z3) in
+        [("$less(r, s)", false), ("$product(r, r) = 2.0", false), ("$product(q, q) = 2/1", true)]
+    {
         let config = Config::default();
-        assert_eq!(ask(solver(&config), formula), Verdict::Sat);
+        assert_eq!(ask(solver(&config), formula) == Verdict::Sat, !needs_z3);
         assert_eq!(config.totals.snapshot().z3.calls > 0, needs_z3);
     }
 }

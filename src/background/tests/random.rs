@@ -36,6 +36,7 @@ enum Family {
     Ground,
     Quantified,
     Structures,
+    Nonlinear,
 }
 
 struct Run<'a> {
@@ -74,6 +75,9 @@ impl Run<'_> {
             Family::Ground => Style::random(&mut rng, 0),
             Family::Quantified => Style::random(&mut rng, 1 + seed as u32 % 3),
             Family::Structures => Style::STRUCTURES,
+            Family::Nonlinear => {
+                Style { is_nonlinear: true, has_huge_numbers: false, ..Style::random(&mut rng, 0) }
+            }
         };
         let whole = || solver(&Config { engine: Backend::Native, ..Config::default() });
         // Without the preprocessing in front, the game gets the easy quantifiers too.
@@ -280,6 +284,7 @@ fn run_seed(seed: u64, family: Family, counts: &mut Counts) {
         Family::Ground => 100,
         Family::Quantified => 4,
         Family::Structures => 40,
+        Family::Nonlinear => 20,
     });
 }
 
@@ -297,6 +302,11 @@ fn expect_agreement(seeds: u64, family: Family) -> Counts {
 #[test]
 fn ground_questions_are_answered_as_by_brute_force_and_z3() {
     expect_agreement(6, Family::Ground);
+}
+
+#[test]
+fn nonlinear_questions_are_answered_as_by_brute_force_and_z3() {
+    expect_agreement(6, Family::Nonlinear);
 }
 
 #[test]
@@ -328,6 +338,7 @@ fn at_length() {
         let family = match (counts.queries + 1, setting("STRUCTURES_PERCENT").unwrap_or(30)) {
             (total, _) if counts.quantified * 100 < total * percent => Family::Quantified,
             (total, share) if counts.structured * 100 < total * share => Family::Structures,
+            _ if seed % 100 < setting("NONLINEAR_PERCENT").unwrap_or(10) => Family::Nonlinear,
             _ => Family::Ground,
         };
         run_seed(seed, family, &mut counts);

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use z3::ast::{Algebraic, Ast, Dynamic};
+use z3::ast::{Ast, Dynamic};
 use z3::{AstKind, DeclKind};
 
 use super::encode::Encoder;
@@ -27,7 +27,6 @@ pub struct Values {
     known: FxHashMap<Term, Option<Value>>,
     tables: FxHashMap<Symbol, Table>,
     elements: FxHashMap<Dynamic, u32>,
-    irrationals: Vec<Algebraic>,
     /// Values of datatypes and arrays. One that is being read is `None`, which ends a cycle.
     compounds: FxHashMap<(Dynamic, Sort), Option<Value>>,
 }
@@ -39,7 +38,6 @@ impl Values {
             known: FxHashMap::default(),
             tables: FxHashMap::default(),
             elements: FxHashMap::default(),
-            irrationals: Vec::new(),
             compounds: FxHashMap::default(),
         }
     }
@@ -154,13 +152,7 @@ impl Values {
             let small = value.as_int().and_then(|integer| integer.as_i64()).map(Number::from);
             return small.or_else(|| parse_numeral(&value.to_string())).map(Value::Number);
         }
-        let number = Algebraic::try_from(value.as_real()?).ok()?;
-        let known = self.irrationals.iter().position(|other| Algebraic::eq_algebraic(other, &number));
-        let place = known.unwrap_or_else(|| {
-            self.irrationals.push(number);
-            self.irrationals.len() - 1
-        });
-        Some(Value::Irrational(place as u32))
+        parse_root(&value.to_string())
     }
 
     fn read_constructed(
@@ -203,6 +195,33 @@ impl Values {
         };
         Universe::unbounded(&bank.signature).array(sort, default, entries)
     }
+}
+
+/// Reads `(root-obj (+ (* 4 (^ x 3)) (* (- 3) x) (- 2)) 1)`.
+fn parse_root(text: &str) -> Option<Value> {
+    let (polynomial, index) =
+        text.strip_prefix("(root-obj")?.strip_suffix(')')?.rsplit_once(char::is_whitespace)?;
+    let mut words =
+        polynomial.split(|c: char| c.is_whitespace() || "()+".contains(c)).filter(|w| !w.is_empty());
+    let mut coefficients = Vec::new();
+    while let Some(first) = words.next() {
+        let mut integer = |word: &str| match word {
+            "-" => words.next()?.parse::<dashu_int::IBig>().ok().map(|size| -size),
+            _ => word.parse().ok(),
+        };
+        let (coefficient, power) = match first {
+            "^" | "x" => (1.into(), first),
+            "*" => match words.next()? {
+                "-" => (-words.next()?.parse::<dashu_int::IBig>().ok()?, words.next()?),
+                size => (size.parse().ok()?, words.next()?),
+            },
+            _ => (integer(first)?, ""),
+        };
+        let degree = if power == "^" { words.nth(1)?.parse().ok()? } else { usize::from(power == "x") };
+        coefficients.resize(coefficients.len().max(degree + 1), dashu_int::IBig::ZERO);
+        coefficients[degree] = coefficient;
+    }
+    Value::root(&coefficients, index.parse().ok()?)
 }
 
 /// Reads `7`, `7.0`, `(- 7)`, `(/ 7.0 2.0)` and `(- (/ 7.0 2.0))`.

@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::generic_values::GenericValues;
+use super::irrationals::Irrationals;
 use crate::logic::{Bank, Flags, FreeVariables, Head, Number, Op, Symbol, SymbolKind, Term, Terms, deep};
 
 /// Repeated squaring is left to the solver beyond this size.
@@ -23,6 +24,7 @@ struct StoreTable {
 #[derive(Default)]
 pub struct Folder {
     pub generic_values: GenericValues,
+    irrationals: Irrationals,
     equations: FxHashMap<(Term, Term), Term>,
     /// By the operator, the conditional that it was pushed through, and its second argument.
     pushed: FxHashMap<(Symbol, Term, Option<Term>), Term>,
@@ -34,7 +36,7 @@ pub struct Folder {
 
 /// Whether the term is a value that no other literal of its sort is equal to.
 pub fn is_literal(bank: &Bank, term: Term) -> bool {
-    !bank.flags(term).any(Flags::UNEVALUATED | Flags::ARRAY)
+    !bank.flags(term).any(Flags::UNEVALUATED | Flags::ARRAY | Flags::IRRATIONAL)
 }
 
 fn as_conditional(bank: &Bank, term: Term) -> Option<[Term; 3]> {
@@ -59,7 +61,7 @@ impl Folder {
             (Op::Ite, &[condition, then, otherwise]) => bank.ite(condition, then, otherwise),
             (Op::Eq, &[left, right]) => self.equation(bank, left, right),
             (Op::Distinct, _) => self.distinct(bank, args),
-            _ => arithmetic(bank, op, args),
+            _ => self.irrationals.operation(bank, op, args).unwrap_or_else(|| arithmetic(bank, op, args)),
         }
     }
 
@@ -117,7 +119,9 @@ impl Folder {
         if args.iter().all(|&arg| is_literal(bank, arg)) {
             return Term::truth(args.iter().collect::<FxHashSet<_>>().len() == args.len());
         }
-        if bank.sort(args[0]).is_arithmetic() {
+        if bank.sort(args[0]).is_arithmetic()
+            && !args.iter().any(|&arg| bank.flags(arg).any(Flags::IRRATIONAL))
+        {
             return bank.op(Op::Distinct, args);
         }
         let pairs =
@@ -132,7 +136,8 @@ impl Folder {
             return Term::truth(left == right);
         }
         if bank.sort(left).is_arithmetic() {
-            return bank.op(Op::Eq, &[left, right]);
+            let decided = self.irrationals.operation(bank, Op::Eq, &[left, right]);
+            return decided.unwrap_or_else(|| bank.op(Op::Eq, &[left, right]));
         }
         let key = (left.min(right), left.max(right));
         if let Some(&known) = self.equations.get(&key) {

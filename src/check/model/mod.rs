@@ -8,6 +8,7 @@ mod enumerations;
 mod evaluation;
 mod folding;
 mod generic_values;
+mod irrationals;
 mod read;
 mod termination;
 #[cfg(test)]
@@ -38,6 +39,12 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, CheckReport> {
             Ok((rest, _)) if has_lambda(judge, rest) => {
                 judge
                     .leave_open(&name, "it uses an array that is given by a formula as an index or argument");
+            }
+            Ok((rest, _)) if judge.work.bank().flags(rest).any(Flags::IRRATIONAL) => {
+                judge.leave_open(
+                    &name,
+                    "an irrational number is under a quantifier, or too dear to compute with",
+                );
             }
             Ok((rest, is_exact)) => {
                 let lemmas = witnesses::lemmas(judge, rest);

@@ -49,6 +49,7 @@ pub fn structure(work: &mut Workspace, text: &Source) -> Result<Structure, Check
     let mut structure = Structure { problem_symbols, ..Structure::default() };
     let recursive = work.vocabulary.problem.recursive_functions.clone();
     let recursive: FxHashMap<Term, _> = recursive.iter().map(|f| (work.canonical(f.equation), f)).collect();
+    work.vocabulary.reads_roots = true;
     let mut parser = Parser::new(text);
     while let Some(item) = parser.item()? {
         let statement = annotated(item)?;
@@ -156,6 +157,9 @@ impl Structure {
             || !bank.free_variables([body]).iter().all(|v| variables.contains(v))
         {
             return Err(SHAPE);
+        }
+        if !super::irrationals::are_defined(bank, body) {
+            return Err("it names a root that its polynomial does not have, or one of too high a degree");
         }
         if !self.is_explicit(bank, body) {
             return Err("its body has a symbol that is no element of an earlier domain");

@@ -215,3 +215,20 @@ fn a_recursion_that_may_not_end_is_never_taken_for_a_definition() {
     assert_outcome(&report(script, &["![N: $int]: f(N) = 0"]), PASS, script);
     assert_outcome(&report(script, &["![N: $int]: f(N) = 1"]), FALSIFIED, script);
 }
+
+#[test]
+fn roots_are_compared_by_value_and_not_by_spelling() {
+    let declarations = "(declare-const x Real) (declare-const y Real) (declare-const z Real)";
+    // The square roots of 2 and of 8, the second from a square, and a rational.
+    let model = ["x = $$root_obj(2,-2,0,1)", "y = $$root_obj(2,64,0,-16,0,1)", "z = $$root_obj(1,-1,3)"];
+    let cases = [
+        ("(and (= (* x y) 4.0) (= (+ x x) y) (= (/ y x) 2.0) (= (* 3.0 z) 1.0))", PASS),
+        ("(and (< 1.41421356237309504880168872 x) (= (to_int (- y)) (- 3)) (is_int (* x x)))", PASS),
+        ("(= (abs (- x y)) x)", PASS),
+        ("(= x 1.41421356237309504880168872420969807856967187537694)", FALSIFIED),
+        ("(distinct z (/ 1.0 3.0) x)", FALSIFIED),
+        ("(< (* x x) 2.0)", FALSIFIED),
+    ];
+    assert_all(declarations, &model, &cases);
+    assert_all(declarations, &["x = $$root_obj(1,2,0,1)"], &[("(= x x)", Some("does not have"))]);
+}

@@ -23,6 +23,7 @@ const SMALL_TERM: u32 = 16;
 const MAX_BITS: usize = 1 << 22;
 /// A recursive call holds some stack, so counting it dearly bounds the memory too.
 const STEPS_PER_CALL: usize = 64;
+const STEPS_PER_IRRATIONAL: usize = 4000;
 
 /// What an evaluation needs from its caller.
 pub trait EvaluationHost: Sized {
@@ -369,8 +370,12 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
 
     fn arithmetic(&mut self, op: Op, term: Term, args: &[Term]) -> Evaluated<H> {
         let bank = self.host.bank_mut();
-        if op.is_division() && bank.value(args[1]).is_none_or(Number::is_zero) {
+        if op.is_division() && bank.may_be_zero(args[1]) && bank.top_op(args[1]) != Some(Op::Root) {
             return self.partial_division(op, term, args);
+        } else if args.iter().all(|&arg| bank.is_value(arg))
+            && args.iter().any(|&arg| bank.value(arg).is_none())
+        {
+            return self.irrational_arithmetic(op, term, args);
         }
         let (Some(first), Some(last)) = (bank.value(args[0]), bank.value(args[args.len() - 1])) else {
             // A model does not say what `$to_rat` makes of an irrational.
@@ -386,6 +391,14 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
         let value = bank.numeral(number, bank.sort(term));
         self.host.count(cost)?;
         Ok(value)
+    }
+
+    fn irrational_arithmetic(&mut self, op: Op, term: Term, args: &[Term]) -> Evaluated<H> {
+        self.host.count(STEPS_PER_IRRATIONAL)?;
+        let bank = self.host.bank_mut();
+        let values: Option<Vec<_>> = args.iter().map(|&arg| self.values.value(bank, arg)).collect();
+        let (value, sort) = (values.and_then(|values| op.evaluate(&values)), bank.sort(term));
+        value.and_then(|value| self.values.term(bank, &value, sort)).ok_or(H::UNDECIDED)
     }
 
     /// A division whose divisor is zero or is not known.

@@ -146,7 +146,8 @@ impl Mbqi {
             _ => return Ok(self.double_budget()),
         };
         context.spend(self.ground.terms.len() as Effort / 2)?;
-        let Some(tables) = Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values, 0)
+        let Some(tables) =
+            Tables::read(&mut context.bank, &mut self.names, &self.ground.terms, values, 0, false)
         else {
             return give_up("a model needs an irrational number");
         };

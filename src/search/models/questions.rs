@@ -22,7 +22,7 @@ impl ModelEvaluator<'_, SearchHost<'_>> {
         let SearchHost { context, solver, budget, .. } = &mut self.host;
         if question != Term::TRUE {
             let is_guess = needs_confirmation(&context.bank, question);
-            if has_lambda(&context.bank, question) {
+            if has_lambda(&context.bank, question) || context.bank.flags(question).any(Flags::IRRATIONAL) {
                 return Err(Halt::Undecided);
             }
             question = within_domains(&mut context.bank, self.model, question, &mut elements);

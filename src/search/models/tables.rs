@@ -60,13 +60,14 @@ pub struct Tables {
 
 impl Tables {
     /// Reads the solver's values of ground terms, whose arguments must be among them. `None` if a
-    /// value is irrational. Each domain gets `spare` elements beyond those that occur.
+    /// value is irrational and may not be written. Each domain gets `spare` elements beyond those that occur.
     pub fn read(
         bank: &mut Bank,
         names: &mut ModelNames,
         terms: &[Term],
         assignment: &Assignment,
         spare: usize,
+        writes_irrationals: bool,
     ) -> Option<Tables> {
         // The values along a chain of stores would take quadratic room, and evaluation needs none of them.
         let takes_rows = |&&term: &&Term| {
@@ -87,6 +88,7 @@ impl Tables {
         let (domains, mut writer) = ValueTerms::for_solver(bank, &values, spare, |bank, sort, place| {
             names.element(bank, sort, place)
         });
+        writer.writes_irrationals = writes_irrationals;
         let (mut converter, mut tables) =
             (ValueTerms::new(&domains), Tables { domains, ..Tables::default() });
         for (term, value) in read {
@@ -235,7 +237,7 @@ fn decision_tree(
         .map(|rows| (rows[0].0[depth], deep(|| decision_tree(bank, parameters, rows, depth + 1, otherwise))))
         .collect();
     branches.sort_by(|a, b| bank.value(a.0).cmp(&bank.value(b.0)));
-    if otherwise.is_none() && bank.sort(parameter).is_number() {
+    if otherwise.is_none() && bank.sort(parameter).is_number() && bank.value(branches[0].0).is_some() {
         branches.dedup_by_key(|branch| branch.1);
         return steps(bank, parameter, &branches);
     }
@@ -247,7 +249,10 @@ fn decision_tree(
 
 /// Each branch at its point, and `otherwise` at all others.
 fn cases(bank: &mut Bank, parameter: Term, branches: &[(Term, Term)], otherwise: Term) -> Term {
-    if branches.len() > LONGEST_CHAIN && bank.sort(parameter).is_number() {
+    if branches.len() > LONGEST_CHAIN
+        && bank.sort(parameter).is_number()
+        && bank.value(branches[0].0).is_some()
+    {
         let (lower, upper) = branches.split_at(branches.len() / 2);
         let test = bank.op(Op::Less, &[parameter, upper[0].0]);
         let [below, above] = [lower, upper].map(|half| cases(bank, parameter, half, otherwise));

@@ -8,6 +8,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::sexpr::quote_symbol;
+use crate::logic::algebra::Algebraic;
 use crate::logic::{Bank, Head, Number, Op, Sort, Term, deep};
 
 /// What symbols and sorts are called.
@@ -157,6 +158,9 @@ impl<'a> Printer<'a> {
         if let Some((quantifier, variables, body)) = bank.as_quantified(term) {
             return self.quantified(quantifier, variables, body);
         }
+        if let Some(root) = bank.as_root(term) {
+            return self.out.push_str(&root_object(&root));
+        }
         if let Some((variables, body)) = bank.as_binder(term) {
             self.out += "(lambda ";
             self.variables(variables);
@@ -198,6 +202,21 @@ fn numeral(value: &Number, sort: Sort) -> String {
     if value.is_negative() { format!("(- {unsigned})") } else { unsigned }
 }
 
+/// As Z3 writes it: `(root-obj (+ (^ x 2) (- 2)) 1)`.
+fn root_object(root: &Algebraic) -> String {
+    let terms = root.coefficients.iter().enumerate().rev().filter(|term| !term.1.is_zero());
+    let terms = terms.map(|(degree, coefficient)| {
+        let factor = numeral(&coefficient.clone().into(), Sort::INT);
+        let power = if degree == 1 { "x".to_owned() } else { format!("(^ x {degree})") };
+        match degree {
+            0 => factor,
+            _ if coefficient.is_one() => power,
+            _ => format!("(* {factor} {power})"),
+        }
+    });
+    format!("(root-obj (+ {}) {})", terms.collect::<Vec<_>>().join(" "), root.index)
+}
+
 fn unless_zero(quotient: &str, free: &str, sort: Sort) -> String {
     format!("(ite (= ?b {}) ({free} ?a) {quotient})", numeral(&Number::ZERO, sort))
 }
@@ -225,6 +244,7 @@ fn spelling(op: Op, sort: Sort) -> Spelling {
     };
     match op {
         Op::Lambda => Named("lambda"),
+        Op::Root => Named("root-obj"),
         Op::True => Named("true"),
         Op::False => Named("false"),
         Op::Not => Named("not"),

@@ -49,6 +49,7 @@ pub fn spelling(op: Op) -> &'static str {
         Op::Forall => "!",
         Op::Exists => "?",
         Op::Lambda => "^",
+        Op::Root => "$$root_obj",
         _ => ARITHMETIC.iter().find(|entry| entry.1 == op).map_or("", |entry| entry.0),
     }
 }

@@ -340,6 +340,7 @@ impl<'a> Typing<'a> {
                 self.zip_components(mark, |bank, then, other| bank.op(Op::Ite, &[condition, then, other]));
             }
             "$distinct" => self.distinct(node)?,
+            "$$root_obj" if self.vocabulary.reads_roots => self.root(node)?,
             _ => self.arithmetic(node)?,
         }
         Ok(())
@@ -355,6 +356,17 @@ impl<'a> Typing<'a> {
         } else {
             self.reduce(Op::Distinct, mark);
         }
+        Ok(())
+    }
+
+    fn root(&mut self, node: Expr<'a>) -> Typed {
+        let mark = self.values.len();
+        let is_whole = node.arity() >= 3 && self.push_alike(node, 0, false)?[..] == [Sort::INT];
+        let args = self.values[mark..].to_vec();
+        if !is_whole || args.into_iter().any(|arg| self.bank().value(arg).is_none()) {
+            return Err(node.error(ErrorKind::TypeError, "`$$root_obj` needs three or more integer numerals"));
+        }
+        self.reduce(Op::Root, mark);
         Ok(())
     }
 

@@ -45,6 +45,8 @@ pub enum Meaning {
 #[derive(Default)]
 pub struct Vocabulary {
     pub problem: Problem,
+    /// Whether the text is a model, and so may have `$$root_obj`.
+    pub reads_roots: bool,
     sorts: FxHashMap<Box<str>, Sort>,
     /// A later entry hides an earlier one with as many parameters.
     functions: FxHashMap<Box<str>, SmallVec<[Rc<Function>; 1]>>,

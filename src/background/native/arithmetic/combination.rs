@@ -51,7 +51,17 @@ impl Arithmetic {
             }
             collisions = self.collisions(kernel);
         }
-        let (unequal, ambiguous) = self.disagreements(kernel, bank, &collisions);
+        self.settle_collisions(kernel, bank, &collisions)
+    }
+
+    /// Has the search decide the equalities that the shared values of these classes call for.
+    pub(super) fn settle_collisions(
+        &mut self,
+        kernel: &mut Kernel,
+        bank: &Bank,
+        collisions: &[[Node; 2]],
+    ) -> FinalCheck {
+        let (unequal, ambiguous) = self.disagreements(kernel, bank, collisions);
         for &sides in &unequal {
             self.split_disequality(kernel, sides);
         }

@@ -11,6 +11,13 @@ use crate::background::native::kernel::{Gate, Kernel};
 use crate::background::native::sat::Lit;
 use crate::logic::{Bank, Number, Op, Sort, Term};
 
+/// A division by a form that is not constant. The remainder is `dividend - quotient * divisor`.
+pub struct Division {
+    quotient: Linear,
+    pub divisor: Linear,
+    pub remainder: Linear,
+}
+
 /// The quotient that goes with a remainder, or the operator itself.
 fn quotient_of(op: Op) -> Op {
     match op {
@@ -79,8 +86,8 @@ impl Arithmetic {
 
     /// A variable that is the quotient wherever the divisor is not zero.
     fn quotient_by_variable(&mut self, kernel: &mut Kernel, bank: &Bank, op: Op, args: [Term; 2]) -> Linear {
-        if let Some(quotient) = self.quotients.get(&(op, args[0], args[1])) {
-            return quotient.clone();
+        if let Some(division) = self.quotients.get(&(op, args[0], args[1])) {
+            return division.quotient.clone();
         }
         let [dividend, divisor] = args.map(|arg| self.form(kernel, bank, arg));
         let nodes = args.map(|arg| self.node(kernel, bank, arg));
@@ -111,7 +118,8 @@ impl Arithmetic {
             kernel.define(&[!in_case, !is_up, at_least_zero]);
             kernel.define(&[!in_case, !is_down, at_most_zero]);
         }
-        self.quotients.insert((op, args[0], args[1]), quotient.clone());
+        self.quotients
+            .insert((op, args[0], args[1]), Division { quotient: quotient.clone(), divisor, remainder });
         quotient
     }
 }

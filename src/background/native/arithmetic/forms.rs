@@ -93,7 +93,7 @@ impl Arithmetic {
         self.products.form(expansion, true, &mut self.bounds.simplex)
     }
 
-    fn is_integral(&self, form: &Linear) -> bool {
+    pub(super) fn is_integral(&self, form: &Linear) -> bool {
         let is_whole =
             |(variable, c): &(Var, Number)| c.is_integer() && self.bounds.simplex.is_integer(*variable);
         form.constant.is_integer() && form.terms.iter().all(is_whole)

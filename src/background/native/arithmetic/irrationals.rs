@@ -1,7 +1,8 @@
 //! `$is_rat` on reals.
 //!
-//! The engine's values are all rational, so it has a model only where every such atom is true. A
-//! false one is refuted if its argument must equal something rational, and else left open.
+//! The simplex's values are all rational, so they are a model only where every such atom is true. A
+//! false one is refuted if its argument must equal something rational, and else left open, unless an
+//! [exact model](super::exact_model) happens to agree with it.
 
 use super::Arithmetic;
 use super::linear::{Linear, Var};
@@ -52,6 +53,10 @@ impl Rationality {
         self.atoms.truncate(atoms);
         self.rational_forms.truncate(forms);
         self.rational_variables.truncate(variables);
+    }
+
+    pub fn atoms(&self) -> &[(Linear, Lit)] {
+        &self.atoms
     }
 
     pub fn add_atom(&mut self, form: Linear, literal: Lit) {

@@ -7,24 +7,33 @@ mod bounds;
 mod combination;
 mod division;
 mod equalities;
+mod exact;
+mod exact_model;
 mod forms;
+mod groebner;
 mod integers;
 mod irrationals;
 mod linear;
+mod modular;
 mod nonlinear;
 mod omega;
 mod products;
 mod simplex;
 mod substitution;
+mod systems;
 
 use super::egraph::{EqualityId, Node, Part};
 use super::kernel::{Atom, Coverage, Gate, Kernel};
 use super::sat::{Conflict, Lit};
 use super::theory::{FinalCheck, Halt, Shape, Theory};
 use super::trail::{IndexMap, IndexSet};
+use crate::logic::algebra::Real;
 use crate::logic::{Bank, Head, Number, Op, Sort, Term};
 use bounds::{Bounds, Lookup};
+use division::Division;
 use equalities::SolvedForm;
+use exact::ExactSearch;
+use exact_model::ExactModel;
 use integers::IntegerSearch;
 use irrationals::Rationality;
 use linear::{Linear, Var};
@@ -43,6 +52,9 @@ struct Scope {
 pub struct Arithmetic {
     bounds: Bounds,
     products: Products,
+    exact: ExactSearch,
+    /// Where there is one, it gives the values in place of the simplex.
+    exact_model: Option<Box<ExactModel>>,
     integers: IntegerSearch,
     rationality: Rationality,
     /// Kept only under relevancy.
@@ -52,7 +64,7 @@ pub struct Arithmetic {
     nodes_by_form: IndexMap<Linear, Node>,
     floors: IndexMap<Linear, Var>,
     /// The quotients by divisors that are not constant, by operator, dividend and divisor.
-    quotients: IndexMap<(Op, Term, Term), Linear>,
+    quotients: IndexMap<(Op, Term, Term), Division>,
     /// The equality atoms that clauses tie to bounds on the difference of their sides.
     linked: IndexSet<EqualityId>,
     scopes: Vec<Scope>,
@@ -83,6 +95,8 @@ impl Arithmetic {
         Arithmetic {
             bounds: Bounds::default(),
             products: Products::default(),
+            exact: ExactSearch::default(),
+            exact_model: None,
             integers: IntegerSearch::default(),
             rationality: Rationality::default(),
             solved: SolvedForm::default(),
@@ -272,7 +286,12 @@ impl Arithmetic {
 
     /// Whether some product does not have the value of its factors.
     pub fn has_wrong_product(&self) -> bool {
-        self.products.all.iter().any(|product| product.is_given && !product.holds(&self.bounds.simplex))
+        self.exact_model.is_none()
+            && self
+                .products
+                .all
+                .iter()
+                .any(|product| product.is_given && !product.holds(&self.bounds.simplex))
     }
 
     /// The truth value to try first for one of its atoms.
@@ -288,16 +307,18 @@ impl Arithmetic {
     /// Gives the next check its own rounds of lemmas.
     pub fn renew_rounds(&mut self) {
         (self.products.rounds, self.rationality.rounds) = (0, 0);
+        self.exact.begin_check();
     }
 
-    pub fn value(&self, term: Term) -> Option<Number> {
-        Some(self.bounds.simplex.evaluate(self.forms.get(&term)?))
+    pub fn value(&self, term: Term) -> Option<Real> {
+        self.value_of_form(self.forms.get(&term)?)
     }
 
     /// An integer above the values of all nodes.
     pub fn unused_number(&self, kernel: &Kernel) -> Number {
         let values = self.forms_by_node.keys().filter_map(|&node| self.number_of(kernel, node));
-        values.max().unwrap_or_default().floor() + Number::ONE
+        let exact = self.exact_model.as_ref().map(|model| model.greatest.clone());
+        values.chain(exact).max().unwrap_or_default().floor() + Number::ONE
     }
 }
 
@@ -321,6 +342,7 @@ impl Theory for Arithmetic {
 
     fn final_check(&mut self, kernel: &mut Kernel, bank: &mut Bank) -> Result<FinalCheck, Halt> {
         debug_assert!(self.bounds.simplex.is_consistent());
+        self.exact_model = None;
         if self.check_integers(kernel)? == FinalCheck::Revised {
             return Ok(FinalCheck::Revised);
         }
@@ -328,13 +350,20 @@ impl Theory for Arithmetic {
         self.patch_products(kernel);
         Ok(FinalCheck::revised_if(
             self.check_shared_values(kernel, bank) == FinalCheck::Revised
-                || self.check_products(kernel)? == FinalCheck::Revised
-                || self.check_irrationals(kernel)? == FinalCheck::Revised,
+                || self.check_products(kernel, bank)? == FinalCheck::Revised
+                || self.exact_model.is_none() && self.check_irrationals(kernel)? == FinalCheck::Revised,
         ))
     }
 
     fn shape(&self, kernel: &Kernel, _: &Bank, class: Node) -> Option<Shape> {
-        self.number_of(kernel, class).map(Shape::Number)
+        match self
+            .exact_model
+            .as_ref()
+            .and_then(|model| model.nodes.get(&kernel.egraph.numeric_member(class)?))
+        {
+            Some(value) => Some(Shape::Number(value.clone())),
+            None => self.number_of(kernel, class).map(|number| Shape::Number(Real::Rational(number))),
+        }
     }
 
     fn open_level(&mut self) {
@@ -343,6 +372,7 @@ impl Theory for Arithmetic {
     }
 
     fn backtrack(&mut self, level: usize) {
+        self.exact_model = None;
         self.bounds.backtrack(level);
         self.solved.backtrack(level);
     }
@@ -379,5 +409,6 @@ impl Theory for Arithmetic {
         self.rationality.truncate(scope.rationality);
         self.bounds.truncate(scope.atoms, scope.variables, &mut kernel.meter);
         self.integers = IntegerSearch::default();
+        self.exact.forget_question();
     }
 }

@@ -10,10 +10,12 @@
 //! | `x` | `y` | sign and zero |
 //! | `x - a` | `y - b` | tangent planes at the present values, which cover neutral elements |
 //! | a bound in force | `y`, or a bound on it | McCormick's envelope; an equation times a variable |
-//! | `x - z` | `y` | monotonicity and congruence |
+//! | `x - z`, for integers also `x - z ± 1` | `y` | monotonicity and congruence |
+//! | `x` | its cofactor in a bounded sum | cancellation |
 //!
 //! These hold in every ordered field, so a refutation is valid for rationals too. Only lemmas that the
-//! present assignment breaks are added, and only for a bounded number of rounds.
+//! present assignment breaks are added, and only for a bounded number of rounds. The [exact
+//! methods](super::exact) take turns with them, and have the last word.
 
 use rustc_hash::FxHashMap;
 
@@ -25,7 +27,7 @@ use crate::background::native::kernel::{Coverage, Kernel};
 use crate::background::native::sat::Lit;
 use crate::background::native::theory::FinalCheck;
 use crate::background::{Effort, Undecided};
-use crate::logic::Number;
+use crate::logic::{Bank, Number};
 
 /// Rounds of lemmas in one check.
 const MAX_ROUNDS: usize = 100;
@@ -33,6 +35,8 @@ const MAX_ROUNDS: usize = 100;
 /// quick guess. So the rounds beyond the first few must be cheap.
 const ROUNDS_BESIDE_FUNCTIONS: std::ops::Range<usize> = 4..16;
 const EFFORT_BESIDE_FUNCTIONS: Effort = 2000;
+/// Without functions, the exact methods wait for only so many rounds.
+const ROUNDS_BEFORE_EXACT: usize = 2;
 /// The wrong products that one round attends to, and the lemmas for each.
 const PRODUCTS_PER_ROUND: usize = 12;
 const LEMMAS_PER_PRODUCT: usize = 6;
@@ -70,7 +74,11 @@ impl Arithmetic {
         }
     }
 
-    pub(super) fn check_products(&mut self, kernel: &mut Kernel) -> Result<FinalCheck, Undecided> {
+    pub(super) fn check_products(
+        &mut self,
+        kernel: &mut Kernel,
+        bank: &Bank,
+    ) -> Result<FinalCheck, Undecided> {
         let simplex = &self.bounds.simplex;
         let mut wrong: Vec<Product> =
             self.products.all.iter().copied().filter(|p| !p.holds(simplex)).collect();
@@ -87,7 +95,13 @@ impl Arithmetic {
             (true, true) => ROUNDS_BESIDE_FUNCTIONS.end,
             (true, false) => ROUNDS_BESIDE_FUNCTIONS.start,
         };
-        if self.products.rounds >= max_rounds {
+        let is_last = self.products.rounds >= max_rounds;
+        let waits = if kernel.has_functions() { ROUNDS_BESIDE_FUNCTIONS.end } else { ROUNDS_BEFORE_EXACT };
+        if (is_last || self.products.rounds >= waits)
+            && let Some(result) = self.search_exactly(kernel, bank, is_last)?
+        {
+            return Ok(result);
+        } else if is_last {
             return Err(Undecided::Incomplete("non-linear arithmetic"));
         }
         self.products.rounds += 1;
@@ -110,6 +124,7 @@ impl Arithmetic {
             self.apply_rule_of_signs(kernel, (product.left.into(), product.right.into(), 0), &mut lemmas);
         }
         self.substitution_lemmas(kernel, wrong, &mut lemmas);
+        self.modular_lemmas(kernel, &mut lemmas);
         if !lemmas.is_empty() {
             return lemmas;
         }
@@ -118,6 +133,7 @@ impl Arithmetic {
             let enough = lemmas.len() + LEMMAS_PER_PRODUCT;
             let mut candidates = self.bound_candidates(product, &constraints);
             candidates.extend(self.order_candidates(kernel, product));
+            candidates.extend(self.cofactor_candidates(product, &constraints));
             kernel.meter.tick(20 * candidates.len());
             self.random.shuffle(&mut candidates);
             candidates.sort_by_key(|(left, right, new)| (*new, left.terms.len() + right.terms.len()));
@@ -134,6 +150,11 @@ impl Arithmetic {
             }
         }
         lemmas
+    }
+
+    /// The literal of `form <= 0`, or of `form < 0` if strict. It is no part of the problem.
+    pub(super) fn lemma_atom(&mut self, kernel: &mut Kernel, form: &Linear, is_strict: bool) -> Lit {
+        self.inequality(kernel, form, is_strict, true)
     }
 
     /// Collects the instances of the rule of signs for two forms that the assignment breaks.
@@ -155,10 +176,10 @@ impl Arithmetic {
             let signed =
                 || [(&left, a), (&right, b), (&product, a * b)].map(|(f, s)| f.clone().scaled(&s.into()));
             if a * left_sign >= 0 && b * right_sign >= 0 && a * b * product_sign < 0 {
-                let [left, right, product] = signed().map(|form| self.below_zero(kernel, &form));
+                let [left, right, product] = signed().map(|form| self.lemma_atom(kernel, &form, true));
                 lemmas.push(vec![left, right, !product]);
             } else if a == left_sign && b == right_sign && product_sign == 0 {
-                let [left, right, product] = signed().map(|form| self.at_most_zero(kernel, &form));
+                let [left, right, product] = signed().map(|form| self.lemma_atom(kernel, &form, false));
                 lemmas.push(vec![left, right, !product]);
             }
         }
@@ -225,6 +246,34 @@ impl Arithmetic {
         candidates
     }
 
+    /// Takes a factor out of the bounded sums in which the product stands beside other multiples of it.
+    fn cofactor_candidates(&self, product: &Product, constraints: &Constraints) -> Vec<Candidate> {
+        let mut candidates = Vec::new();
+        for (form, _) in constraints.get(&product.variable).into_iter().flatten() {
+            for factor in [product.left, product.right] {
+                let quotient = |(variable, coefficient): &(Var, Number)| {
+                    let mut factors = self.products.factors_of(*variable);
+                    factors.remove(factors.iter().position(|&other| other == factor)?);
+                    Some((self.products.find(&factors)?, coefficient.clone()))
+                };
+                let constant = form.coefficient(factor).cloned().unwrap_or_default();
+                let cofactor = Linear::collect(form.terms.iter().filter_map(quotient).collect(), constant);
+                if cofactor.terms.len() > 1 {
+                    candidates.extend(self.with_neighbours(cofactor).map(|near| (factor.into(), near, 0)));
+                }
+            }
+        }
+        candidates
+    }
+
+    /// The form, and for an integer other than zero also the form moved one step towards zero.
+    fn with_neighbours(&self, form: Linear) -> impl Iterator<Item = Linear> + use<> {
+        let value = self.bounds.simplex.evaluate(&form);
+        let step = if value.is_negative() { Number::ONE } else { Number::MINUS_ONE };
+        let moved = (!value.is_zero() && self.is_integral(&form)).then(|| form.clone().shifted(&step));
+        [form].into_iter().chain(moved)
+    }
+
     fn order_candidates(&mut self, kernel: &mut Kernel, product: &Product) -> Vec<Candidate> {
         let difference = |x: Var, z: Var| Linear::from(x) - &z.into();
         let is_same = |x: Var, z: Var| self.bounds.simplex.value(x) == self.bounds.simplex.value(z);
@@ -241,7 +290,10 @@ impl Arithmetic {
                 }
                 () => None,
             });
-            candidates.extend(lemmas.take(MAX_PARTNERS));
+            for (left, right, new) in lemmas.take(MAX_PARTNERS) {
+                let variants = self.with_neighbours(left).take(if self.quotients.is_empty() { 1 } else { 2 });
+                candidates.extend(variants.map(|left| (left, Linear::clone(&right), new)));
+            }
         }
         candidates
     }

@@ -111,7 +111,10 @@ fn products_are_refuted_by_lemmas_or_satisfied_exactly() {
         ("s != 0.0 & *($quotient(r, s), s) != r", Verdict::Unsat),
         ("*(x, y) = 35 & $less(1, x) & $less(x, y)", Verdict::Sat),
         ("$less(2.0, *(r, r)) & $less(*(r, s), -1.0)", Verdict::Sat),
-        ("*(r, r) = 2.0", Verdict::Unknown(Undecided::Incomplete("non-linear arithmetic"))),
+        ("*(r, r) = 2.0", Verdict::Sat),
+        ("*(r, r) = 2.0 & ~ $is_rat(r)", Verdict::Sat),
+        ("*(r, r) = 2.0 & $is_rat(r)", Verdict::Unknown(Undecided::Incomplete("non-linear arithmetic"))),
+        ("*(r, r) = 2.0 & *(s, s) = 8.0 & $less(0.0, *(r, s)) & *(r, s) != 4.0", Verdict::Unsat),
         ("~ $is_rat(r)", Verdict::Unknown(Undecided::Incomplete("an irrational number"))),
         ("~ $is_rat(+(r, 0.5)) & *(3.0, r) = $to_real(x)", Verdict::Unsat),
     ] {
