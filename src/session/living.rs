@@ -10,7 +10,7 @@ use super::transfer::{Copier, Extent, Transfer};
 use super::valuation::Valuation;
 use crate::background::{Config, Effort, MatchingOptions, MatchingSolver, Solver, Verdict};
 use crate::clausify;
-use crate::logic::{Bank, BankMark, Clause, IdMap, Literal, Op, Problem, Term, Value};
+use crate::logic::{Bank, BankMark, Clause, IdMap, Literal, Op, Problem, SortKind, SymbolKind, Term, Value};
 use crate::search::matching_refutation;
 use crate::syntax::smtlib::{Assumption, Script};
 
@@ -146,6 +146,18 @@ impl LivingSolver {
         let holds = valuation.confirms(script.bank(), script.assertions(), &assumed, oracle);
         self.valuation = valuation;
         holds
+    }
+
+    /// Whether they are true in it whatever the foreign symbols and sorts mean.
+    pub fn has_model_without_foreign_values(&mut self, script: &Script) -> bool {
+        let (bank, assumed) = (script.bank(), self.assumed.clone());
+        let is_known = |term: Term| {
+            let sort = bank.sort(term);
+            (sort.is_arithmetic() || sort.kind() == SortKind::Free)
+                && !matches!(bank.top_kind(term), Some(SymbolKind::Foreign(_)))
+        };
+        let oracle = &mut |term| is_known(term).then(|| self.value(bank, term)).flatten();
+        Valuation::default().confirms(bank, script.assertions(), &assumed, oracle)
     }
 
     /// See [`Valuation::points`].

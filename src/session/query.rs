@@ -207,7 +207,7 @@ impl Session {
             match living.check(slice.min(effort_left).max(1)) {
                 Verdict::Unsat => return Turn::Final(Solved::by_living(Status::Unsatisfiable, None)),
                 Verdict::Sat if living.has_model(&self.script) => {
-                    return Turn::Final(self.pass_gate(assumptions));
+                    return Turn::Final(self.pass_gate(living, assumptions));
                 }
                 Verdict::Sat => {
                     return Turn::Provisional(
@@ -244,9 +244,12 @@ impl Session {
     }
 
     /// Every formula has been evaluated true. The model is written out only if it is asked for.
-    fn pass_gate(&self, assumptions: &[Assumption]) -> Solved {
+    fn pass_gate(&self, living: &mut LivingSolver, assumptions: &[Assumption]) -> Solved {
         let mut gate = SatGate::default();
-        if let Some(doubt) = self.script.doubt(assumptions) {
+        if let Some(doubt) = self.script.doubt(assumptions)
+            && !(self.script.doubts_powers(assumptions)
+                && living.has_model_without_foreign_values(&self.script))
+        {
             gate.report_approximation(Obstacle::new(doubt));
         }
         match gate.decide(SatGround::EvaluatedModel(Model::default())) {

@@ -8,6 +8,7 @@ mod conversations;
 mod examples;
 mod grammar;
 mod library;
+mod nonlinear;
 mod saved;
 mod smtlib;
 mod stopping;

@@ -14,7 +14,7 @@ const BIT_VECTORS: &str = "bit-vectors";
 const STRINGS: &str = "strings";
 const SEQUENCES: &str = "sequences";
 const FLOATS: &str = "floating-point numbers";
-const POWERS: &str = "powers and transcendental functions";
+pub const POWERS: &str = "powers and transcendental functions";
 const RELATIONS: &str = "special relations and cardinality constraints";
 
 /// How the sort of an operator's result is found.
@@ -208,9 +208,6 @@ impl Environment {
         let widths: Option<Vec<u64>> = sorts.iter().map(|&sort| self.width(sort)).collect();
         let (family, arguments) = match (yields, indices, widths.as_deref()) {
             (Yields::Fixed(sort), ..) => return Some(sort),
-            (Yields::FirstArgument, ..) if name == "^" && sorts.contains(&Sort::REAL) => {
-                return Some(Sort::REAL);
-            }
             (Yields::FirstArgument, ..) => return sorts.first().copied(),
             (Yields::LastArgument, ..) => return sorts.last().copied(),
             (Yields::Element, ..) => return self.sorts.arguments(*sorts.first()?).first().copied(),

@@ -13,6 +13,7 @@ mod evaluation;
 mod foreign;
 mod legacy;
 mod model;
+mod powers;
 mod print;
 mod quantifiers;
 mod queries;

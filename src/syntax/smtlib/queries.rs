@@ -28,6 +28,11 @@ impl Script {
         self.foreign_theory(assumptions).map(foreign::doubt)
     }
 
+    /// Whether that doubt is about powers. It falls for a model that needs none of those left open.
+    pub fn doubts_powers(&self, assumptions: &[Assumption]) -> bool {
+        self.doubt(assumptions) == Some(foreign::doubt(foreign::POWERS))
+    }
+
     /// A theory that the assertions or these assumptions use, and that Harrier lacks.
     pub fn foreign_theory(&self, assumptions: &[Assumption]) -> Option<&'static str> {
         let first =

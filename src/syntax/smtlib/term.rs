@@ -338,6 +338,8 @@ impl<'e, 'a> TermReader<'e, 'a> {
     fn undeclared(&mut self, call: Call, name: &str, result: Option<Sort>) -> Result<Term, Fault> {
         if name == "select" || name == "store" {
             self.access(call, name == "store")
+        } else if name == "^" {
+            self.power(call)
         } else if let Some(constructor) = name.strip_prefix("is-")
             && let Some(Function::Members(_)) = self.environment.function(constructor)
         {
