@@ -258,7 +258,7 @@ fn datatypes_and_arrays_mean_what_the_problem_declares() {
     ] {
         let steps = format!(
             "tff(t,type,look_alike: ($int * list) > list).
-             tff(a,axiom,cons(1,tail(xs)) = xs,file(x,assertion_1)). tff(b,plain,{formula},{source}).
+             tff(a,axiom,xs = cons(1,tail(xs)),file(x,assertion_1)). tff(b,plain,{formula},{source}).
              tff(end,axiom,$false,file(x,assertion_2))."
         );
         assert_outcome(&script_report(script, &framed("CNFRefutation", &steps)), expected, formula);
