@@ -22,7 +22,7 @@ pub use crate::logic::Value;
 pub use config::{Backend, Config, Hook, Query, WorkerError};
 pub use engines::{eliminate, solver, unrestricted_z3, z3_version};
 pub use handle::Background;
-pub use native::{Lit, MatchingOptions, MatchingSolver, Profile, Propositional, UsedInstance};
+pub use native::{Lit, MatchingOptions, MatchingSolver, Propositional, UsedInstance};
 pub use solver::{Core, Effort, Interrupt, Limit, Solver, Undecided, Verdict};
 pub use totals::{Comparison, Tally, Totals};
 pub use translation::Assignment;

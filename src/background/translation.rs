@@ -36,6 +36,7 @@ enum SortDefinition {
     Foreign(&'static str),
     Datatype(Vec<ConstructorDeclaration>),
     Array { index: Sort, element: Sort },
+    BitVector(u32),
 }
 
 impl SortDefinition {
@@ -46,6 +47,7 @@ impl SortDefinition {
             SortKind::Bool | SortKind::Int | SortKind::Rat | SortKind::Real => return None,
             SortKind::Free if sort == Sort::INDIVIDUAL => return None,
             SortKind::Free => SortDefinition::Free,
+            SortKind::BitVector => SortDefinition::BitVector(signature.width(sort)),
             SortKind::Foreign => SortDefinition::Foreign(signature.foreign_theory(sort)?),
             SortKind::Datatype => {
                 let constructors = signature.constructors(sort).iter().map(|one| ConstructorDeclaration {
@@ -214,6 +216,7 @@ fn add_sorts(signature: &mut Signature, sorts: Vec<(Box<str>, SortDefinition)>) 
     let mut datatypes = Vec::new();
     for (name, definition) in sorts {
         match definition {
+            SortDefinition::BitVector(width) => _ = signature.add_bit_vector_sort(&name, width),
             SortDefinition::Free => _ = signature.add_sort(&name),
             SortDefinition::Foreign(theory) => _ = signature.add_foreign_sort(&name, theory),
             SortDefinition::Array { index, element } => _ = signature.add_array_sort(&name, index, element),
@@ -240,6 +243,7 @@ fn counterpart(signature: &mut Signature, declaration: &Declaration) -> Symbol {
         SymbolKind::Store => array(*result).store,
         SymbolKind::ConstantArray => array(*result).constant,
         SymbolKind::Difference => array(arguments[0]).difference,
+        SymbolKind::Bits(op) => signature.bit_operator(name, op, arguments, *result),
         SymbolKind::Free => signature.add_symbol(name, arguments, *result, *origin),
         SymbolKind::Foreign(theory) => signature.add_foreign_symbol(name, arguments, *result, theory),
     }

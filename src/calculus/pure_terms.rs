@@ -79,10 +79,18 @@ impl Purifier {
     }
 
     fn term(&mut self, bank: &mut Bank, term: Term, is_argument_of_free_symbol: bool) -> Option<Term> {
-        if !bank.has_datatype_or_array(term) {
+        if !bank.has_structure(term) {
             return Some(term);
         }
-        let is_structure = matches!(bank.sort(term).kind(), SortKind::Datatype | SortKind::Array);
+        let is_structure = match bank.sort(term).kind() {
+            SortKind::Datatype | SortKind::Array | SortKind::BitVector => true,
+            SortKind::Bool
+            | SortKind::Int
+            | SortKind::Rat
+            | SortKind::Real
+            | SortKind::Free
+            | SortKind::Foreign => false,
+        };
         if is_structure && !is_argument_of_free_symbol {
             return None;
         }

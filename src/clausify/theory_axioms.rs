@@ -33,7 +33,7 @@ impl TheoryUsage {
         let mut usage = TheoryUsage::default();
         let is_array = |term| bank.signature.array(bank.sort(term)).is_some();
         bank.walk(clauses.iter().flat_map(Clause::atoms), |term| {
-            if bank.has_datatype_or_array(term) {
+            if bank.has_structure(term) {
                 usage.sorts.insert(bank.sort(term));
                 usage.symbols.extend(bank.top_symbol(term));
                 let whole = match bank.top_kind(term) {
@@ -42,7 +42,7 @@ impl TheoryUsage {
                 };
                 usage.compared.extend(whole.iter().filter(|&&arg| is_array(arg)).map(|&arg| bank.sort(arg)));
             }
-            bank.has_datatype_or_array(term)
+            bank.has_structure(term)
         });
         let negative = clauses.iter().flat_map(Clause::literals).filter(|literal| !literal.is_positive());
         let ground = negative.map(|literal| literal.atom()).filter(|&atom| bank.is_ground(atom));

@@ -39,8 +39,7 @@ struct Case {
 pub fn eliminate_theory_variables(bank: &mut Bank, clauses: Vec<Clause>) -> Vec<Clause> {
     let (mut result, mut work) = (Vec::with_capacity(clauses.len()), 0);
     for clause in clauses {
-        let is_candidate =
-            clause.atoms().any(|atom| bank.has_datatype_or_array(atom) && !bank.is_ground(atom));
+        let is_candidate = clause.atoms().any(|atom| bank.has_structure(atom) && !bank.is_ground(atom));
         match is_candidate.then(|| eliminate(bank, &clause, &mut work)).flatten() {
             Some(replacements) => result.extend(replacements),
             None => result.push(clause),
@@ -246,7 +245,7 @@ fn rewrite(bank: &mut Bank, term: Term, known: &mut FxHashMap<Term, Term>) -> Te
     if let Some(&result) = known.get(&term) {
         return result;
     }
-    if !bank.has_datatype_or_array(term) {
+    if !bank.has_structure(term) {
         return term;
     }
     let inner = deep(|| bank.map_args(term, |bank, arg| rewrite(bank, arg, known)));

@@ -1,6 +1,6 @@
 //! What a term contains, computed once when it is made.
 
-use super::{Bank, Head, Op, Origin, Sort, SortKind, SymbolKind, Term, VariableKind};
+use super::{Bank, BitOp, Head, Op, Origin, Sort, SortKind, SymbolKind, Term, VariableKind};
 
 /// A set of features, each true of a term if it is true of any subterm.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
@@ -39,6 +39,10 @@ impl Flags {
     pub const DATATYPE: Flags = Flags(1 << 12);
     /// Any term of an array sort.
     pub const ARRAY: Flags = Flags(1 << 13);
+    /// Any bit-vector.
+    pub const BIT_VECTOR: Flags = Flags(1 << 17);
+    /// Any term of a theory other than arithmetic.
+    pub const STRUCTURE: Flags = Flags(Flags::DATATYPE.0 | Flags::ARRAY.0 | Flags::BIT_VECTOR.0);
     /// A sort or symbol of a theory that Harrier lacks.
     pub const FOREIGN: Flags = Flags(1 << 14);
     pub const ANNOTATION: Flags = Flags(1 << 15);
@@ -108,6 +112,8 @@ impl Flags {
                 let (kind, origin) = (bank.signature[symbol].kind, bank.signature[symbol].origin);
                 matches!(kind, SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray)
                     || origin == Origin::Element
+                    || kind == SymbolKind::Bits(BitOp::FromInt)
+                        && bank.numeral_in_range(args[0], sort).is_some()
             }
         };
         let own = own | when(!builds_value, Flags::UNEVALUATED);
@@ -118,6 +124,7 @@ impl Flags {
             SortKind::Foreign => Flags::FOREGROUND | Flags::UNINTERPRETED | Flags::FOREIGN,
             SortKind::Datatype => Flags::FOREGROUND | Flags::DATATYPE,
             SortKind::Array => Flags::FOREGROUND | Flags::ARRAY,
+            SortKind::BitVector => Flags::FOREGROUND | Flags::BIT_VECTOR,
         }
     }
 }

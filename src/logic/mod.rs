@@ -4,6 +4,7 @@ mod ackermann;
 pub mod algebra;
 mod annotation;
 mod array;
+mod bit_vector;
 mod clause;
 mod datatype;
 mod evaluation;
@@ -32,6 +33,7 @@ mod value;
 mod value_terms;
 
 pub use array::{ArraySort, ArrayValue};
+pub use bit_vector::{BitOp, BitVectorSort, low_bits, power_of_two};
 pub use clause::{Bindings, Clause, InductionScheme, Literal, Premise, Rule};
 pub use datatype::{Constructor, ConstructorDeclaration, Datatype, DatatypeError};
 pub use evaluation::{EvaluationCache, EvaluationHost, ModelEvaluator, StepLimit, choose};

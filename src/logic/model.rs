@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `$o`, numbers | a truth value, a numeral |
 //! | an irrational real | an [`Op::Root`] of its minimal polynomial |
+//! | bit-vector | a literal |
 //! | free | a constant of origin `Element` |
 //! | datatype | a constructor on values: `cons(1, nil)` |
 //! | array that is almost constant | stores of values over a constant array: `store(const(0), 3, 7)` |

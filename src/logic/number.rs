@@ -46,6 +46,10 @@ impl Number {
         }
     }
 
+    pub fn to_integer(&self) -> Option<IBig> {
+        self.is_integer().then(|| self.to_big().into_parts().0)
+    }
+
     /// The value, if it is an integer that fits.
     #[inline]
     pub fn to_i64(&self) -> Option<i64> {

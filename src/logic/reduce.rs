@@ -1,14 +1,14 @@
-//! What datatypes and arrays say of a term by its form alone, variables or not.
+//! What datatypes, arrays and bit-vectors say of a term by its form alone, variables or not.
 
 use rustc_hash::FxHashSet;
 
 use super::{Bank, Flags, Polynomial, SymbolKind, Term};
 
 impl Bank {
-    /// Whether the term has a subterm of a datatype or an array sort.
+    /// Whether the term has a subterm of a theory other than arithmetic.
     #[inline]
-    pub fn has_datatype_or_array(&self, term: Term) -> bool {
-        self.flags(term).any(Flags::DATATYPE | Flags::ARRAY)
+    pub fn has_structure(&self, term: Term) -> bool {
+        self.flags(term).any(Flags::STRUCTURE)
     }
 
     /// The place of the constructor at the top.
@@ -49,6 +49,11 @@ impl Bank {
             }
             SymbolKind::Tester(constructor) => Term::truth(self.top_constructor(first)? == constructor),
             SymbolKind::Select => return self.reduce_read(term),
+            SymbolKind::Bits(_) => {
+                return self
+                    .fold_bits(self.top_symbol(term)?, &self.args_owned(term))
+                    .filter(|&value| value != term);
+            }
             SymbolKind::Store => {
                 let [_, index, element] = self.as_store(term)?;
                 let array = self.as_store(first).filter(|inner| inner[1] == index).map_or(first, |it| it[0]);

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{ArraySort, Cardinality, Datatype, Sort, SortKind};
+use super::{ArraySort, BitOp, BitVectorSort, Cardinality, Datatype, Sort, SortKind};
 
-/// A function, predicate or constant: free, or an operator of one datatype or array sort.
+/// A function, predicate or constant: free, or an operator of a theory at given sorts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Symbol(u32);
 
@@ -38,6 +38,7 @@ pub enum SymbolKind {
     ConstantArray,
     /// An index at which two arrays differ, if they do: the Skolem function of extensionality.
     Difference,
+    Bits(BitOp),
 }
 
 impl SymbolKind {
@@ -47,9 +48,14 @@ impl SymbolKind {
         use SymbolKind::*;
         match self {
             Free | Foreign(_) => true,
-            Constructor(_) | Selector { .. } | Tester(_) | Select | Store | ConstantArray | Difference => {
-                false
-            }
+            Constructor(_)
+            | Selector { .. }
+            | Tester(_)
+            | Select
+            | Store
+            | ConstantArray
+            | Difference
+            | Bits(_) => false,
         }
     }
 }
@@ -85,6 +91,7 @@ pub(super) enum Structure {
     Foreign(&'static str),
     Datatype(Arc<Datatype>),
     Array(ArraySort),
+    BitVector(BitVectorSort),
 }
 
 #[derive(Clone, Debug)]

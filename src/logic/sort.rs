@@ -14,10 +14,11 @@ pub enum SortKind {
     Foreign,
     Datatype,
     Array,
+    BitVector,
 }
 
 /// In the order of their discriminants.
-const KINDS: [SortKind; 1 << KIND_BITS] = [
+const KINDS: [SortKind; 9] = [
     SortKind::Bool,
     SortKind::Int,
     SortKind::Rat,
@@ -26,8 +27,9 @@ const KINDS: [SortKind; 1 << KIND_BITS] = [
     SortKind::Foreign,
     SortKind::Datatype,
     SortKind::Array,
+    SortKind::BitVector,
 ];
-const KIND_BITS: u32 = 3;
+const KIND_BITS: u32 = 4;
 
 /// A sort of a [`Signature`](super::Signature). It carries its kind, which hot paths ask for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,7 +49,7 @@ impl Sort {
 
     #[inline]
     pub fn kind(self) -> SortKind {
-        KINDS[self.0 as usize % KINDS.len()]
+        KINDS[(self.0 as usize % (1 << KIND_BITS)).min(KINDS.len() - 1)]
     }
 
     #[inline]
@@ -55,7 +57,7 @@ impl Sort {
         use SortKind::*;
         match self.kind() {
             Int | Rat | Real => true,
-            Bool | Free | Foreign | Datatype | Array => false,
+            Bool | Free | Foreign | Datatype | Array | BitVector => false,
         }
     }
 
@@ -65,7 +67,7 @@ impl Sort {
         use SortKind::*;
         match self.kind() {
             Free | Foreign => true,
-            Bool | Int | Rat | Real | Datatype | Array => false,
+            Bool | Int | Rat | Real | Datatype | Array | BitVector => false,
         }
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use dashu_int::UBig;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::algebra::Algebraic;
@@ -22,6 +23,8 @@ pub enum Value {
     /// A constructor, by its place in the datatype, and its fields.
     Constructed(u32, Shared<Vec<Value>>),
     Array(Shared<ArrayValue>),
+    /// A bit-vector, by its unsigned number.
+    Bits(UBig),
 }
 
 /// A part of a value with its hash, since values share parts and may be huge as trees.
@@ -152,6 +155,7 @@ impl<'a> Universe<'a> {
             SymbolKind::Selector { constructor, field } => {
                 constructed().filter(|value| value.0 == constructor)?.1.get(field as usize)?.clone()
             }
+            SymbolKind::Bits(op) => self.signature.evaluate_bits(symbol, op, arguments)?,
             SymbolKind::Tester(constructor) => Value::Bool(constructed()?.0 == constructor),
             SymbolKind::Select => array()?.select(arguments.get(1)?).clone(),
             SymbolKind::Store => {
@@ -185,6 +189,7 @@ impl<'a> Universe<'a> {
             SortKind::Bool => Some(Value::Bool(false)),
             SortKind::Int | SortKind::Rat | SortKind::Real => Some(Value::Number(Number::ZERO)),
             SortKind::Free | SortKind::Foreign => None,
+            SortKind::BitVector => Some(Value::Bits(UBig::ZERO)),
             SortKind::Datatype => self.signature.datatype(sort).map(|datatype| {
                 let fields = self.signature[datatype.constructors[datatype.base].symbol].arguments.iter();
                 let fields: Vec<Value> = fields.map(|&field| first(field)).collect();
@@ -220,6 +225,9 @@ impl<'a> Universe<'a> {
                 }
                 values
             }
+            SortKind::BitVector => (0..2u64.saturating_pow(self.signature.width(sort)))
+                .map(|bits| Value::Bits(bits.into()))
+                .collect(),
             SortKind::Array => self.arrays(sort, limit)?,
         };
         (values.len() <= limit).then_some(values)

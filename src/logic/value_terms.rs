@@ -64,7 +64,7 @@ impl ValueTerms {
         let mut seen = FxHashSet::default();
         while let Some((value, sort)) = pending.pop() {
             match value {
-                Value::Bool(_) | Value::Number(_) | Value::Irrational(_) => {}
+                Value::Bool(_) | Value::Bits(_) | Value::Number(_) | Value::Irrational(_) => {}
                 _ if !seen.insert((value, sort)) => {}
                 Value::Element(_) => {
                     let domain = domains.entry(sort).or_default();
@@ -151,6 +151,7 @@ impl ValueTerms {
                     Some(bank.apply(array.store, &[below, index, element]))
                 })
             }
+            Value::Bits(bits) => bank.bits(bits.clone().into(), sort),
             Value::Element(_) if self.fallbacks.contains_key(&sort) => Some(self.fallbacks[&sort]),
             Value::Element(_) => {
                 let new_elements = self.new_elements.as_mut()?;
@@ -179,6 +180,7 @@ impl ValueTerms {
             (_, Some(SymbolKind::Store | SymbolKind::ConstantArray)) => {
                 deep(|| self.array_value(bank, term))?
             }
+            (_, Some(SymbolKind::Bits(_))) => Value::Bits(bank.as_bits(term)?),
             _ => return bank.value(term).cloned().map(Value::Number),
         };
         self.values.insert(term, value.clone());

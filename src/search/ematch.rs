@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ground_solver::empty_clause;
+use super::options::EmatchOptions;
 use super::{Context, Finding, Obstacle, Stop};
 use crate::background::{Effort, MatchingOptions, MatchingSolver, Solver, Undecided, UsedInstance, Verdict};
 use crate::logic::{Bank, Clause, IdMap, Literal, Op, Premise, Rule, Term};
@@ -11,10 +12,14 @@ use crate::logic::{Bank, Clause, IdMap, Literal, Op, Premise, Rule, Term};
 /// The solver runs for so long between two looks at the strategy's allowance.
 const SLICE: Effort = 5_000;
 
-pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
+pub fn run(context: &mut Context, inputs: &[Clause], options: &EmatchOptions) -> Result<Finding, Stop> {
     let settings = &context.settings;
-    let options =
-        MatchingOptions { seed: settings.seed, records_proof: settings.proof, ..MatchingOptions::default() };
+    let options = MatchingOptions {
+        seed: settings.seed,
+        records_proof: settings.proof,
+        int_blasting: options.int_blasting,
+        ..MatchingOptions::default()
+    };
     let mut solver = MatchingSolver::new(&settings.background, options);
     for input in inputs {
         let formula = input.to_formula(&mut context.bank);

@@ -18,6 +18,11 @@ const POSSIBLE_RECURSION: [(usize, &str); 2] = [(6, "40 induct"), (18, "200 indu
 /// The automatic mode of Baumgartner and Waldmann's experiments.
 const PAPER_AUTO: &str = include_str!("schedules/paper.txt");
 
+/// The first turns where there are bit-vectors and quantifiers.
+const BIT_VECTORS: &str = include_str!("schedules/bit_vectors.txt");
+/// The first turn where the background solver decides the whole problem.
+const DECIDABLE: &str = "4000 direct";
+
 /// How much longer the turns of each pass are than those of the pass before.
 const GROWTH: Effort = 4;
 
@@ -55,7 +60,7 @@ impl Plan {
     }
 
     pub(super) fn schedule(&self, problem: &Problem) -> Schedule {
-        let theories = Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY;
+        let theories = Flags::NUMBER | Flags::STRUCTURE;
         let has_theory = problem.statements.iter().any(|s| problem.bank.flags(s.formula).any(theories));
         let tuned = if has_theory { WITH_THEORIES } else { WITHOUT_THEORIES };
         let mut schedule = Schedule::default();
@@ -69,6 +74,13 @@ impl Plan {
                     .for_each(|&(place, line)| lines.insert(place.min(lines.len()), line));
             }
             Recursion::Defined => drop(lines.splice(0..0, turns(RECURSION))),
+        }
+        let flags =
+            problem.statements.iter().fold(Flags::NONE, |flags, s| flags | problem.bank.flags(s.formula));
+        if self.lines.is_none() && !flags.any(Flags::QUANTIFIER | Flags::NONLINEAR) {
+            lines.insert(0, DECIDABLE);
+        } else if self.lines.is_none() && flags.any(Flags::BIT_VECTOR) {
+            drop(lines.splice(0..0, turns(BIT_VECTORS)));
         }
         for line in lines {
             // `new` has read the caller's part, and a test reads the built-in lines.
@@ -141,7 +153,7 @@ mod tests {
 
     #[test]
     fn every_built_in_line_is_a_turn() {
-        for lines in [WITH_THEORIES, WITHOUT_THEORIES, RECURSION, PAPER_AUTO] {
+        for lines in [WITH_THEORIES, WITHOUT_THEORIES, RECURSION, PAPER_AUTO, BIT_VECTORS, DECIDABLE] {
             let plan = Plan { lines: Some(lines.to_owned()), calculus: Vec::new() };
             let expected = lines.lines().filter(|line| !line.starts_with('#')).count();
             assert_eq!(plan.schedule(&Problem::default()).waiting.len(), expected);

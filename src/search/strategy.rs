@@ -110,6 +110,7 @@ impl SearchEngine {
             OptionGroup::Saturation => matches!(self.method, Method::Saturation | Method::Exchange),
             OptionGroup::Instantiation => matches!(self.method, Method::Instantiation | Method::Exchange),
             OptionGroup::Exchange => self.method == Method::Exchange,
+            OptionGroup::Ematch => self.method == Method::Ematching,
             OptionGroup::Mbqi => self.method == Method::Mbqi,
         }
     }
@@ -199,7 +200,7 @@ impl Strategy {
                     Method::Direct => direct::run(context, &inputs),
                     Method::Induction => induction::run(context, &inputs),
                     Method::Narrowing => induction::refute_goal(context, &inputs),
-                    _ => ematch::run(context, &inputs),
+                    _ => ematch::run(context, &inputs, &options.ematch),
                 }
             }
             Method::Instantiation => instantiation::run(context, &clauses, &options.instantiation),

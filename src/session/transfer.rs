@@ -172,6 +172,7 @@ impl Copier<'_> {
         let signature = &mut self.target.signature;
         let copy = match (declaration.kind, operator(signature, declaration.kind, &arguments, result)) {
             (_, Some(operator)) => operator,
+            (SymbolKind::Bits(op), _) => signature.bit_operator(name, op, &arguments, result),
             (SymbolKind::Foreign(theory), _) => {
                 signature.add_foreign_symbol(name, &arguments, result, theory)
             }
@@ -229,6 +230,8 @@ impl Copier<'_> {
         let copy = if let Some(array) = signature.array(sort) {
             let (index, element) = deep(|| (self.open_sort(array.index), self.open_sort(array.element)));
             self.target.signature.add_array_sort(name, index, element)
+        } else if let Some(word) = signature.bit_vector(sort) {
+            self.target.signature.add_bit_vector_sort(name, word.width)
         } else if let Some(theory) = signature.foreign_theory(sort) {
             self.target.signature.add_foreign_sort(name, theory)
         } else if sort.kind() == SortKind::Datatype {
@@ -247,7 +250,7 @@ impl Copier<'_> {
 fn operator(signature: &Signature, kind: SymbolKind, arguments: &[Sort], result: Sort) -> Option<Symbol> {
     let constructor = |sort, place: u32| &signature.constructors(sort)[place as usize];
     Some(match kind {
-        SymbolKind::Free | SymbolKind::Foreign(_) => return None,
+        SymbolKind::Free | SymbolKind::Foreign(_) | SymbolKind::Bits(_) => return None,
         SymbolKind::Constructor(place) => constructor(result, place).symbol,
         SymbolKind::Tester(place) => constructor(arguments[0], place).tester,
         SymbolKind::Selector { constructor: place, field } => {

@@ -221,5 +221,6 @@ fn is_written(signature: &crate::logic::Signature, value: &Value, sort: Sort) ->
         Value::Irrational(_) => sort == Sort::REAL,
         Value::Constructed(place, _) => (*place as usize) < signature.constructors(sort).len(),
         Value::Array(_) => signature.array(sort).is_some(),
+        Value::Bits(_) => signature.bit_vector(sort).is_some(),
     }
 }

@@ -42,6 +42,11 @@ pub enum Value {
         /// Indices, all different, with their elements.
         entries: Vec<(Value, Value)>,
     },
+    /// A bit-vector.
+    Bits {
+        /// From the highest bit to the lowest, as `0` and `1`.
+        digits: String,
+    },
     /// Any other array, as SMT-LIB writes it with `lambda`.
     Lambda(String),
 }
@@ -71,6 +76,11 @@ impl Value {
         if let Some(root) = bank.as_root(value) {
             let coefficients = root.coefficients.iter().map(ToString::to_string).collect();
             return Value::Algebraic { coefficients, index: root.index };
+        }
+        if let Some(bits) = bank.as_bits(value) {
+            return Value::Bits {
+                digits: format!("{bits:00$b}", bank.signature.width(bank.sort(value)) as usize),
+            };
         }
         match bank.top_kind(value) {
             Some(SymbolKind::Constructor(_)) => {

@@ -18,3 +18,6 @@ pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// The terms that inlining local functions may add. Unlike constants, they cannot always be shared.
 pub const MAX_INLINED_TERMS: usize = 1_000_000;
+
+/// The widest bit-vector.
+pub const MAX_BIT_WIDTH: u32 = 1 << 16;

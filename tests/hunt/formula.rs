@@ -87,7 +87,7 @@ impl Node {
     /// The name of a free symbol. Each `salt` gives other names, in another alphabetical order.
     pub fn symbol_name(&self, salt: usize) -> Option<String> {
         let Head::Symbol(index) = self.head else { return None };
-        let letter = |node: &Node| b"oiqrtABCDEFGHIJKLMNOPQR"[node.sort.place()] as char;
+        let letter = |node: &Node| b"oiqrtABCDEFGHIJKLMNOPQRSTU"[node.sort.place()] as char;
         let sorts: String = self.args.iter().chain([self]).map(letter).collect();
         let initial = (b'a' + ((index + salt * (index + 3 * sorts.len())) % 26) as u8) as char;
         Some(format!("{initial}{index}_{sorts}"))

@@ -48,11 +48,11 @@ const SORTS: [&[Sort]; 12] = {
 };
 
 /// Lists and plain arrays are drawn most often, as verifiers use them most.
-const THEORY_SORTS: [TheorySort; 22] = {
+const THEORY_SORTS: [TheorySort; 26] = {
     use TheorySort::*;
     [
         List, List, List, Count, Count, Tree, Colour, Paint, Switches, Slot, Unit, Buffer, Memory, Memory,
-        Memory, Grid, Palette, Gate, Blank, Register, Shelves, Scores,
+        Memory, Grid, Palette, Gate, Blank, Register, Shelves, Scores, Crumb, Crumb, Nibble, Store,
     ]
 };
 

@@ -59,7 +59,7 @@ const MODELS: &str = "shape all constant nearest linear periodic
     small-domains on off";
 
 /// The last takes no arithmetic.
-const STRATEGIES: [(&str, &[&str]); 12] = [
+const STRATEGIES: [(&str, &[&str]); 16] = [
     ("auto", &[]),
     ("auto", &[]),
     ("paper", &[CALCULUS]),
@@ -72,6 +72,10 @@ const STRATEGIES: [(&str, &[&str]); 12] = [
     ("models", &[MODELS]),
     ("models", &[PREPARATION, MODELS]),
     ("finite", &[PREPARATION]),
+    ("direct", &[]),
+    ("ematch", &[]),
+    ("ematch", &[]),
+    ("ematch,int-blasting", &[]),
 ];
 
 /// Z3 takes milliseconds to start, so it is drawn less often.

@@ -1,4 +1,4 @@
-//! The datatypes, arrays and recursive functions of generated problems, as SMT-LIB spells them.
+//! The datatypes, arrays, bit-vectors and recursive functions of generated problems, as SMT-LIB spells them.
 
 use std::collections::BTreeSet;
 
@@ -33,6 +33,11 @@ pub enum TheorySort {
     Scores,
     /// A record that holds an array.
     Buffer,
+    /// Bit-vectors of two bits and of four.
+    Crumb,
+    Nibble,
+    /// Has bit-vectors as indices and elements.
+    Store,
 }
 
 use TheorySort::*;
@@ -98,7 +103,9 @@ impl TheorySort {
                 &[("plant", &[("oldest", Theory(Tree)), ("others", Theory(Forest))]), ("clearing", &[])]
             }
             Buffer => &[("buffer", &[("cells", Theory(Memory)), ("used", Int)])],
-            Memory | Grid | Palette | Gate | Blank | Register | Shelves | Scores => &[],
+            Memory | Grid | Palette | Gate | Blank | Register | Shelves | Scores | Crumb | Nibble | Store => {
+                &[]
+            }
         }
     }
 
@@ -114,6 +121,7 @@ impl TheorySort {
             Register => [Thing, Bool],
             Shelves => [Int, Theory(List)],
             Scores => [Theory(Gate), Int],
+            Store => [Theory(Crumb), Theory(Nibble)],
             _ => return None,
         })
     }
@@ -124,7 +132,7 @@ impl TheorySort {
             Unit | Blank => Some(1),
             Slot | Register => Some(2),
             Colour => Some(3),
-            Paint | Switches | Gate => Some(4),
+            Paint | Switches | Gate | Crumb => Some(4),
             _ => None,
         }
     }
@@ -132,6 +140,8 @@ impl TheorySort {
     pub fn name(self) -> String {
         match self.array() {
             Some([index, element]) => format!("(Array {} {})", index.smtlib(), element.smtlib()),
+            None if self == Crumb => "(_ BitVec 2)".to_owned(),
+            None if self == Nibble => "(_ BitVec 4)".to_owned(),
             // Z3 has a list of its own.
             None if self == List => "List_".to_owned(),
             None => format!("{self:?}"),
@@ -147,7 +157,7 @@ impl TheorySort {
         };
         match self {
             Tree => format!("(declare-datatypes ((Tree 0) (Forest 0)) ({} {}))\n", body(Tree), body(Forest)),
-            _ if self == Forest || self.array().is_some() => String::new(),
+            _ if self == Forest || self.constructors().is_empty() => String::new(),
             _ => format!("(declare-datatype {} {})\n", self.name(), body(self)),
         }
     }
@@ -181,6 +191,30 @@ impl TheorySort {
             if with_extensions {
                 add(format!("((as const {}) #0)", self.name()), &[element], own, false);
             }
+        }
+        if let Some(width) =
+            [(Crumb, 2), (Nibble, 4)].into_iter().find_map(|(sort, width)| (sort == self).then_some(width))
+        {
+            let binary =
+                "bvand bvor bvxor bvadd bvsub bvmul bvudiv bvurem bvsdiv bvsrem bvsmod bvshl bvlshr bvashr";
+            binary.split(' ').for_each(|name| add(call(name, 2), &[own; 2], own, false));
+            ["bvnot", "bvneg", "(_ rotate_left 1)"]
+                .into_iter()
+                .for_each(|name| add(call(name, 1), &[own], own, false));
+            ["bvult", "bvule", "bvslt", "bvsge"]
+                .into_iter()
+                .for_each(|name| add(call(name, 2), &[own; 2], Sort::Bool, false));
+            (0..4).for_each(|value| {
+                add(format!("(_ bv{} {width})", value * 5 % (1 << width)), &[], own, false)
+            });
+            add(call("bv2nat", 1), &[own], Sort::Int, false);
+            add(format!("((_ int2bv {width}) #0)"), &[Sort::Int], own, false);
+        }
+        if self == Nibble {
+            let half = Sort::Theory(Crumb);
+            add(call("concat", 2), &[half; 2], own, false);
+            add(call("(_ sign_extend 2)", 1), &[half], own, false);
+            add(call("(_ extract 2 1)", 1), &[own], half, false);
         }
         if self == List {
             add("(match #0 ((nil_ #1) ((cons_ h t) h)))".to_owned(), &[own, Sort::Int], Sort::Int, false);
@@ -217,6 +251,11 @@ pub fn with_parts(sorts: impl IntoIterator<Item = Sort>) -> BTreeSet<Sort> {
                 sort.constructors().iter().flat_map(|constructor| constructor.1).map(|field| field.1),
             );
             pending.extend(sort.array().into_iter().flatten());
+            pending.extend(match sort {
+                Nibble => Some(Sort::Theory(Crumb)),
+                Crumb => Some(Sort::Int),
+                _ => None,
+            });
         }
     }
     all

@@ -1,6 +1,7 @@
 //! The program and the library as their users meet them. One test binary, since linking is slow.
 
 mod batch;
+mod bit_vectors;
 mod callers;
 mod check;
 mod command_line;

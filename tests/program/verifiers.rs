@@ -142,3 +142,14 @@ fn the_stand_in_takes_the_arguments_of_z3() {
         "unsat\n"
     );
 }
+
+#[test]
+fn a_guard_on_one_bound_variable_does_not_make_recursion_under_another_end() {
+    let script = "(define-fun-rec f ((x Int)) Bool
+        (let ((all (lambda ((g Bool) (b Bool))
+                (forall ((y Int)) (=> (or g (and (<= 1 y) (<= y x))) (= b (f (- x y))))))))
+          (select all false (not (select all true true)))))
+        (check-sat)";
+    let run = harrier(&["--time-limit", "1"], script);
+    assert!(["unsat\n", "unknown\n"].contains(&&*run.out), "{run:?}");
+}

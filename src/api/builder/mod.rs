@@ -1,5 +1,6 @@
 //! Problems made in code. Each step is type-checked, so the prover sees only well-sorted input.
 
+mod bit_vectors;
 mod theories;
 
 use std::collections::BTreeSet;
@@ -79,6 +80,16 @@ pub enum Operator {
     Select,
     /// An array, an index and an element: the array that differs only by holding that element there.
     Store,
+    /// Of two [bit-vectors](Builder::bit_vector_sort) of one width, as are the next three.
+    Xor,
+    /// By the second's number of places.
+    ShiftLeft,
+    /// Zeros come in.
+    ShiftRight,
+    /// In two's complement.
+    SignedLess,
+    /// Of two bit-vectors. The first gives the high bits.
+    Concat,
 }
 
 /// Makes a [`Problem`] from declarations and formulas.
@@ -107,6 +118,10 @@ pub struct Builder {
     names: FxHashSet<Box<str>>,
     /// By index and element.
     arrays: FxHashMap<(logic::Sort, logic::Sort), logic::Sort>,
+    /// By width.
+    bit_vectors: FxHashMap<u32, logic::Sort>,
+    /// By the sorts of the first argument and of the result.
+    bit_operators: FxHashMap<(logic::BitOp, logic::Sort, logic::Sort), logic::Symbol>,
     /// The datatypes that have no constructors yet, and the array sorts over them.
     open_sorts: BTreeSet<logic::Sort>,
     /// The functions that have a recursive definition.
@@ -119,8 +134,8 @@ const NAME: &str = "problem";
 impl Default for Builder {
     fn default() -> Builder {
         let owner = RandomState::new().hash_one(());
-        let (problem, names, arrays, open_sorts, defined) = Default::default();
-        Builder { problem, names, arrays, open_sorts, defined, owner }
+        let (problem, names, arrays, bit_vectors, bit_operators, open_sorts, defined) = Default::default();
+        Builder { problem, names, arrays, bit_vectors, bit_operators, open_sorts, defined, owner }
     }
 }
 
@@ -189,6 +204,9 @@ impl Builder {
     pub fn operator(&mut self, operator: Operator, arguments: &[Term]) -> Result<Term, Error> {
         const BOOL: logic::Sort = logic::Sort::BOOL;
         let args = self.own_terms(arguments)?;
+        if let Some(term) = self.operator_on_words(operator, &args)? {
+            return Ok(term);
+        }
         let bank = &mut self.problem.bank;
         let sorts: Vec<logic::Sort> = args.iter().map(|&term| bank.sort(term)).collect();
         let all_formulas = sorts.iter().all(|&sort| sort == BOOL);

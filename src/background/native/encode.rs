@@ -224,6 +224,7 @@ impl Encoder<'_> {
         let (sort, args) = (self.bank.sort(term), self.bank.args(term));
         match self.bank.head(term) {
             _ if sort == Sort::BOOL => self.formula_node(term),
+            _ if self.bank.as_bits(term).is_some() => self.kernel.new_value(sort),
             Head::Symbol(symbol) if !args.is_empty() => self.application(symbol, args),
             _ if matches!(self.bank.top_kind(term), Some(SymbolKind::Constructor(_))) => {
                 self.kernel.new_value(sort)

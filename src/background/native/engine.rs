@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::Arithmetic;
 use super::arrays::Arrays;
+use super::bit_vectors::BitVectors;
 use super::datatypes::Datatypes;
 use super::egraph::{Change, Node};
 use super::encode::{Encoder, Signed, conjuncts, without_negations};
@@ -19,6 +20,7 @@ use crate::logic::{Bank, Sort, SortKind, Term};
 
 struct Theories {
     datatypes: Datatypes,
+    bit_vectors: BitVectors,
     arithmetic: Arithmetic,
     arrays: Arrays,
     quantifiers: Quantifiers,
@@ -28,11 +30,17 @@ impl Theories {
     /// In the order in which they propagate and check: each may rely on those before it having passed.
     #[inline]
     fn all(&mut self) -> [&mut dyn Theory; THEORY_COUNT] {
-        [&mut self.datatypes, &mut self.arithmetic, &mut self.arrays, &mut self.quantifiers]
+        [
+            &mut self.datatypes,
+            &mut self.bit_vectors,
+            &mut self.arithmetic,
+            &mut self.arrays,
+            &mut self.quantifiers,
+        ]
     }
 }
 
-const THEORY_COUNT: usize = 4;
+const THEORY_COUNT: usize = 5;
 /// While instances wait, only one final check in so many asks all theories.
 const FULL_CHECK_PERIOD: u64 = 4;
 
@@ -94,6 +102,7 @@ impl SmtEngine {
             SortKind::Bool | SortKind::Free | SortKind::Foreign => return None,
             SortKind::Int | SortKind::Rat | SortKind::Real => &self.theories.arithmetic,
             SortKind::Datatype => &self.theories.datatypes,
+            SortKind::BitVector => &self.theories.bit_vectors,
             SortKind::Array => &self.theories.arrays,
         };
         theory.shape(&self.kernel, bank, class)
@@ -121,6 +130,7 @@ impl SmtEngine {
             theories: Theories {
                 datatypes: Datatypes::default(),
                 arithmetic: Arithmetic::new(options.seed),
+                bit_vectors: BitVectors::new(options.int_blasting),
                 arrays: Arrays::default(),
                 quantifiers: Quantifiers::new(options.max_cost),
             },
@@ -242,6 +252,9 @@ impl SmtEngine {
 impl SmtEngine {
     /// Propagates to a fixed point or a refutation, the cheap rules before the dear ones.
     pub fn propagate(&mut self, bank: &mut Bank) -> Result<(), Halt> {
+        if self.kernel.take_restart() {
+            self.backtrack_to_base();
+        }
         loop {
             self.admit_false_clauses();
             if self.kernel.sat.refutation().is_some() {
@@ -361,10 +374,11 @@ impl SmtEngine {
             self.make_relevant(bank, lemma.formula, lemma.birth);
         } else {
             let mut clause = self.encoder(bank).clause((lemma.formula, true));
-            // A theory puts first the case that it would have tried first.
-            clause.first().into_iter().for_each(|&likeliest| self.kernel.sat.prefer(likeliest));
             clause.push(!lemma.premise);
-            self.kernel.add_clause(&clause, lemma.origin);
+            // A theory puts the conclusion first. It follows once the conditions are decided.
+            self.kernel.sat.prefer(clause[0]);
+            clause[1..].iter().for_each(|&condition| self.kernel.require_value(condition));
+            self.kernel.store_clause(&clause, lemma.origin, false);
         }
         Ok(())
     }
@@ -383,7 +397,7 @@ impl SmtEngine {
     }
 
     /// The next literal to try, or `None` if the assignment is complete.
-    pub fn next_decision(&mut self, bank: &Bank) -> Option<Lit> {
+    pub fn next_decision(&mut self, bank: &Bank, follows_target: bool) -> Option<Lit> {
         let kernel = &mut self.kernel;
         let mut demand = kernel.next_split().map(Demand::Value);
         if let Some(relevancy) = self.relevancy.as_mut().filter(|_| demand.is_none()) {
@@ -397,7 +411,8 @@ impl SmtEngine {
             Demand::True(literal) => return Some(literal),
             Demand::Value(literal) => literal.signed(literal.is_positive()),
         };
-        let saved = kernel.sat.phase(variable);
+        let target = kernel.sat.target(variable).filter(|_| follows_target);
+        let saved = target.or(kernel.sat.phase(variable));
         Some(variable.signed(match kernel.atom(variable) {
             Atom::Arithmetic(atom) => {
                 kernel.meter.tick(10);
@@ -417,7 +432,7 @@ impl SmtEngine {
         let mut obstacle = None;
         for place in 0..=THEORY_COUNT {
             let result = match place {
-                THEORY_COUNT => self.check_shared_arrays(bank),
+                THEORY_COUNT => self.check_values(bank),
                 _ => self.theories.all()[place].final_check(&mut self.kernel, bank),
             };
             match result {
@@ -430,6 +445,17 @@ impl SmtEngine {
             obstacle = obstacle.or(Some(Undecided::Incomplete("a quantifier")));
         }
         obstacle.map_or(Ok(FinalCheck::Passed), |why| Err(why.into()))
+    }
+
+    /// The checks for which one theory needs the values of another.
+    fn check_values(&mut self, bank: &mut Bank) -> Result<FinalCheck, Halt> {
+        let Theories { bit_vectors, arithmetic, .. } = &self.theories;
+        match bit_vectors
+            .check_integers(&mut self.kernel, bank, |kernel, node| arithmetic.number_of(kernel, node))
+        {
+            FinalCheck::Revised => Ok(FinalCheck::Revised),
+            FinalCheck::Passed => self.check_shared_arrays(bank),
+        }
     }
 
     /// Model-based combination for arrays: classes that a function can tell apart must get different values.

@@ -9,7 +9,7 @@ use super::egraph::{Egraph, EqualityId, Function, Node, Part};
 use super::meter::Meter;
 use super::sat::{Conflict, Explain, Lit, Origin, Sat};
 use super::trail::{IndexMap, IndexSet, TermTable};
-use crate::logic::{Op, Sort, Term};
+use crate::logic::{Bank, Op, Sort, Term};
 
 /// Which atoms a complete assignment must decide.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -135,6 +135,7 @@ pub struct Kernel {
     false_clauses: VecDeque<FalseClause>,
     /// Under relevancy, the literals that a final check wants decided.
     splits: Vec<Lit>,
+    is_restart_due: bool,
     scopes: Vec<Scope>,
     clause_buffer: Vec<Lit>,
 }
@@ -163,6 +164,7 @@ impl Kernel {
             levels: Vec::new(),
             false_clauses: VecDeque::new(),
             splits: Vec::new(),
+            is_restart_due: false,
             scopes: Vec::new(),
             clause_buffer: Vec::new(),
         }
@@ -304,6 +306,15 @@ impl Kernel {
         self.sat.prefer(literal);
     }
 
+    /// Has the search start over, since the assignment was made without a large part of the problem.
+    pub fn restart_after_final_check(&mut self) {
+        self.is_restart_due = true;
+    }
+
+    pub fn take_restart(&mut self) -> bool {
+        std::mem::take(&mut self.is_restart_due)
+    }
+
     pub fn next_split(&mut self) -> Option<Lit> {
         std::iter::from_fn(|| self.splits.pop()).find(|&literal| self.sat.value(literal).is_none())
     }
@@ -427,6 +438,19 @@ impl Kernel {
     #[inline]
     pub fn term(&self, node: Node) -> Option<Term> {
         self.meanings[node.index()].term
+    }
+
+    /// The same at a given sort. Numbers with one form share a node, whatever their sorts.
+    #[inline]
+    pub fn term_of_sort(&self, bank: &mut Bank, node: Node, sort: Sort) -> Option<Term> {
+        let term = self.term(node)?;
+        Some(match (bank.value(term), sort) {
+            _ if bank.sort(term) == sort => term,
+            (Some(value), _) if sort != Sort::INT || value.is_integer() => bank.numeral(value.clone(), sort),
+            (_, Sort::INT) => bank.op(Op::ToInt, &[term]),
+            (_, Sort::RAT) => bank.op(Op::ToRat, &[term]),
+            _ => bank.op(Op::ToReal, &[term]),
+        })
     }
 
     #[inline]

@@ -4,12 +4,13 @@
 //! |---|---|
 //! | What clients see | [`Native`] for ground formulas, [`MatchingSolver`] for quantified ones, [`Propositional`] |
 //! | The loop | `search`, over the state in `engine` |
-//! | The theories, behind one trait | `theory`; `arithmetic/`, `arrays/`, `datatypes/`, `quantifiers/` |
+//! | The theories, behind one trait | `theory`; `arithmetic/`, `arrays/`, `bit_vectors/`, `datatypes/`, `quantifiers/` |
 //! | What they share | `kernel`, with `sat/` and `egraph/` |
 //! | Terms | `encode`, `relevancy`, `model` |
 
 mod arithmetic;
 mod arrays;
+mod bit_vectors;
 mod datatypes;
 mod egraph;
 mod encode;
@@ -21,6 +22,7 @@ mod model;
 mod propositional;
 mod quantifiers;
 mod relevancy;
+mod restarts;
 mod sat;
 mod search;
 mod solver;
@@ -31,6 +33,6 @@ mod trail;
 
 pub use matching_solver::MatchingSolver;
 pub use propositional::Propositional;
-pub use quantifiers::{MatchingOptions, Profile, UsedInstance};
+pub use quantifiers::{MatchingOptions, UsedInstance};
 pub use sat::Lit;
 pub use solver::Native;

@@ -56,7 +56,7 @@ impl FreshValues {
         route: &mut Vec<(usize, usize)>,
     ) -> bool {
         let parts: Vec<((usize, usize), Sort)> = match sort.kind() {
-            SortKind::Bool => return false,
+            SortKind::Bool | SortKind::BitVector => return false,
             SortKind::Int | SortKind::Rat | SortKind::Real => return true,
             SortKind::Free | SortKind::Foreign => return !self.lacks_elements,
             _ if !seen.insert(sort) => return false,
@@ -83,7 +83,7 @@ impl FreshValues {
 #[derive(Default)]
 pub struct Model {
     terms: FxHashMap<Term, Value>,
-    /// For datatypes and arrays. `None` while it is being computed.
+    /// For all but numbers, truth values and elements. `None` while it is being computed.
     classes: FxHashMap<Node, Option<Value>>,
     /// Whether some value would have to hold itself.
     pub is_cyclic: bool,
@@ -225,7 +225,7 @@ impl Model {
             }
             SortKind::Free | SortKind::Foreign => return Value::Element(class.index() as u32),
             SortKind::Int | SortKind::Rat | SortKind::Real => return self.class_value(engine, bank, class),
-            SortKind::Datatype | SortKind::Array => {}
+            SortKind::Datatype | SortKind::Array | SortKind::BitVector => {}
         }
         if let Some(known) = self.classes.get(&class) {
             self.is_cyclic |= known.is_none();
@@ -244,6 +244,10 @@ impl Model {
         let value = match engine.shape(bank, class) {
             None => self.fresh_value(engine, bank, sort, class),
             Some(Shape::Number(number)) => Some(number.into()),
+            Some(Shape::Bits(bits)) => Some(Value::Bits(bits)),
+            Some(Shape::BitsOf(node)) => {
+                of(node).as_number().and_then(|number| number.to_integer()?.try_into().ok()).map(Value::Bits)
+            }
             Some(Shape::Constructed(place, fields)) => {
                 Some(Value::Constructed(place, fields.into_iter().map(of).collect::<Vec<_>>().into()))
             }

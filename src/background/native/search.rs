@@ -3,13 +3,15 @@
 
 use super::engine::SmtEngine;
 use super::kernel::{Birth, Coverage, Kernel};
+use super::restarts::Restarts;
 use super::sat::{Conflict, Lit, Origin};
 use super::theory::{FinalCheck, Halt};
 use crate::background::Undecided;
 use crate::logic::{Bank, Term};
 
-/// Conflicts for each unit of Luby's sequence of restart intervals.
-const RESTART_UNIT: u64 = 100;
+/// The fewest conflicts between restarts. Under relevancy each costs the branch's instances.
+const LEAST_RUN: u64 = 10;
+const LEAST_RUN_WITH_INSTANCES: u64 = 100;
 const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_GROWTH: u64 = 300;
 
@@ -19,8 +21,7 @@ pub struct Cdcl {
     pub conflicts: u64,
     pub decisions: u64,
     pub final_checks: u64,
-    restarts: u64,
-    conflicts_since_restart: u64,
+    restarts: Restarts,
     reductions: u64,
     conflicts_since_reduction: u64,
     /// Clauses are forgotten as soon as the base is reached and propagated.
@@ -37,14 +38,6 @@ pub struct Refutation {
 
 /// `None` if the assignment is a model.
 pub type SearchResult = Result<Option<Refutation>, Undecided>;
-
-/// The term of 1, 1, 2, 1, 1, 2, 4, ... at a place counted from 1.
-fn luby(mut place: u64) -> u64 {
-    while !(place + 1).is_power_of_two() {
-        place -= (1 << place.ilog2()) - 1;
-    }
-    place.div_ceil(2)
-}
 
 impl Cdcl {
     /// Searches on from the assignment that the last call left, as far as the assumptions allow.
@@ -76,7 +69,7 @@ impl Cdcl {
                 engine.make_relevant(bank, atom, Birth::default());
             } else if self.restart_if_due(engine) {
                 continue;
-            } else if let Some(decision) = engine.next_decision(bank) {
+            } else if let Some(decision) = engine.next_decision(bank, self.restarts.is_stable()) {
                 self.decisions += 1;
                 engine.decide(decision);
             } else {
@@ -104,9 +97,15 @@ impl Cdcl {
         Ok(())
     }
 
+    pub fn note_verdict(&mut self) {
+        self.restarts.note_verdict();
+    }
+
     pub fn learn(&mut self, engine: &mut SmtEngine, conflict: Conflict) {
         self.conflicts += 1;
-        self.conflicts_since_restart += 1;
+        if self.restarts.is_stable() {
+            engine.kernel_mut().sat.update_target();
+        }
         self.conflicts_since_reduction += 1;
         let Some(learnt) = engine
             .kernel_mut()
@@ -114,6 +113,7 @@ impl Cdcl {
         else {
             return;
         };
+        self.restarts.note_conflict(learnt.glue);
         engine.backtrack(learnt.level);
         let kernel = engine.kernel_mut();
         kernel.sat.learn(learnt);
@@ -136,13 +136,12 @@ impl Cdcl {
             engine.backtrack_to_base();
             return true;
         }
-        if self.conflicts_since_restart < RESTART_UNIT
-            || self.conflicts_since_restart < RESTART_UNIT * luby(self.restarts + 1)
-        {
+        if !self.restarts.take(if kernel.has_patterns { LEAST_RUN_WITH_INSTANCES } else { LEAST_RUN }) {
             return false;
         }
-        self.conflicts_since_restart = 0;
-        self.restarts += 1;
+        if !self.restarts.is_stable() {
+            kernel.sat.reset_target();
+        }
         let level = match kernel.coverage() {
             Coverage::Total => kernel.sat.restart_level(above_assumptions),
             Coverage::Relevant => above_assumptions,

@@ -60,9 +60,10 @@ impl Native {
 
     /// Runs work in the innermost open scope, and notes if that may have given the engine new terms.
     fn noting_terms<R>(&mut self, bank: &mut Bank, work: impl FnOnce(&mut Native, &mut Bank) -> R) -> R {
-        let before = (self.engine.kernel().encoded_count(), bank.mark());
+        let counts = |engine: &SmtEngine| (engine.kernel().encoded_count(), engine.quantifiers().counts());
+        let before = (counts(&self.engine), bank.mark());
         let result = work(self, bank);
-        if before != (self.engine.kernel().encoded_count(), bank.mark()) {
+        if before != (counts(&self.engine), bank.mark()) {
             self.bank_marks[self.engine.kernel().sat.base()] = bank.mark();
         }
         result
@@ -174,6 +175,7 @@ impl Solver for Native {
         let verdict = decided.unwrap_or_else(Verdict::Unknown);
         if verdict != Verdict::Unknown(Undecided::OutOfEffort) {
             self.engine.begin_anew();
+            self.cdcl.note_verdict();
         }
         if verdict.has_values() {
             self.aftermath = Aftermath::Model(Box::new(Model::new(&self.engine)));

@@ -12,6 +12,8 @@
 //!
 //! All of them work on any level, without a restart.
 
+use dashu_int::UBig;
+
 use super::egraph::Node;
 use super::kernel::Kernel;
 use super::sat::{Conflict, Lit};
@@ -54,6 +56,9 @@ impl FinalCheck {
 /// The value of a class, in terms of the values of others.
 pub enum Shape {
     Number(Real),
+    Bits(UBig),
+    /// The word that has this node's number.
+    BitsOf(Node),
     /// A constructor, by its place in the datatype, and its fields.
     Constructed(u32, Vec<Node>),
     /// An array, an index and an element.

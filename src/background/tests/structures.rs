@@ -1,15 +1,18 @@
-//! Seeded random datatypes and array sorts, and terms over them.
+//! Seeded random datatypes, array sorts and bit-vectors, and terms over them.
 //!
 //! Sorts are small and constants few, so that cycles, exhausted finite sorts, selectors of the wrong
 //! constructor and equal arrays with different spellings all come up by themselves.
 
 use super::generator::Generator;
-use crate::logic::{ConstructorDeclaration, Op, Origin, Sort, SortKind, Symbol, SymbolKind, Term};
+use crate::logic::{BitOp, ConstructorDeclaration, Op, Origin, Sort, SortKind, Symbol, SymbolKind, Term};
 
 impl Generator {
     /// Declares a few sorts, each over the earlier ones, with constants and free functions.
     pub(super) fn declare_structures(&mut self) {
         let mut parts = vec![Sort::BOOL, Sort::INT, Sort::INDIVIDUAL];
+        if self.rng.u32(..3) == 0 {
+            parts.extend(self.declare_bit_vectors());
+        }
         // A third of the runs have datatypes alone, and a third arrays alone.
         let shapes = [0..6, 7..8, 0..12][self.rng.usize(..3)].clone();
         for _ in 0..self.rng.u32(1..4) {
@@ -24,7 +27,11 @@ impl Generator {
                     .iter()
                     .any(|&f| signature[f].arguments.contains(&sort) || signature[f].result == sort)
         });
-        self.functions = operators;
+        // Conversions switch the native engine to its other route, so half the runs do without.
+        let has_conversions = self.rng.bool();
+        let converts =
+            |&f: &Symbol| matches!(signature[f].kind, SymbolKind::Bits(BitOp::FromInt | BitOp::ToInt));
+        self.functions = operators.into_iter().filter(|f| has_conversions || !converts(f)).collect();
         for &sort in parts.iter().filter(|sort| !sort.is_arithmetic()) {
             let symbols = [(); 2].map(|()| self.bank.signature.fresh_symbol("c", &[], sort, Origin::Input));
             // An opened `exists` leaves a variable.
@@ -37,6 +44,33 @@ impl Generator {
             self.functions.push(self.bank.signature.fresh_symbol("f", &[argument], result, Origin::Input));
         }
         self.structure_sorts = parts;
+    }
+
+    /// Two sorts, one twice as wide as the other, with a few operators each.
+    fn declare_bit_vectors(&mut self) -> [Sort; 2] {
+        use BitOp::*;
+        let (signature, width) = (&mut self.bank.signature, self.rng.u32(1..4));
+        let [narrow, wide] =
+            [width, 2 * width].map(|width| signature.add_bit_vector_sort(&format!("bits{width}"), width));
+        let mut operators =
+            vec![(Concat, vec![narrow; 2], wide), (Extract(self.rng.u32(..=width)), vec![wide], narrow)];
+        for sort in [narrow, wide] {
+            operators.extend(
+                [And, Or, Xor, Add, Sub, Mul, Quotient, Remainder, ShiftLeft, ShiftRight]
+                    .map(|op| (op, vec![sort; 2], sort)),
+            );
+            operators.extend([Less, SignedLess].map(|op| (op, vec![sort; 2], Sort::BOOL)));
+            operators.push((Not, vec![sort], sort));
+        }
+        for (op, arguments, result) in self.rng.choose_multiple(operators, 10) {
+            signature.bit_operator(
+                &format!("{}_{}", op.name(), arguments[0].index()),
+                op,
+                &arguments,
+                result,
+            );
+        }
+        [narrow, wide]
     }
 
     fn declare_sorts(&mut self, shape: u32, first: Sort, second: Sort) -> Vec<Sort> {
@@ -135,6 +169,9 @@ impl Generator {
                 self.bank.apply(function, &args)
             }
             ..8 if sort == Sort::INT => self.bank.numeral(self.rng.i64(0..3).into(), sort),
+            ..6 if sort.kind() == SortKind::BitVector => {
+                self.bank.bits(self.rng.u8(..).into(), sort).unwrap()
+            }
             ..8 if sort == Sort::BOOL => Term::truth(self.rng.bool()),
             _ => {
                 let fitting: Vec<Term> =

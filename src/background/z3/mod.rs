@@ -3,6 +3,7 @@
 //! One incremental solver takes the ground questions. That mode is weak on quantifiers and
 //! non-linear terms, so those also go to Z3's special procedures, each time from the start.
 
+mod bit_vectors;
 mod cursor;
 mod encode;
 mod session;
@@ -260,7 +261,7 @@ impl Started {
         let (values, encoder) = self.values();
         let mut holds = true;
         let has = |term: Term, flags: Flags| bank.flags(term).any(flags);
-        let theories = Flags::DATATYPE | Flags::ARRAY;
+        let theories = Flags::STRUCTURE;
         bank.walk(literals.iter().map(|literal| literal.atom()), |term| {
             if has(term, Flags::QUANTIFIER) && has(term, theories) {
                 holds &= bank.as_binder(term).is_none();
@@ -364,7 +365,7 @@ impl Solver for Z3 {
             let asserted = self.stack.formulas().iter().map(|&formula| Literal::new(formula, true));
             asserted.chain(assumptions.iter().copied()).collect()
         };
-        let has_theories = z3.flags.any(Flags::DATATYPE | Flags::ARRAY);
+        let has_theories = z3.flags.any(Flags::STRUCTURE);
         if verdict == Verdict::Sat && has_theories && !z3.confirm_theories(bank, &literals()) {
             return Verdict::Unknown(Undecided::Incomplete(
                 "Z3's model of a datatype or an array is wrong or unreadable",

@@ -132,6 +132,7 @@ impl Theories {
             SortKind::Free | SortKind::Foreign => {
                 z3::Sort::uninterpreted(format!("s{}", sort.index()).into())
             }
+            SortKind::BitVector => z3::Sort::bitvector(signature.width(sort)),
             SortKind::Datatype => unreachable!("datatypes are declared first"),
             SortKind::Array => {
                 let array = signature.array(sort).expect(SORTED);
@@ -223,6 +224,7 @@ impl Theories {
             SymbolKind::Free | SymbolKind::Foreign(_) => {
                 self.free_function(signature, symbol).apply(&erased(args))
             }
+            SymbolKind::Bits(op) => super::bit_vectors::apply(op, args, signature.width(declaration.result)),
             SymbolKind::Constructor(place) => self.construct(signature, declaration.result, place, args),
             SymbolKind::Tester(place) => self.variants[&subject][place as usize].tester.apply(&erased(args)),
             SymbolKind::Selector { constructor, field } => {
@@ -314,6 +316,7 @@ impl Theories {
     fn finite_value(&mut self, signature: &Signature, value: &Value, sort: Sort) -> Option<Dynamic> {
         match value {
             Value::Bool(truth) => Some(Bool::from_bool(*truth).into()),
+            Value::Bits(bits) => Some(super::bit_vectors::literal(bits, signature.width(sort))),
             Value::Constructed(place, fields) => {
                 let sorts = &signature[signature.constructors(sort).get(*place as usize)?.symbol].arguments;
                 let fields = fields.iter().zip(sorts.iter());

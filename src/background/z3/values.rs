@@ -59,7 +59,7 @@ impl Values {
                 computed.or_else(|| self.look_up(bank, encoder, term, symbol, args))
             }
             (Head::Op(op), Some(args)) => op.evaluate(&args).or_else(|| self.ask_z3(bank, encoder, term)),
-            _ if bank.flags(term).any(Flags::ARRAY | Flags::DATATYPE) && !bank.is_variable(term) => None,
+            _ if bank.flags(term).any(Flags::STRUCTURE) && !bank.is_variable(term) => None,
             _ => self.ask_z3(bank, encoder, term),
         };
         self.known.insert(term, value.clone());
@@ -127,6 +127,7 @@ impl Values {
         match sort.kind() {
             SortKind::Bool => value.as_bool()?.as_bool().map(Value::Bool),
             SortKind::Int | SortKind::Rat | SortKind::Real => self.read_number(value),
+            SortKind::BitVector => super::bit_vectors::read(value).map(Value::Bits),
             SortKind::Free | SortKind::Foreign => value.is_const().then(|| {
                 let next = self.elements.len() as u32;
                 Value::Element(*self.elements.entry(value.clone()).or_insert(next))

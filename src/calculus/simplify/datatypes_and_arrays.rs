@@ -45,7 +45,7 @@ impl Calculus {
     }
 
     fn reduce(&mut self, bank: &mut Bank, term: Term) -> Term {
-        if !bank.has_datatype_or_array(term) || bank.args(term).is_empty() {
+        if !bank.has_structure(term) || bank.args(term).is_empty() {
             return term;
         }
         self.work += 2;

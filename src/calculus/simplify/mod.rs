@@ -170,7 +170,7 @@ impl Calculus {
         let flags = draft.flags(bank);
         let has_numbers = flags.any(Flags::NUMBER);
         self.apply_injectivity(bank, draft);
-        if !draft.is_theory_axiom && flags.any(Flags::DATATYPE | Flags::ARRAY) {
+        if !draft.is_theory_axiom && flags.any(Flags::STRUCTURE) {
             self.simplify_datatypes_and_arrays(bank, draft);
         }
         self.resolve_variables(bank, draft);

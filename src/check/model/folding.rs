@@ -74,6 +74,10 @@ impl Folder {
             SymbolKind::Constructor(_) | SymbolKind::Store | SymbolKind::ConstantArray => {
                 return bank.apply(symbol, args);
             }
+            SymbolKind::Bits(op) => {
+                return super::bit_vectors::fold(bank, symbol, op, args)
+                    .unwrap_or_else(|| bank.apply(symbol, args));
+            }
             SymbolKind::Tester(tested) => constructor_of(bank, first).map(|own| Term::truth(own == tested)),
             SymbolKind::Selector { constructor, field } => {
                 (constructor_of(bank, first) == Some(constructor)).then(|| bank.args(first)[field as usize])

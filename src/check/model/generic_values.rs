@@ -43,6 +43,7 @@ impl GenericValues {
         let mut count = |part| deep(|| self.count(signature, part));
         let count = match sort.kind() {
             SortKind::Bool => 2,
+            SortKind::BitVector => 2u64.saturating_pow(signature.width(sort)),
             SortKind::Int | SortKind::Rat | SortKind::Real => u64::MAX,
             SortKind::Free | SortKind::Foreign => 1,
             SortKind::Datatype => signature.constructors(sort).iter().fold(0, |sum: u64, constructor| {

@@ -4,6 +4,7 @@
 //! (`termination`). Each formula is then evaluated (`evaluation`, `folding`). What is left of it has
 //! no free symbol, and goes to an engine with lemmas that open its quantifiers (`witnesses`).
 
+mod bit_vectors;
 mod enumerations;
 mod evaluation;
 mod folding;

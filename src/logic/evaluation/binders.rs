@@ -18,7 +18,7 @@ impl<H: EvaluationHost> ModelEvaluator<'_, H> {
             SortKind::Bool => Some(vec![Term::FALSE, Term::TRUE]),
             SortKind::Int | SortKind::Rat | SortKind::Real => None,
             SortKind::Free | SortKind::Foreign => self.model.domains.get(&sort).cloned(),
-            SortKind::Datatype | SortKind::Array => {
+            SortKind::Datatype | SortKind::Array | SortKind::BitVector => {
                 self.values.all(self.host.bank_mut(), sort, MAX_ENUMERATED)
             }
         }

@@ -307,6 +307,10 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
         let value = deep(|| match kind {
             SymbolKind::Free | SymbolKind::Foreign(_) => self.call(symbol, args),
             SymbolKind::Selector { .. } | SymbolKind::Tester(_) => self.destructor(symbol, args[0]),
+            SymbolKind::Bits(_) => {
+                let bank = self.host.bank_mut();
+                Ok(bank.fold_bits(symbol, args).unwrap_or_else(|| bank.apply(symbol, args)))
+            }
             SymbolKind::Select => self.select(symbol, args[0], args[1]),
             SymbolKind::Constructor(_)
             | SymbolKind::Store

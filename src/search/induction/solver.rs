@@ -53,7 +53,8 @@ impl CaseSolver {
         limit: Effort,
     ) -> (Option<Vec<Premise>>, Effort) {
         let mut solver = self.solver.take().unwrap_or_else(|| {
-            let options = MatchingOptions { seed: 0, records_proof: true, max_cost: GENERATIONS };
+            let options =
+                MatchingOptions { records_proof: true, max_cost: GENERATIONS, ..Default::default() };
             let mut solver = MatchingSolver::new(&self.config, options);
             self.known.iter().for_each(|known| solver.assert(bank, known.1));
             solver

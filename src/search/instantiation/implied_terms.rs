@@ -30,7 +30,7 @@ pub struct TheoryPatterns {
 impl TheoryPatterns {
     pub fn add(&mut self, bank: &Bank, clause: &Clause) {
         bank.walk(clause.atoms(), |term| {
-            let is_open = bank.has_datatype_or_array(term) && !bank.is_ground(term);
+            let is_open = bank.has_structure(term) && !bank.is_ground(term);
             if is_open
                 && let Some(symbol) = bank.top_symbol(term).filter(|&it| !bank.signature[it].kind.is_free())
             {

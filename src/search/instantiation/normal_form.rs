@@ -36,8 +36,7 @@ impl InstanceNormalizer {
 
     pub fn term(&mut self, bank: &mut Bank, term: Term) -> Term {
         if bank.args(term).is_empty()
-            || (!bank.flags(term).any(Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY)
-                && bank.top_op(term).is_none())
+            || (!bank.flags(term).any(Flags::NUMBER | Flags::STRUCTURE) && bank.top_op(term).is_none())
         {
             return term;
         }

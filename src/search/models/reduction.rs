@@ -63,8 +63,7 @@ impl Reduction {
         // Instances of the recursive equations will bring these in again.
         let kept: BTreeSet<Symbol> = symbols_of(bank, bodies.iter().copied());
         let has = |flags| inputs.iter().any(|input| input.flags(bank).any(flags));
-        let (has_arrays, has_theories) =
-            (has(Flags::ARRAY), has(Flags::ARRAY | Flags::DATATYPE) || !bodies.is_empty());
+        let (has_arrays, has_theories) = (has(Flags::ARRAY), has(Flags::STRUCTURE) || !bodies.is_empty());
         if has_theories {
             (inputs, reduction.witnesses) = skolemize(bank, &inputs, MAX_SKOLEM_NESTING);
         }

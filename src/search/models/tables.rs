@@ -112,7 +112,7 @@ impl Tables {
                         .filter(|row| bank.top_kind(row[0]) != Some(SymbolKind::Constructor(constructor)))?;
                     (row, self.wrong_selectors.entry(symbol).or_default())
                 }
-                SymbolKind::Constructor(_) | SymbolKind::Tester(_) => return None,
+                SymbolKind::Constructor(_) | SymbolKind::Tester(_) | SymbolKind::Bits(_) => return None,
                 SymbolKind::Select
                 | SymbolKind::Store
                 | SymbolKind::ConstantArray

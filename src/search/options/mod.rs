@@ -10,7 +10,7 @@ mod tests;
 pub use listing::listing;
 pub use range::{Between, OneOf, OptionRange};
 pub use table::{
-    ExchangeOptions, InstantiationOptions, MbqiOptions, PreparationOptions, SaturationOptions,
+    EmatchOptions, ExchangeOptions, InstantiationOptions, MbqiOptions, PreparationOptions, SaturationOptions,
     StrategyOptions,
 };
 
@@ -21,6 +21,7 @@ pub enum OptionGroup {
     Saturation,
     Instantiation,
     Exchange,
+    Ematch,
     Mbqi,
 }
 

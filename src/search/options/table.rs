@@ -139,6 +139,12 @@ option_table! {
             "Heavier clauses are not passed on, in either direction";
     }
 
+    /// Incremental E-matching.
+    ematch: EmatchOptions, Ematch {
+        "int-blasting" => int_blasting: bool = false, SWITCH,
+            "Take bit-vectors for integers, even where none is converted to one";
+    }
+
     /// Model-based quantifier instantiation.
     mbqi: MbqiOptions, Mbqi {
         "template" | "shape" => template: TemplateChoice = TemplateChoice::All, TEMPLATES,

@@ -104,7 +104,7 @@ impl Analysis<'_> {
                     continue;
                 };
                 // A variable that is bound inside the body could not be told from a parameter of its name.
-                if rebinds_parameter(bank, functions[&caller].definition) {
+                if rebinds_variable(bank, functions[&caller].definition) {
                     return Ok(false);
                 }
                 let parameters = functions[&callee].definition.parameters.iter().copied();
@@ -224,12 +224,21 @@ impl Analysis<'_> {
     }
 }
 
-fn rebinds_parameter(bank: &Bank, definition: &Definition) -> bool {
-    let mut found = false;
+/// Whether a binder hides a parameter or an outer binder's variable. A condition on one would then be
+/// taken for a condition on the other.
+fn rebinds_variable(bank: &Bank, definition: &Definition) -> bool {
+    let binds = |root: Term, variables: &[Term]| {
+        let mut found = false;
+        bank.walk([root], |term| {
+            found |=
+                bank.as_binder(term).is_some_and(|(bound, _)| bound.iter().any(|v| variables.contains(v)));
+            bank.flags(term).any(Flags::QUANTIFIER)
+        });
+        found
+    };
+    let mut found = binds(definition.body, &definition.parameters);
     bank.walk([definition.body], |term| {
-        found |= bank
-            .as_binder(term)
-            .is_some_and(|(bound, _)| bound.iter().any(|v| definition.parameters.contains(v)));
+        found |= bank.as_binder(term).is_some_and(|(bound, body)| binds(body, bound));
         bank.flags(term).any(Flags::QUANTIFIER)
     });
     found

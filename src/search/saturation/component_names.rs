@@ -40,7 +40,7 @@ impl ComponentNames {
     pub fn is_transparent(&self, bank: &Bank, atom: Term) -> bool {
         let is_allowed = match self.theory_atoms {
             _ if self.owns_arithmetic && is_arithmetic(bank, atom) => true,
-            _ if bank.has_datatype_or_array(atom) && !bank.flags(atom).any(Flags::UNINTERPRETED) => true,
+            _ if bank.has_structure(atom) && !bank.flags(atom).any(Flags::UNINTERPRETED) => true,
             TheoryAtoms::Off => is_arithmetic(bank, atom) || bank.args(atom).is_empty(),
             TheoryAtoms::Linear => !bank.flags(atom).any(Flags::NONLINEAR),
             TheoryAtoms::Arithmetic | TheoryAtoms::All => true,

@@ -51,7 +51,7 @@ impl Saturator {
     pub fn new(context: &mut Context, input: &Clausified, options: &SaturationOptions) -> Saturator {
         let prepared = PreDerivation::new(context, input, options);
         let bank = &context.bank;
-        let theories = Flags::NUMBER | Flags::DATATYPE | Flags::ARRAY;
+        let theories = Flags::NUMBER | Flags::STRUCTURE;
         let has_theory = input.clauses.iter().any(|clause| clause.flags(bank).any(theories));
         let theory_atoms = match options.theory_atoms {
             TheoryAtoms::Arithmetic if has_theory => TheoryAtoms::All,

@@ -29,7 +29,7 @@ impl PreDerivation {
         let abstraction = options.abstraction;
         let (light, oversized): (Vec<Clause>, Vec<Clause>) =
             input.clauses.iter().cloned().partition(|clause| clause.weight(bank) <= MAX_CLAUSE_WEIGHT);
-        let theory_term = light.iter().flat_map(Clause::atoms).find(|&atom| bank.has_datatype_or_array(atom));
+        let theory_term = light.iter().flat_map(Clause::atoms).find(|&atom| bank.has_structure(atom));
         let purified =
             theory_term.filter(|_| abstraction != Abstraction::None).and_then(|_| purify(bank, &light));
         let foreground_term = theory_term.filter(|_| purified.is_none());

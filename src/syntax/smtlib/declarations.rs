@@ -111,7 +111,7 @@ impl Numbered<'_> {
         match bank.top_kind(term) {
             Some(Free | Foreign(_) | Difference) => true,
             Some(ConstantArray) => !bank.args(term).iter().all(is_literal),
-            Some(Constructor(_) | Selector { .. } | Tester(_) | Select | Store) | None => false,
+            Some(Constructor(_) | Selector { .. } | Tester(_) | Select | Store | Bits(_)) | None => false,
         }
     }
 }

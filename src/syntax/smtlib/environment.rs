@@ -60,7 +60,7 @@ enum Binding {
 pub enum Made {
     Family,
     Instance(FamilyId, Sorts),
-    ForeignSymbol(String, Sorts),
+    OperatorSymbol(String, Sorts),
     Lambda(Symbol),
     /// With the suffix that was tried last before.
     Suffix(String, u32),
@@ -86,7 +86,7 @@ pub struct Environment {
     /// Only in the [reading of format 1](super::legacy): the free sorts that stand for arrays.
     pub legacy_arrays: Option<BTreeMap<Sort, ArraySort>>,
     pub sorts: SortTable,
-    pub foreign_symbols: FxHashMap<(String, Sorts), Symbol>,
+    pub operator_symbols: FxHashMap<(String, Sorts), Symbol>,
     pub lambdas: FxHashMap<Symbol, Arc<Lambda>>,
     pub made: Vec<Made>,
     functions: FxHashMap<Arc<str>, Function>,
@@ -124,7 +124,7 @@ impl Environment {
                         arrays.remove(&sort);
                     }
                 }
-                Made::ForeignSymbol(name, sorts) => drop(self.foreign_symbols.remove(&(name, sorts))),
+                Made::OperatorSymbol(name, sorts) => drop(self.operator_symbols.remove(&(name, sorts))),
                 Made::Lambda(symbol) => drop(self.lambdas.remove(&symbol)),
                 Made::Suffix(base, 0) => drop(self.suffixes.remove(&base)),
                 Made::Suffix(base, older) => drop(self.suffixes.insert(base, older)),

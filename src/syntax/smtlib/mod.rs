@@ -4,6 +4,7 @@
 //! assertions. Commands that ask something go back to the caller, who has the prover.
 
 mod arrays;
+mod bit_vectors;
 mod builtin;
 mod command;
 mod datatypes;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::sexpr::quote_symbol;
 use crate::logic::algebra::Algebraic;
-use crate::logic::{Bank, Head, Number, Op, Sort, Term, deep};
+use crate::logic::{Bank, BitOp, Head, Number, Op, Sort, SortKind, Term, deep};
 
 /// What symbols and sorts are called.
 pub(super) trait Names {
@@ -43,6 +43,9 @@ impl<'a> Printer<'a> {
             Sort::BOOL => "Bool".into(),
             Sort::INT => "Int".into(),
             Sort::RAT | Sort::REAL => "Real".into(),
+            _ if sort.kind() == SortKind::BitVector => {
+                format!("(_ BitVec {})", self.bank.signature.width(sort))
+            }
             _ => self.names.sort(sort),
         }
     }
@@ -86,10 +89,28 @@ impl<'a> Printer<'a> {
         if let Some(value) = bank.value(term) {
             return self.out.push_str(&numeral(value, bank.sort(term)));
         }
+        if let Some(op) = bank.bit_op(term) {
+            return self.bit_vector(op, term);
+        }
         match bank.head(term) {
             Head::Symbol(_) => self.application(&self.names.head(term), bank.args(term)),
             Head::Op(op) => self.operation(op, term),
             _ => self.out += &variable_name(term),
+        }
+    }
+
+    fn bit_vector(&mut self, op: BitOp, term: Term) {
+        let (bank, width) = (self.bank, self.bank.signature.width(self.bank.sort(term)) as usize);
+        match (op, bank.as_bits(term)) {
+            (_, Some(bits)) if width.is_multiple_of(4) => {
+                self.write(format_args!("#x{bits:00$x}", width / 4))
+            }
+            (_, Some(bits)) => self.write(format_args!("#b{bits:0width$b}")),
+            (BitOp::FromInt, _) => self.application(&format!("(_ int2bv {width})"), bank.args(term)),
+            (BitOp::Extract(low), _) => {
+                self.application(&format!("(_ extract {} {low})", low as usize + width - 1), bank.args(term))
+            }
+            _ => self.application(op.name(), bank.args(term)),
         }
     }
 

@@ -35,11 +35,9 @@ pub enum Meaning {
     Array,
     Tuple,
     Datatype(Arc<[ConstructorTemplate]>),
-    /// Its name is its whole spelling. Only bit-vectors have a width.
-    Foreign {
-        theory: &'static str,
-        width: Option<u64>,
-    },
+    /// The name of this and of the next is the sort's whole spelling.
+    Foreign(&'static str),
+    BitVector(u32),
     Alias(Template),
 }
 
@@ -59,7 +57,7 @@ pub struct Instance {
 
 pub struct SortTable {
     pub families: Vec<Family>,
-    pub foreign_families: FxHashMap<Arc<str>, FamilyId>,
+    pub built_in_families: FxHashMap<Arc<str>, FamilyId>,
     /// The datatypes whose constructors are yet to be made.
     pub open: Vec<Sort>,
     pub instances: FxHashMap<Sort, Instance>,
@@ -75,7 +73,7 @@ impl Default for SortTable {
             |name: &str, meaning| Family { name: name.into(), arity: 2, meaning, instances: Vec::new() };
         SortTable {
             families: vec![family("Array", Meaning::Array), family("Tuple", Meaning::Tuple)],
-            foreign_families: FxHashMap::default(),
+            built_in_families: FxHashMap::default(),
             open: Vec::new(),
             instances: FxHashMap::default(),
             sorts: FxHashMap::default(),
@@ -85,8 +83,10 @@ impl Default for SortTable {
 
 impl SortTable {
     pub fn forget_last_family(&mut self) {
-        if let Some(Family { name, meaning: Meaning::Foreign { .. }, .. }) = self.families.pop() {
-            self.foreign_families.remove(&name);
+        if let Some(Family { name, meaning: Meaning::Foreign(_) | Meaning::BitVector(_), .. }) =
+            self.families.pop()
+        {
+            self.built_in_families.remove(&name);
         }
     }
 
@@ -141,6 +141,16 @@ impl Environment {
         self.sorts.families.push(Family { name: name.into(), arity, meaning, instances: Vec::new() });
         self.made.push(Made::Family);
         self.sorts.families.len() - 1
+    }
+
+    /// The one family that is spelt so and needs no declaration.
+    pub fn built_in_family(&mut self, spelling: &str, arity: usize, meaning: Meaning) -> FamilyId {
+        if let Some(&family) = self.sorts.built_in_families.get(spelling) {
+            return family;
+        }
+        let family = self.add_family(spelling, arity, meaning);
+        self.sorts.built_in_families.insert(spelling.into(), family);
+        family
     }
 
     pub fn declare_sort(&mut self, name: &Sexpr, arity: usize, meaning: Meaning) -> Result<FamilyId, Fault> {
@@ -264,7 +274,7 @@ impl Environment {
         let Family { name, meaning, .. } = &self.sorts.families[family];
         let (name, meaning) = (name.clone(), meaning.clone());
         let mut spelling = match meaning {
-            Meaning::Foreign { .. } => name.to_string(),
+            Meaning::Foreign(_) | Meaning::BitVector(_) => name.to_string(),
             _ => quote_symbol(&name).into_owned(),
         };
         if !arguments.is_empty() {
@@ -293,7 +303,8 @@ impl Environment {
         Some(match meaning {
             Meaning::Array if is_legacy => self.add_legacy_array(&name, index?, *arguments.last()?),
             Meaning::Array => signature.add_array_sort(&name, index?, *arguments.last()?),
-            Meaning::Foreign { theory, .. } => signature.add_foreign_sort(&name, theory),
+            Meaning::BitVector(width) => signature.add_bit_vector_sort(&name, *width),
+            Meaning::Foreign(theory) => signature.add_foreign_sort(&name, theory),
             Meaning::Free | Meaning::Alias(_) => signature.add_sort(&name),
             Meaning::Tuple | Meaning::Datatype(_) => {
                 let sort = signature.add_datatype_sort(&name);

@@ -153,7 +153,8 @@ impl<'e, 'a> TermReader<'e, 'a> {
                 }
                 Ok(term)
             }
-            Kind::Bits | Kind::String => self.foreign_literal(text),
+            Kind::Bits => self.bit_vector_literal(text),
+            Kind::String => self.string_literal(text),
             Kind::Keyword => Err(text.expected("a term")),
         }
     }

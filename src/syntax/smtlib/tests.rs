@@ -138,7 +138,7 @@ fn a_fault_names_its_cause_and_column() {
 #[test]
 fn a_lost_assertion_casts_doubt_until_it_is_popped() {
     for (text, doubted) in [
-        ("(assert (bvult #b0 #b1))", true),
+        ("(assert (str.< \"a\" \"b\"))", true),
         ("(asert false)", true),
         ("(define-fun-rec g ((x Int)) Int (+ 1 (g z)))", true),
         ("(assert z) (push) (pop)", true),
@@ -218,9 +218,7 @@ fn a_lambda_is_defined_once_and_only_where_it_is_left() {
 
 #[test]
 fn a_foreign_theory_is_named_only_if_it_is_used() {
-    for (formula, theory) in
-        [("(= s \"a\")", Some("strings")), ("(bvult #b0 #b1)", Some("bit-vectors")), ("p", None)]
-    {
+    for (formula, theory) in [("(= s \"a\")", Some("strings")), ("(bvult #b0 #b1)", None), ("p", None)] {
         let (_, query) =
             read(&format!("(declare-const s String) (assert q) (assert {formula}) (assert q)")).unwrap();
         assert_eq!(query.doubt.and_then(|doubt| doubt.split(' ').next()), theory);

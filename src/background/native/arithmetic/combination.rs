@@ -31,7 +31,7 @@ fn tells_apart(graph: &Egraph, bank: &Bank, parent: Node, argument: Node) -> boo
         SymbolKind::Free | SymbolKind::Foreign(_) | SymbolKind::Selector { .. } | SymbolKind::Tester(_) => {
             false
         }
-        SymbolKind::ConstantArray | SymbolKind::Difference => false,
+        SymbolKind::ConstantArray | SymbolKind::Difference | SymbolKind::Bits(_) => false,
     }
 }
 

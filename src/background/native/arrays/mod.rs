@@ -66,7 +66,9 @@ fn pass_through(kernel: &mut Kernel, bank: &mut Bank, write: Node, read: Node) -
     let index = graph.args(read)[1];
     let is_written =
         matches!(*graph.args(write), [_, written, _] if graph.root(written) == graph.root(index));
-    !is_written && kernel.term(index).is_some_and(|index| read_over_write(kernel, bank, write, index))
+    let sort = bank.signature.array(kernel.sort(write)).filter(|_| !is_written).map(|array| array.index);
+    sort.and_then(|sort| kernel.term_of_sort(bank, index, sort))
+        .is_some_and(|index| read_over_write(kernel, bank, write, index))
 }
 
 fn extensionality(

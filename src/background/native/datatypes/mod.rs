@@ -80,7 +80,8 @@ fn expand(kernel: &mut Kernel, bank: &mut Bank, node: Node, place: usize) -> boo
     let equation = bank.equation(term, rebuilt);
     let condition =
         if datatype.constructors.len() == 1 { Term::TRUE } else { bank.apply(constructor.tester, &[term]) };
-    kernel.instantiate_axiom(bank.implies(condition, equation), node)
+    let cases = [equation, bank.not(condition)];
+    kernel.instantiate_axiom(bank.or(&cases), node)
 }
 
 /// Asserts that the node has some constructor. The one that ends a recursion comes first.

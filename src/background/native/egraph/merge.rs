@@ -105,7 +105,7 @@ impl Egraph {
         if roots[0] == roots[1] {
             return Err(self.conflict([a, b], literal, sat));
         }
-        let [first, second] = roots.map(|root| self.classes[root.index()]);
+        let [first, second] = [self.classes[roots[0].index()], self.classes[roots[1].index()]];
         if (first.value.is_none() || second.value.is_none()) && self.note_disequality(roots, id) {
             let lighter = roots[usize::from(second.weight < first.weight)];
             let weight = first.weight.min(second.weight);
@@ -135,7 +135,7 @@ impl Egraph {
                 let id = self.nodes[member.index()].equalities[place];
                 let equality = self.equality(id);
                 if sat.value(equality.literal).is_none()
-                    && ordered(equality.sides.map(|n| self.root(n))) == roots
+                    && ordered([self.root(equality.sides[0]), self.root(equality.sides[1])]) == roots
                 {
                     self.falsify(id, self.equality(cause).sides, !self.equality(cause).literal, sat);
                 }
@@ -244,8 +244,9 @@ impl Egraph {
 
     fn revisit_equality(&mut self, id: EqualityId, sat: &mut Sat) -> Result<(), Conflict> {
         let (sides, literal) = (self.equality(id).sides, self.equality(id).literal);
-        let roots = ordered(sides.map(|side| self.root(side)));
-        let values = || roots.map(|root| self.classes[root.index()].value);
+        let roots = ordered([self.root(sides[0]), self.root(sides[1])]);
+        let [first, second] = [&self.classes[roots[0].index()], &self.classes[roots[1].index()]];
+        let values = || [first.value, second.value];
         match (sat.value(literal), roots[0] == roots[1]) {
             (Some(true), _) => {}
             (None, true) => sat.imply_deferred(literal),
@@ -255,8 +256,7 @@ impl Egraph {
             (None, false) => {
                 if let [Some(first), Some(second)] = values() {
                     self.falsify(id, [first, second], Lit::TRUE, sat);
-                } else if let [Some((first, group)), Some((second, same))] =
-                    roots.map(|root| self.classes[root.index()].distinct)
+                } else if let [Some((first, group)), Some((second, same))] = [first.distinct, second.distinct]
                     && group == same
                 {
                     self.falsify(id, [first, second], group, sat);

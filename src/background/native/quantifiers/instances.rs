@@ -138,10 +138,9 @@ impl Instances {
         birth: Birth,
     ) -> usize {
         let binding = |place: usize| {
-            kernel
-                .term(nodes[place])
-                .filter(|_| template.is_bound[place])
-                .unwrap_or(template.variables[place])
+            let (variable, node) =
+                (template.variables[place], template.is_bound[place].then_some(nodes[place]));
+            node.and_then(|node| kernel.term_of_sort(bank, node, bank.sort(variable))).unwrap_or(variable)
         };
         let entry = self.table.entry((quantified, (0..nodes.len()).map(binding).collect()));
         let place = entry.index();

@@ -63,11 +63,13 @@ pub struct MatchingOptions {
     /// Dearer instances are never made. One costs its quantifier's weight, 1 by default, plus the
     /// greatest generation of the terms matched.
     pub max_cost: u32,
+    /// Whether bit-vectors are taken for integers even where none is converted.
+    pub int_blasting: bool,
 }
 
 impl Default for MatchingOptions {
     fn default() -> MatchingOptions {
-        MatchingOptions { seed: 0, records_proof: false, max_cost: 100 }
+        MatchingOptions { seed: 0, records_proof: false, max_cost: 100, int_blasting: false }
     }
 }
 

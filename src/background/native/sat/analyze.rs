@@ -5,6 +5,8 @@ use super::{Conflict, Explain, Lit, Origin, Reason, Sat};
 use crate::background::native::meter::Meter;
 
 const MAX_MINIMIZATION_DEPTH: usize = 64;
+/// Below this depth minimisation does not ask the e-graph for reasons, which it has to search for.
+const MAX_EXPLANATION_DEPTH: usize = 4;
 
 /// A jump over more levels than this goes back one level only, since nearly all that it would undo
 /// is unrelated (Nadel and Ryvchin, *Chronological Backtracking*).
@@ -50,7 +52,7 @@ pub struct LearntClause {
     pub level: usize,
     literals: Vec<Lit>,
     origin: Origin,
-    glue: u32,
+    pub glue: u32,
 }
 
 impl Sat {
@@ -138,7 +140,7 @@ impl Sat {
                 break (point, level);
             }
         };
-        let glue = self.minimize(&mut earlier) + 1;
+        let glue = self.minimize(&mut earlier, explain) + 1;
         meter.tick(60 + 5 * self.analysis.marked.len());
         self.order.decay();
         let unit_level = earlier.iter().map(|&literal| self.level_of(literal)).max().unwrap_or(self.base());
@@ -203,7 +205,7 @@ impl Sat {
     }
 
     /// Drops the literals that follow from the others, and counts the levels.
-    fn minimize(&mut self, literals: &mut Vec<Lit>) -> u32 {
+    fn minimize(&mut self, literals: &mut Vec<Lit>, explain: Explain) -> u32 {
         if self.analysis.has_level.len() <= self.level() {
             self.analysis.has_level.resize(self.level() + 1, false);
         }
@@ -214,17 +216,17 @@ impl Sat {
                 levels.push(level);
             }
         }
-        literals.retain(|&literal| !self.premises_are_covered(literal, 0));
+        literals.retain(|&literal| !self.premises_are_covered(literal, 0, explain));
         levels.iter().for_each(|&level| self.analysis.has_level[level] = false);
         levels.len() as u32
     }
 
-    fn premises_are_covered(&mut self, literal: Lit, depth: usize) -> bool {
+    fn premises_are_covered(&mut self, literal: Lit, depth: usize, explain: Explain) -> bool {
         match self.variables[literal.variable()].reason {
             Reason::Clause(clause) => {
                 let mut place = 0;
                 while let Some(other) = self.clauses.literal(clause, place) {
-                    if other != literal && !self.is_covered(!other, depth + 1) {
+                    if other != literal && !self.is_covered(!other, depth + 1, explain) {
                         return false;
                     }
                     place += 1;
@@ -233,18 +235,23 @@ impl Sat {
                 true
             }
             Reason::Theory(start, end) => {
-                (start..end).all(|place| self.is_covered(self.premises[place as usize], depth + 1))
+                (start..end).all(|place| self.is_covered(self.premises[place as usize], depth + 1, explain))
             }
             Reason::Lemma(premise, origin) => {
-                let is_covered = self.is_covered(premise, depth + 1);
+                let is_covered = self.is_covered(premise, depth + 1, explain);
                 self.analysis.parents.extend(is_covered.then_some(origin));
                 is_covered
+            }
+            Reason::Deferred if depth < MAX_EXPLANATION_DEPTH => {
+                let mut premises = Vec::new();
+                explain(literal, &mut premises);
+                premises.into_iter().all(|premise| self.is_covered(premise, depth + 1, explain))
             }
             Reason::Decision | Reason::Deferred => false,
         }
     }
 
-    fn is_covered(&mut self, literal: Lit, depth: usize) -> bool {
+    fn is_covered(&mut self, literal: Lit, depth: usize, explain: Explain) -> bool {
         let level = self.level_of(literal);
         match self.analysis.marks[literal.variable()] {
             Mark::Covered | Mark::Given => true,
@@ -254,7 +261,7 @@ impl Sat {
             }
             Mark::Unseen if depth > MAX_MINIMIZATION_DEPTH || !self.analysis.has_level[level] => false,
             Mark::Unseen => {
-                let covered = self.premises_are_covered(literal, depth);
+                let covered = self.premises_are_covered(literal, depth, explain);
                 self.analysis.mark(literal, if covered { Mark::Covered } else { Mark::NotImplied });
                 covered
             }

@@ -99,6 +99,8 @@ struct Variable {
     reason: Reason,
     /// The value it last had.
     phase: Option<bool>,
+    /// Its value in the largest assignment that propagated without a conflict.
+    target: Option<bool>,
     /// Atoms that occur only in theory lemmas need no value and get one only by propagation.
     needs_value: bool,
 }
@@ -134,6 +136,8 @@ pub struct Sat {
     order: Order,
     analysis: Analysis,
     ancestry: Ancestry,
+    /// The size of the assignment that the targets come from.
+    target_size: usize,
     scopes: Vec<Scope>,
     /// The variables that came to need a value inside a scope.
     required: Vec<usize>,
@@ -154,7 +158,13 @@ impl Sat {
     /// The positive literal of a new variable, which needs no value yet.
     pub fn new_variable(&mut self) -> Lit {
         self.values.extend([None; 2]);
-        self.variables.push(Variable { level: 0, reason: Reason::Decision, phase: None, needs_value: false });
+        self.variables.push(Variable {
+            level: 0,
+            reason: Reason::Decision,
+            phase: None,
+            target: None,
+            needs_value: false,
+        });
         self.clauses.add_variable();
         self.order.add_variable();
         self.analysis.add_variable();
@@ -194,8 +204,28 @@ impl Sat {
         self.variables[literal.variable()].phase
     }
 
+    pub fn target(&self, literal: Lit) -> Option<bool> {
+        self.variables[literal.variable()].target
+    }
+
+    /// At a conflict: aims at the levels below it, if no larger assignment has been consistent.
+    pub fn update_target(&mut self) {
+        let size = self.levels.last().map_or(0, |level| level.trail);
+        if size > self.target_size {
+            self.target_size = size;
+            self.trail[..size]
+                .iter()
+                .for_each(|literal| self.variables[literal.variable()].target = Some(literal.is_positive()));
+        }
+    }
+
+    pub fn reset_target(&mut self) {
+        self.target_size = 0;
+    }
+
     pub fn prefer(&mut self, literal: Lit) {
-        self.variables[literal.variable()].phase = Some(literal.is_positive());
+        let variable = &mut self.variables[literal.variable()];
+        (variable.phase, variable.target) = (Some(literal.is_positive()), None);
     }
 
     #[inline]

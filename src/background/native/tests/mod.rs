@@ -1,5 +1,6 @@
 //! Cases for particular techniques. Random ones are in the background's tests and beside the matcher.
 
+mod bit_vectors;
 mod ground;
 mod patterns;
 mod structures;

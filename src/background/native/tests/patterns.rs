@@ -99,3 +99,11 @@ fn labels_name_the_assertion_that_fails() {
         run("(assert (> a 0)) (assert (not (and (! (> a (- 1)) :lblneg holds) (! (> a 1) :lblneg fails))))");
     assert_eq!((verdict, solver.labels(&bank)), (Verdict::Sat, vec!["fails".into()]));
 }
+
+#[test]
+fn a_number_is_bound_at_its_variable_s_sort() {
+    let script = "
+        (declare-fun real (Real) Bool) (declare-fun word (Int) (_ BitVec 4)) (assert (real 1.0))
+        (assert (forall ((i Int)) (! (= (word i) ((_ int2bv 4) i)) :pattern ((word i))))) (assert (= (word 1) #x1))";
+    assert_eq!(run(script).0, SPENT);
+}

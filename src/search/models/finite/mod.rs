@@ -57,7 +57,7 @@ pub fn run(context: &mut Context, input: &Clausified) -> Result<Finding, Stop> {
 
 fn is_plain(bank: &Bank, clause: &Clause) -> bool {
     let compares_truths = |atom| bank.args(atom).first().is_some_and(|&arg| bank.sort(arg) == Sort::BOOL);
-    !clause.flags(bank).any(Flags::NUMBER | Flags::NESTED_FORMULA | Flags::DATATYPE | Flags::ARRAY)
+    !clause.flags(bank).any(Flags::NUMBER | Flags::NESTED_FORMULA | Flags::STRUCTURE)
         && !clause.atoms().any(compares_truths)
         && clause.weight(bank) <= MAX_CLAUSE_WEIGHT
 }
