@@ -98,19 +98,20 @@ fn z3_leaves_the_handler_of_sigint_alone() {
         }
     };
     let before = handler();
-    // This goes to the incremental solver and to Z3's tactics.
+    // The first goes to the incremental solver, and the second to a tactic.
     let checking = std::thread::spawn(|| {
-        let cubes = "$sum($product(a, $product(a, a)), $product(b, $product(b, b))) = 1000003";
-        let (mut bank, formulas) = read(&[cubes]);
-        let mut z3 = engines::z3(Default::default()).unwrap();
-        z3.assert(&mut bank, formulas[0]);
-        z3.check(&mut bank, &[], 60_000)
+        for formula in ["$less(a, b)", "$product(r, r) = 2.0"] {
+            let (mut bank, formulas) = read(&[formula]);
+            let mut z3 = engines::z3(Default::default()).unwrap();
+            z3.assert(&mut bank, formulas[0]);
+            (0..30).for_each(|_| assert_eq!(z3.check(&mut bank, &[], LIMIT), Verdict::Sat));
+        }
     });
     while !checking.is_finished() {
         assert_eq!(handler(), before);
-        std::thread::yield_now();
+        std::thread::sleep(std::time::Duration::from_micros(50));
     }
-    assert_ne!(checking.join().unwrap(), Verdict::Sat);
+    checking.join().unwrap();
 }
 
 /// An engine that gives whatever verdict its function returns.
