@@ -21,7 +21,7 @@ const PAPER_AUTO: &str = include_str!("schedules/paper.txt");
 /// The first turns where there are bit-vectors and quantifiers.
 const BIT_VECTORS: &str = include_str!("schedules/bit_vectors.txt");
 /// The first turn where the background solver decides the whole problem.
-const DECIDABLE: &str = "4000 direct";
+const DECIDABLE: &str = "6000 direct";
 
 /// How much longer the turns of each pass are than those of the pass before.
 const GROWTH: Effort = 4;

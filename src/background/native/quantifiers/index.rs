@@ -364,6 +364,7 @@ impl MatchIndex {
         }
         if !self.stirred.is_empty() {
             let new_terms: FxHashSet<Node> = self.new_terms.iter().map(|new| new.0).collect();
+            let mut climbed = FxHashSet::default();
             let (mut seen, mut tops, mut candidates) = (FxHashSet::default(), Vec::new(), Vec::new());
             for &(parent, position, gained) in
                 self.stirred.iter().filter(|stirred| !graph.is_duplicate(stirred.0))
@@ -373,6 +374,7 @@ impl MatchIndex {
                 for &(_, id, place) in needs.iter().filter(|need| need.0.meets(gained)) {
                     match &triggers[id as usize].needs[place as usize].1[1..] {
                         [] => tops.push(parent),
+                        _ if !climbed.insert((id, place, graph.root(parent))) => {}
                         above => steps += self.climb(graph, graph.root(parent), above, &mut tops),
                     }
                     steps += 4 * tops.len();
