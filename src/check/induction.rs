@@ -145,3 +145,81 @@ impl Sizes {
         laws
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::{PASS, assert_outcome, framed, script_report};
+
+    const NOT_SMALLER: Option<&str> = Some("not known to be smaller");
+
+    #[track_caller]
+    fn expect(variables: &str, hypotheses: &str, property: &str, scheme: &str, refusal: Option<&str>) {
+        let axiom =
+            format!("(![{variables}]: (({hypotheses}) => {property})) => (![{variables}]: {property})");
+        expect_axiom(&axiom, scheme, refusal);
+    }
+
+    #[track_caller]
+    fn expect_axiom(axiom: &str, scheme: &str, refusal: Option<&str>) {
+        let script = "(declare-sort thing 0) (declare-datatype row ((end) (cell (item Int) (more row))))
+            (declare-fun p (row) Bool) (declare-fun q (Int) Bool) (declare-fun r (thing) Bool)
+            (declare-fun s (row row) Bool) (declare-fun u (Real) Bool) (declare-fun before (thing) thing)
+            (assert (! false :named absurd)) (check-sat)";
+        let steps = format!(
+            "tff(f1,plain,{axiom},introduced(theory,[induction({scheme})],[])).
+            tff(f2,axiom,$false,file('x',absurd))."
+        );
+        assert_outcome(&script_report(script, &framed("CNFRefutation", &steps)), refusal, axiom);
+    }
+
+    #[test]
+    fn a_structural_step_needs_its_base_case() {
+        let scheme = "[$fot(X)], [[$fot(more(X))]]";
+        expect("X: row", "'is-cell'(X) => p(more(X))", "p(X)", scheme, PASS);
+        expect("X: row", "p(more(X))", "p(X)", scheme, NOT_SMALLER);
+        expect("X: row", "'is-end'(X) => p(more(X))", "p(X)", scheme, NOT_SMALLER);
+        expect("X: row", "'is-cell'(X) => p(more(more(X)))", "p(X)", scheme, NOT_SMALLER);
+    }
+
+    #[test]
+    fn only_integers_and_datatypes_have_an_order() {
+        let no_order = Some("neither an integer nor of a datatype");
+        expect("X: thing", "r(before(X))", "r(X)", "[$fot(X)], [[$fot(before(X))]]", no_order);
+        let halved = "$less(0.0,X) => u($quotient(X,2.0))";
+        expect("X: $real", halved, "u(X)", "[$fot(X)], [[$fot($quotient(X,2.0))]]", no_order);
+        expect("X: thing", "r(before(X))", "r(X)", "[], [[$fot(before(X))]]", NOT_SMALLER);
+    }
+
+    #[test]
+    fn integers_need_a_bound() {
+        let scheme = "[$fot($sum(X,5))], [[$fot($sum(X,-1))]]";
+        expect("X: $int", "$less(-5,X) => q($sum(X,-1))", "q(X)", scheme, PASS);
+        expect("X: $int", "q($sum(X,-1))", "q(X)", scheme, NOT_SMALLER);
+        expect("X: $int", "$less(X,5) => q($sum(X,-1))", "q(X)", scheme, NOT_SMALLER);
+    }
+
+    #[test]
+    fn the_measure_must_fall() {
+        expect("X: row", "p(X)", "p(X)", "[$fot(X)], [[$fot(X)]]", NOT_SMALLER);
+        let same_size = "'is-cell'(X) => p(cell(0,more(X)))";
+        expect("X: row", same_size, "p(X)", "[$fot(X)], [[$fot(cell(0,more(X)))]]", NOT_SMALLER);
+        let (both, grows) = ("X: row, Y: row", "'is-cell'(Y) => s(cell(0,X),more(Y))");
+        let values = "[[$fot(cell(0,X)),$fot(more(Y))]]";
+        expect(both, grows, "s(X,Y)", &format!("[$fot(Y),$fot(X)], {values}"), PASS);
+        expect(both, grows, "s(X,Y)", &format!("[$fot(X),$fot(Y)], {values}"), NOT_SMALLER);
+    }
+
+    #[test]
+    fn the_axiom_and_its_scheme_must_be_well_formed() {
+        let (step, scheme) =
+            ("(![X: row]: (('is-cell'(X) => p(more(X))) => p(X)))", "[$fot(X)], [[$fot(more(X))]]");
+        expect_axiom(&format!("{step} => (![Y: row]: p(Y))"), scheme, PASS);
+        expect_axiom(&format!("{step} => (![X: row]: s(X,X))"), scheme, Some("has the form"));
+        expect_axiom("![X: row]: p(X)", scheme, Some("has the form"));
+        let axiom = format!("{step} => (![X: row]: p(X))");
+        expect_axiom(&axiom, "[$fot(X)], [[$fot(1)]]", Some("a value of its sort"));
+        expect_axiom(&axiom, "[$fot(X)], [[$fot(Z)]]", Some("does not bind"));
+        expect_axiom(&axiom, "[X], []", Some("lists of"));
+        expect_axiom(&axiom, "[$fot(X)]", Some("needs `induction"));
+    }
+}

@@ -16,7 +16,7 @@ mod refutation;
 mod report;
 mod scopes;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod workspace;
 
 use std::time::{Duration, Instant};

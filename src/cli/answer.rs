@@ -111,6 +111,17 @@ impl Answer {
         json.unwrap_or_default().replace("SZS status", "SZS\\u0020status") + "\n"
     }
 
+    /// A comment that starts with `mark`, or nothing.
+    pub fn counterexample_line(&self, mark: char) -> String {
+        let show = |binding: &Binding| format!("{} = {}", binding.variable, binding.value);
+        let bindings: Vec<String> = self.counterexample.iter().map(show).collect();
+        if bindings.is_empty() {
+            String::new()
+        } else {
+            format!("{mark} counterexample: {}\n", bindings.join(", "))
+        }
+    }
+
     pub fn szs_lines(&self) -> String {
         let name = &self.problem;
         let mut text = format!("% SZS status {} for {name}\n", highlight(self.status, self.exit()));
@@ -120,11 +131,7 @@ impl Answer {
         if let Some(reason) = &self.reason {
             text += &commented('%', reason);
         }
-        if !self.counterexample.is_empty() {
-            let show = |binding: &Binding| format!("{} = {}", binding.variable, binding.value);
-            let bindings: Vec<String> = self.counterexample.iter().map(show).collect();
-            text += &format!("% counterexample: {}\n", bindings.join(", "));
-        }
+        text += &self.counterexample_line('%');
         if let Some(verification) = &self.verification {
             text += &format!("% check: {verification}\n");
         }

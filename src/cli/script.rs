@@ -284,7 +284,8 @@ impl<'a> ScriptRunner<'a> {
             return (answer.proof.is_some() || answer.model.is_some()).then(|| answer.szs_lines());
         }
         if output.model && answer.status == Status::Satisfiable {
-            answer.model = self.session.model_text().ok();
+            let comment = answer.counterexample_line(';');
+            answer.model = self.session.model_text().ok().map(|model| comment + &model);
         }
         answer.model.clone()
     }

@@ -49,6 +49,15 @@ pub fn model(bank: &mut Bank, problem: &Problem, model: &Model) -> String {
         problem.recursive_functions.iter().filter(|f| model.recursive_functions.contains_key(&f.symbol));
     mappings.formulas.extend(recursive.map(|function| function.equation));
     parts.extend(mappings.formulas.into_iter().map(|formula| ("mappings", formula)));
+    if !model.recursive_functions.is_empty() && !model.counterexample.is_empty() {
+        let (variables, values): (Vec<Term>, Vec<Term>) = model.counterexample.iter().copied().unzip();
+        if values.iter().all(|&value| bank.is_ground(value)) {
+            let equations: Terms =
+                variables.iter().zip(values).map(|(&own, value)| bank.op(Op::Eq, &[own, value])).collect();
+            let all = bank.and(&equations);
+            parts.push(("counterexample", bank.quantify(Op::Exists, &variables, all)));
+        }
+    }
     let names = Names::new(&bank.signature);
     let printer = Printer::new(bank, &names);
     let mut text = format!("% Harrier model, format {PROOF_FORMAT}\n");

@@ -24,6 +24,10 @@ impl PreparationOptions {
         if self.prune {
             formulas = clausify::prune_definitions(&mut bank, &formulas);
         }
+        if self.goal_induction {
+            let axioms = super::induction::goal_axioms(&mut bank, problem, &formulas);
+            formulas.extend(axioms);
+        }
         let options = ClausifyOptions {
             naming_threshold: self.naming,
             keep_arithmetic_whole: self.eliminate_quantifiers,

@@ -14,7 +14,8 @@ const WITHOUT_THEORIES: &str = include_str!("schedules/plain.txt");
 /// The turns that go before the others where functions are defined by recursion.
 const RECURSION: &str = include_str!("schedules/recursion.txt");
 /// Where induction only may be needed: so many of the others' turns come before each of its own.
-const POSSIBLE_RECURSION: [(usize, &str); 2] = [(6, "40 induct"), (18, "200 induct")];
+const POSSIBLE_RECURSION: [(usize, &str); 3] =
+    [(6, "30 induct"), (18, "150 induct"), (18, "40 instantiate,goal-induction=on")];
 /// The automatic mode of Baumgartner and Waldmann's experiments.
 const PAPER_AUTO: &str = include_str!("schedules/paper.txt");
 

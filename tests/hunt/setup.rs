@@ -18,6 +18,7 @@ const PREPARATION: &str = "sine 0 1 2
     prune on off
     unfold on off
     naming 1 3 1000
+    goal-induction on off
     whole on off";
 const CALCULUS: &str = "abstraction weak full
     variables ordinary abstraction
@@ -44,6 +45,7 @@ const SATURATION: &str = "abstraction weak full none
     axioms on off
     range 0 4
     variable-weight 1 2
+    clause-induction on off
     capacity 1 100";
 const INSTANTIATION: &str = "triggers min max graded
     covers 1 4
@@ -59,7 +61,7 @@ const MODELS: &str = "shape all constant nearest linear periodic
     small-domains on off";
 
 /// The last takes no arithmetic.
-const STRATEGIES: [(&str, &[&str]); 16] = [
+const STRATEGIES: [(&str, &[&str]); 18] = [
     ("auto", &[]),
     ("auto", &[]),
     ("paper", &[CALCULUS]),
@@ -69,6 +71,8 @@ const STRATEGIES: [(&str, &[&str]); 16] = [
     ("saturate", &[PREPARATION, CALCULUS, SATURATION]),
     ("instantiate", &[PREPARATION, INSTANTIATION]),
     ("exchange", &[PREPARATION, SATURATION, INSTANTIATION]),
+    ("induct", &[]),
+    ("narrow", &[]),
     ("models", &[MODELS]),
     ("models", &[PREPARATION, MODELS]),
     ("finite", &[PREPARATION]),

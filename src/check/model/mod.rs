@@ -18,7 +18,8 @@ mod witnesses;
 
 use super::CheckReport;
 use super::claim::{Claim, Judge};
-use crate::logic::{Flags, Op, Term, Terms};
+use super::workspace::strip_universals;
+use crate::logic::{Bank, Flags, Op, Term, Terms};
 use crate::syntax::Source;
 use evaluation::{EvaluationError, Evaluator};
 
@@ -32,6 +33,11 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, CheckReport> {
     let mut evaluator = Evaluator::new(judge.work.bank_mut(), &structure, stop);
     for (name, formula, complaint) in goals(judge) {
         if structure.recursive_equations.contains(&formula) {
+            continue;
+        }
+        if let Some(instance) = denial_at(judge.work.bank_mut(), formula, &structure.counterexample)
+            && let Ok((Term::TRUE, _)) = evaluator.closed_formula(judge.work.bank_mut(), instance)
+        {
             continue;
         }
         match evaluator.closed_formula(judge.work.bank_mut(), formula) {
@@ -65,6 +71,18 @@ pub fn check(judge: &mut Judge, text: &Source) -> Result<usize, CheckReport> {
         }
     }
     Ok(judge.work.vocabulary.problem.statements.len())
+}
+
+/// For `~ ! [X]: F`, the formula `~F` at these values, which implies it.
+fn denial_at(bank: &mut Bank, formula: Term, values: &[Term]) -> Option<Term> {
+    let (Some(Op::Not), &[claim]) = (bank.top_op(formula), bank.args(formula)) else { return None };
+    let (variables, body) = strip_universals(bank, claim);
+    let fits = variables.iter().map(|&own| bank.sort(own)).eq(values.iter().map(|&value| bank.sort(value)));
+    (fits && !values.is_empty()).then(|| {
+        let instance =
+            bank.substitute(body, &variables.into_iter().zip(values.iter().copied()).collect::<Vec<_>>());
+        bank.not(instance)
+    })
 }
 
 /// What the model must make true, each with its name and what to say if it is false.

@@ -8,6 +8,7 @@
 //! | `! [X]: (~'is-c'(X) => s(X) = body)` | Likewise, for a selector `s` of the constructor `c`. |
 //! | `! [X]: $quotient(X, 0) = body`, and the other divisions | Likewise, and it does not divide by zero itself. |
 //! | The equation of one of the problem's recursive functions | The recursion ends, which `termination` sees to. |
+//! | `? [X1, ..., Xn]: (X1 = v1 & ... & Xn = vn)` | Nothing: it is true in any structure, and only suggests a counterexample. |
 //!
 //! Nothing is given twice, so the formulas describe a structure. What they leave open cannot be
 //! relied on: a formula must hold whatever an undefined division by zero or selector gives.
@@ -39,6 +40,8 @@ pub struct Structure {
     pub recursive_functions: BTreeMap<Symbol, Definition>,
     /// The problem's formulas that define those, and so hold if their recursion ends.
     pub recursive_equations: FxHashSet<Term>,
+    /// Values to try for the variables of a claim that is to be false. They are not trusted.
+    pub counterexample: Vec<Term>,
     /// The arrays that the model names for its own use.
     named_arrays: FxHashSet<Symbol>,
     problem_symbols: usize,
@@ -58,6 +61,10 @@ pub fn structure(work: &mut Workspace, text: &Source) -> Result<Structure, Check
             continue;
         }
         let formula = work.vocabulary.formula(&statement)?;
+        if let Some(values) = as_counterexample(work.bank(), formula) {
+            structure.counterexample = values;
+            continue;
+        }
         let function = (!recursive.is_empty()).then(|| recursive.get(&work.canonical(formula))).flatten();
         let added = match (function, as_domain(work.bank(), formula)) {
             (Some(function), _) if structure.is_defined(function.symbol) => Err(TWICE),
@@ -72,6 +79,19 @@ pub fn structure(work: &mut Workspace, text: &Source) -> Result<Structure, Check
         added.map_err(|reason| CheckReport::refused(&statement.name.name(), reason))?;
     }
     Ok(structure)
+}
+
+/// The values, if the formula is `? [X1, ..., Xn]: (X1 = v1 & ... & Xn = vn)`.
+fn as_counterexample(bank: &Bank, formula: Term) -> Option<Vec<Term>> {
+    let (Op::Exists, variables, body) = bank.as_quantified(formula)? else { return None };
+    let equations = if bank.top_op(body) == Some(Op::And) { bank.args(body) } else { &[body] };
+    let value = |(&variable, &equation): (&Term, &Term)| {
+        let (left, right) = bank.as_equation(equation)?;
+        (left == variable && bank.is_ground(right)).then_some(right)
+    };
+    let values: Vec<Term> = variables.iter().zip(equations).map(value).collect::<Option<_>>()?;
+    let is_distinct = variables.iter().collect::<FxHashSet<_>>().len() == variables.len();
+    (is_distinct && equations.len() == variables.len()).then_some(values)
 }
 
 /// The elements, if the formula lists a domain.

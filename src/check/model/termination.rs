@@ -208,7 +208,10 @@ fn size_change(
                 let falls = [bank.op(Op::Less, &[after, before]), bank.op(Op::LessEq, &[zero, before])];
                 (Some(bank.and(&falls)), Some(bank.op(Op::LessEq, &[after, before])))
             } else {
-                (is_part_if(bank, after, before), None)
+                let is_same = (bank.sort(after) == bank.sort(before)
+                    && bank.top_constructor(after).is_some())
+                .then(|| bank.equation(after, before));
+                (is_part_if(bank, after, before).or_else(|| is_rebuilt_part_if(bank, after, before)), is_same)
             };
             if after == before {
                 edges.insert((before, measure), false);
@@ -239,6 +242,14 @@ fn is_part_if(bank: &mut Bank, part: Term, whole: Term) -> Option<Term> {
         below = argument;
     }
     (!tests.is_empty() && bank.sort(part).kind() == SortKind::Datatype).then(|| bank.and(&tests))
+}
+
+/// The same for a constructor on the fields of a part, as in `cons(head(t), tail(t))`.
+fn is_rebuilt_part_if(bank: &mut Bank, rebuilt: Term, whole: Term) -> Option<Term> {
+    let &field = bank.args(rebuilt).first()?;
+    let part = bank.args(field).first().copied().filter(|&part| bank.sort(part) == bank.sort(rebuilt))?;
+    let conditions = [is_part_if(bank, part, whole)?, bank.equation(rebuilt, part)];
+    Some(bank.and(&conditions))
 }
 
 /// Whether each chain of calls that is its own square has a measure that shrinks.

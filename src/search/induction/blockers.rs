@@ -22,8 +22,12 @@ pub struct Blocker {
 /// The most promising first: variables, urgent ones, those that block most, the older.
 pub fn blockers(bank: &Bank, rules: &Rules, goal: &[Literal]) -> Vec<Blocker> {
     let mut found: Vec<Blocker> = Vec::new();
-    for call in subterms(bank, goal) {
-        let (mut own, mut is_urgent) = (Terms::new(), false);
+    let mut calls = subterms(bank, goal);
+    calls.sort_by_key(|&call| Reverse(bank.weight(call)));
+    for call in calls {
+        // What blocks an urgent blocker is urgent too.
+        let mut is_urgent = found.iter().any(|known| known.term == call && known.is_urgent);
+        let mut own = Terms::new();
         if let Some(SymbolKind::Selector { .. } | SymbolKind::Tester(_)) = bank.top_kind(call) {
             own.extend(bank.args(call).iter().copied().filter(|&arg| bank.top_constructor(arg).is_none()));
             is_urgent = true;
@@ -76,7 +80,9 @@ pub fn open_condition(rewriter: &mut Rewriter, rules: &Rules, goal: &[Literal]) 
     for call in calls {
         for rule in rules.definitions(rewriter.bank.head(call)).filter(|rule| !rule.conditions.is_empty()) {
             let mut bindings = Substitution::new();
-            if !matches(rewriter.bank, rule.left, call, &mut bindings) {
+            if !matches(rewriter.bank, rule.left, call, &mut bindings)
+                || rule.has_counted(rewriter.bank, call)
+            {
                 continue;
             }
             let value = |condition: &Literal| {

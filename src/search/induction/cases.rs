@@ -1,18 +1,21 @@
 //! The proof of one case of an induction, in the manner of Boyer and Moore's *A Computational Logic*:
 //! rewrite, take apart, assume hypotheses, ask the solver, and if it is still open seek a lemma or split.
 
-use super::blockers::{blockers, open_condition};
+use super::blockers::{Blocker, blockers, open_condition};
 use super::prover::{Failure, Prover};
 use super::rewriting::Rewriter;
 use super::scheme::{Hypothesis, Measure, Proof, Scheme};
 use super::terms::{
-    Goal, add_disjuncts, constructor_pattern, instantiate, instantiate_goal, is_call, is_connective,
-    next_number, occurs, subterms, variable, variables,
+    Goal, add_disjuncts, constructor_pattern, goal_weight, instantiate, instantiate_goal, is_call,
+    is_connective, next_number, occurs, subterms, variable, variables,
 };
 use super::testing::TestResult;
-use crate::logic::{Bank, Flags, Literal, Op, Polynomial, Premise, Sort, SymbolKind, Term, Terms, deep};
+use crate::logic::{
+    Bank, Flags, Literal, Number, Op, Polynomial, Premise, Sort, SortKind, SymbolKind, Term, Terms, deep,
+};
 
 const MAX_CONDITION_SPLITS: u32 = 5;
+const MAX_UNROLLINGS: u32 = 2;
 /// A branch ends after so many steps of any kind.
 const MAX_STEPS: u32 = 120;
 const MAX_LITERALS: usize = 40;
@@ -32,6 +35,8 @@ pub struct Case {
     /// How deep lemmas may nest below this case.
     pub depth: u32,
     splits_left: u32,
+    /// How often a field of an earlier split may be split in turn.
+    unrollings_left: u32,
     conditions_left: u32,
     /// How often hypotheses may be added before the next split.
     rounds_left: u32,
@@ -51,6 +56,7 @@ impl Case {
             next_variable: next_number(bank, &scheme.variables),
             depth,
             splits_left: 2 + datatypes.count().min(3) as u32,
+            unrollings_left: MAX_UNROLLINGS,
             conditions_left: MAX_CONDITION_SPLITS,
             rounds_left: 2,
             steps_left: MAX_STEPS,
@@ -100,7 +106,9 @@ impl Prover<'_> {
     /// The steps that lose nothing.
     fn take_apart(&mut self, scheme: &Scheme, case: Case) -> Attempt {
         let bank = &mut self.context.bank;
-        if let Some((literal, variable, value)) = solved_variable(bank, &case) {
+        if let Some((literal, variable, value)) =
+            solved_variable(bank, &case).or_else(|| pinned_variable(bank, &case))
+        {
             let mut child = case.exchanging(bank, Some(literal), &[]);
             child.substitute(bank, variable, value);
             let proof = self.prove_case(scheme, child)?;
@@ -155,16 +163,27 @@ impl Prover<'_> {
             }
         }
         let blocking = blockers(bank, &self.rules, &case.goal);
-        let blocker = blocking.first().copied().filter(|_| case.splits_left > 0);
+        let may_split = |one: &Blocker| {
+            !is_recursive(bank, one.term)
+                || case.splits_left > 0
+                    && (scheme.variables.contains(&one.term)
+                        || (one.is_urgent || is_mutual(bank, one.term, scheme)) && case.unrollings_left > 0)
+        };
+        let blocker = blocking.into_iter().find(may_split);
         let is_urgent = blocker.is_some_and(|one| one.is_urgent && bank.is_variable(one.term));
         if case.rounds_left > 0 {
             case.rounds_left -= 1;
-            let mut hypotheses = scheme.matching_hypotheses(bank, &case.values, &case.goal);
+            let mut hypotheses = scheme.matching_hypotheses(
+                bank,
+                &case.values,
+                &case.goal,
+                is_urgent || !case.assumed.is_empty(),
+            );
             let is_integer = matches!(scheme.measure, Measure::Distance { .. });
             if hypotheses.is_empty() && (!is_urgent || is_integer) && case.assumed.is_empty() {
                 hypotheses = scheme.plain_hypotheses(bank, &case.values);
             }
-            self.unpaid += 20;
+            self.unpaid += 10 + u64::from(goal_weight(bank, &case.goal));
             hypotheses.retain(|hypothesis| !case.assumed.contains(&hypothesis.values));
             if !hypotheses.is_empty() {
                 return self.assume(scheme, case, hypotheses);
@@ -173,9 +192,7 @@ impl Prover<'_> {
         if let Some(attempt) = self.instantiate_quantifiers(scheme, &case) {
             return attempt;
         }
-        if self.test(&case.goal) == TestResult::Failed {
-            return Err(Failure::False);
-        }
+
         if let Some(proof) = self.ask_solver(scheme, &case.goal)? {
             return Ok(proof);
         }
@@ -186,6 +203,9 @@ impl Prover<'_> {
             let children = [&[premise, conclusion][..], &[!premise]];
             let children = children.map(|new| case.exchanging(bank, Some(implication), new));
             return self.prove_all(scheme, &case, children.into());
+        }
+        if case.depth > 0 && self.test(&case.goal) == TestResult::Failed {
+            return Err(Failure::False);
         }
         let splits_first = is_urgent && case.assumed.is_empty();
         if !splits_first && let Some(proof) = self.by_lemma(scheme, &case)? {
@@ -208,9 +228,10 @@ impl Prover<'_> {
         case.rounds_left = 2;
         match (blocker, condition) {
             (Some((term, true)), _) | (Some((term, _)), None) => {
-                let is_recursive =
-                    |bank: &Bank| bank.signature.datatype(bank.sort(term)).is_some_and(|d| d.is_recursive);
-                case.splits_left -= u32::from(is_recursive(&self.context.bank));
+                if is_recursive(&self.context.bank, term) {
+                    case.splits_left -= 1;
+                    case.unrollings_left -= u32::from(!scheme.variables.contains(&term));
+                }
                 self.split_term(scheme, term, case)
             }
             (_, Some(condition)) => {
@@ -280,6 +301,26 @@ impl Prover<'_> {
     }
 }
 
+fn is_recursive(bank: &Bank, term: Term) -> bool {
+    bank.signature.datatype(bank.sort(term)).is_some_and(|datatype| datatype.is_recursive)
+}
+
+/// Whether the term is of another datatype than the goal's variables, but may hold a value of theirs.
+fn is_mutual(bank: &Bank, term: Term, scheme: &Scheme) -> bool {
+    let (mut sorts, mut next) = (vec![bank.sort(term)], 0);
+    while let Some(&sort) = sorts.get(next) {
+        for constructor in bank.signature.constructors(sort) {
+            for &field in bank.signature[constructor.symbol].arguments.iter() {
+                sorts
+                    .extend((field.kind() == SortKind::Datatype && !sorts.contains(&field)).then_some(field));
+            }
+        }
+        next += 1;
+    }
+    let is_measured = |sort: &Sort| scheme.variables.iter().any(|&variable| bank.sort(variable) == *sort);
+    sorts.iter().position(is_measured).is_some_and(|place| place > 0)
+}
+
 /// An assumed implication waits: often its premise is settled by rewriting, or it is not needed.
 fn is_implication(bank: &Bank, literal: Literal) -> bool {
     bank.top_op(literal.atom()) == Some(Op::Implies)
@@ -311,6 +352,22 @@ fn first_atom(bank: &Bank, mut formula: Term) -> Term {
     let inner =
         subterms(bank, &[Literal::new(formula, true)]).into_iter().find_map(|term| inner_test(bank, term));
     inner.unwrap_or(formula)
+}
+
+/// An integer variable whose two bounds meet, in the form of [`solved_variable`].
+fn pinned_variable(bank: &mut Bank, case: &Case) -> Option<(Literal, Term, Term)> {
+    let bound = |literal: &Literal| match (bank.top_op(literal.atom()), bank.args(literal.atom())) {
+        (Some(Op::LessEq), &[low, term]) if bank.is_variable(term) && bank.sort(term) == Sort::INT => {
+            Some((term, low, bank.value(low)?.clone(), literal.is_positive()))
+        }
+        _ => None,
+    };
+    let bounds: Vec<_> = case.goal.iter().filter_map(bound).collect();
+    let &(variable, value, ..) = bounds.iter().find(|(variable, _, low, is_upper)| {
+        !is_upper
+            && bounds.iter().any(|upper| upper.3 && upper.0 == *variable && upper.2 == low + Number::ONE)
+    })?;
+    Some((Literal::new(bank.equation(variable, value), false), variable, value))
 }
 
 /// An assumed equation that gives a variable, with that variable and its value.

@@ -3,37 +3,46 @@
 //! Three searches take turns with growing shares: narrowing by size, which finds a smallest
 //! counterexample; narrowing by depth, for large values under many constraints; and random values.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluation::{Datum, Evaluator, Interpretation, Program};
 use super::reading::Reading;
 use super::rules::Rules;
 use super::terms::{goal_variables, image};
 use super::testing::{Counterexample, Narrowing};
-use crate::logic::{Bank, Definition, Literal, Model, Origin, Sort, Symbol, Term, Terms, ValueTerms};
+use crate::logic::{Bank, Definition, Head, Literal, Model, Origin, Sort, Symbol, Term, Terms, ValueTerms};
 use crate::search::models::{Judgement, verify_fully};
 use crate::search::recursion::terminating_functions;
 use crate::search::{Context, Finding, Obstacle, Stop};
 
 const FIRST_EVALUATIONS: u32 = 1000;
 const FUEL: u32 = 20_000;
-const DEPTHS: [u32; 4] = [4, 8, 20, 64];
+const DEPTHS: [u32; 4] = [5, 12, 24, 48];
+/// An early choice may doom a search by depth, so short ones are also made in random orders.
+const EVALUATIONS_PER_RESTART: u32 = 500;
 /// Of the table of a function that the problem leaves free.
 const MAX_ROWS: usize = 200;
 
 pub fn search(context: &mut Context, reading: &Reading, rules: &Rules) -> Result<Finding, Stop> {
-    let recursive_functions = terminating_functions(context)?;
-    let needed = rules.reachable(&context.bank, &reading.goal);
-    if let Some(&symbol) =
-        needed.iter().find(|&&s| rules.is_defined(s) && !recursive_functions.contains_key(&s))
-        && let Some(rule) = rules.definitions(crate::logic::Head::Symbol(symbol)).next()
-    {
-        return Ok(Finding::GaveUp(Obstacle::at("a definition is not known to have a solution", rule.left)));
+    let mut needed = rules.reachable(&context.bank, &reading.goal);
+    needed.retain(|&symbol| rules.is_defined(symbol));
+    let declared: FxHashSet<Symbol> =
+        context.problem.recursive_functions.iter().map(|one| one.symbol).collect();
+    if !needed.iter().all(|symbol| declared.contains(symbol)) {
+        return Ok(Finding::GaveUp(Obstacle::new(
+            "a model cannot hold a function that is given by equations",
+        )));
     }
     let (bank, mut evaluator) = (context.bank.clone(), Evaluator::new(Interpretation::default()));
     let Some(values) = find(context, Program { bank: &bank, rules }, &mut evaluator, &reading.goal)? else {
         return Ok(Finding::GaveUp(Obstacle::new("no counterexample was found")));
     };
+    let recursive_functions = terminating_functions(context)?;
+    let unsolved = needed.iter().filter(|symbol| !recursive_functions.contains_key(symbol));
+    if let Some(rule) = unsolved.flat_map(|&symbol| rules.definitions(Head::Symbol(symbol))).next() {
+        let reason = "the goal is false on some values, but a definition is not known to have a solution";
+        return Ok(Finding::GaveUp(Obstacle::at(reason, rule.left)));
+    }
     let mut writer =
         ModelWriter::new(&mut context.bank, &evaluator, Model { recursive_functions, ..Model::default() });
     let constant = |&(variable, datum): &(Term, Datum)| {
@@ -70,10 +79,14 @@ fn find(
         };
         let mut narrowing = Narrowing::new(program, evaluator, goal, FUEL);
         narrowing.may_go_on = Some(&mut pay);
-        let mut found = narrowing.by_size(2 * evaluations);
+        let mut found = narrowing.by_size(evaluations);
         let is_exhausted = narrowing.is_exhausted();
         for depth in DEPTHS {
-            found = found.or_else(|| narrowing.to_depth(depth, evaluations / 4));
+            found = found.or_else(|| narrowing.to_depth(depth, evaluations / 2));
+        }
+        narrowing.shuffle = Some(random.fork());
+        for depth in DEPTHS[1..].iter().cycle().take((2 * evaluations / EVALUATIONS_PER_RESTART) as usize) {
+            found = found.or_else(|| narrowing.to_depth(*depth, EVALUATIONS_PER_RESTART));
         }
         context.spend(0)?;
         if found.is_some() || is_exhausted {
@@ -91,7 +104,7 @@ fn find(
             }
             context.spend(1 + std::mem::take(&mut evaluator.work) / 100)?;
         }
-        evaluations = evaluations.saturating_mul(3).min(u32::MAX / 2);
+        evaluations = (2 * evaluations).min(1 << 24);
     }
 }
 

@@ -251,7 +251,8 @@ impl Equation {
         }
     }
 
-    /// The test at the top of a recursive body, if no pattern limits the unfolding and it tests no parameter.
+    /// The test at the top of a body with calls, if no pattern limits the unfolding and it tests no parameter.
+    /// A call then stays folded until the test is decided, so recursion ends and lemmas about it still match.
     fn controlling_condition(&self, bank: &Bank) -> Option<(Term, [Term; 2])> {
         let (Some(Op::Ite), &[condition, then, otherwise]) = (bank.top_op(self.right), bank.args(self.right))
         else {
@@ -277,9 +278,29 @@ impl Equation {
             Term::TRUE | Term::FALSE => Literal::new(self.left, self.right == Term::TRUE),
             _ => Literal::new(bank.op(Op::Eq, &[self.left, self.right]), true),
         });
+        let counter = self.counter(bank);
         let premise = Premise { clause: input.clone(), bindings: self.bindings.into() };
         let source = Clause::new(literals, Rule::Inference("defining_equation"), [premise]);
-        RewriteRule { left: self.left, right: self.right, conditions, source, kind: RuleKind::Definition }
+        RewriteRule {
+            left: self.left,
+            right: self.right,
+            conditions,
+            source,
+            kind: RuleKind::Definition,
+            counter,
+        }
+    }
+
+    fn counter(&self, bank: &Bank) -> Option<(usize, bool)> {
+        let parameters = bank.args(self.left);
+        parameters.iter().all(|&parameter| bank.is_variable(parameter)).then_some(())?;
+        let call = self.body(bank).into_iter().find(|&call| bank.head(call) == bank.head(self.left))?;
+        let tested = subterms(bank, &self.conditions);
+        parameters.iter().zip(bank.args(call)).enumerate().find_map(|(place, (&old, &new))| {
+            (bank.sort(old) == Sort::INT && tested.contains(&old)).then_some(())?;
+            let step = Polynomial::difference(bank, new, old).as_constant().filter(|step| !step.is_zero())?;
+            Some((place, step.is_negative()))
+        })
     }
 }
 

@@ -10,11 +10,13 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::evaluation::{Data, Datum, Interpretation, Program};
+use super::generalisation::difficulty;
 use super::prover::Prover;
 use super::rewriting::Rewriter;
-use super::terms::{Goal, canonical, goal_variables, subterms, variable};
+use super::rules::Rules;
+use super::terms::{Goal, canonical, subterms, variable};
 use super::testing::{SAMPLES, Tester};
-use crate::logic::{Head, Literal, Op, Sort, Term, Terms};
+use crate::logic::{Bank, Flags, Head, Literal, Op, Sort, Term, Terms};
 use crate::search::Stop;
 
 const MAX_FUNCTIONS: usize = 14;
@@ -42,6 +44,8 @@ pub struct Explorer {
     by_size: FxHashMap<(usize, Sort), Vec<usize>>,
     /// By sort and the hash of the values.
     groups: FxHashMap<(Sort, u64), Term>,
+    /// How many of the samples are used.
+    tests: usize,
     /// The greatest size so far.
     pub size: usize,
 }
@@ -100,16 +104,41 @@ impl Explorer {
             result: bank.sort(term),
         }));
         let (entries, by_size, groups) = Default::default();
-        let mut explorer =
-            Explorer { tester: Tester::new(interpretation), operators, entries, by_size, groups, size: 0 };
+        let mut explorer = Explorer {
+            tester: Tester::new(interpretation),
+            operators,
+            entries,
+            by_size,
+            groups,
+            tests: SAMPLES * 5 / 6,
+            size: 0,
+        };
+        if explorer.has_fast_growth(bank, rules) {
+            explorer.tests /= 2;
+        }
         for sort in sorts.into_iter().filter(|&sort| sort != Sort::BOOL) {
             for number in 0..VARIABLES_PER_SORT {
                 let term = variable(bank, number, sort);
-                let values = explorer.tester.samples(bank, term).into();
+                let values = explorer.tester.samples(bank, term)[..explorer.tests].into();
                 explorer.classify(1, sort, Entry { term, values });
             }
         }
         explorer
+    }
+
+    /// Whether a single function is already slow on the larger samples, as the factorial is.
+    fn has_fast_growth(&mut self, bank: &mut Bank, rules: &Rules) -> bool {
+        self.operators.iter().any(|operator| {
+            let variables: Terms =
+                (0..).zip(&operator.arguments).map(|(number, &sort)| variable(bank, number, sort)).collect();
+            let term = bank.make(operator.head, operator.result, &variables);
+            (0..self.tests).any(|test| {
+                let arguments: Data =
+                    variables.iter().map(|&own| self.tester.samples(bank, own)[test]).collect();
+                self.tester.evaluator.apply_head(Program { bank, rules }, term, &arguments, FUEL / 2);
+                self.tester.evaluator.is_exhausted()
+            })
+        })
     }
 
     /// Keeps the entry, unless an earlier term has the same values. That is returned.
@@ -125,7 +154,7 @@ impl Explorer {
         None
     }
 
-    /// The conjectures about terms of the next size, the most general first.
+    /// The conjectures about terms of the next size, the easiest first.
     pub fn grow(&mut self, prover: &mut Prover) -> Result<Vec<Goal>, Stop> {
         self.size += 1;
         let mut found: Vec<Goal> = Vec::new();
@@ -140,9 +169,7 @@ impl Explorer {
             }
         }
         let bank = &prover.context.bank;
-        found.sort_by_key(|goal| {
-            (super::terms::goal_weight(bank, goal), std::cmp::Reverse(goal_variables(bank, goal).len()))
-        });
+        found.sort_by_cached_key(|goal| difficulty(bank, goal));
         Ok(found)
     }
 
@@ -183,16 +210,16 @@ impl Explorer {
             return None;
         }
         let (mut values, mut unknowns) = (Vec::with_capacity(SAMPLES), 0);
-        for test in 0..SAMPLES {
+        for test in 0..self.tests {
             let arguments: Data = tuple.iter().map(|&entry| self.entries[entry].values[test]).collect();
             let value = self.tester.evaluator.apply_head(Program { bank, rules }, term, &arguments, FUEL);
             unknowns += usize::from(!self.tester.evaluator.is_total(value));
-            (unknowns <= SAMPLES / 8).then_some(())?;
+            (unknowns <= self.tests / 10).then_some(())?;
             values.push(value);
         }
         let first = self.classify(self.size, sort, Entry { term, values: values.into() })?;
         let literal = match first {
-            _ if bank.top_op(term).is_some() && !bank.flags(term).any(crate::logic::Flags::UNINTERPRETED) => {
+            _ if bank.top_op(term).is_some() && !bank.flags(term).any(Flags::UNINTERPRETED) => {
                 return None;
             }
             Term::TRUE | Term::FALSE => Literal::new(term, first == Term::TRUE),

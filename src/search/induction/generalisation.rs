@@ -13,13 +13,14 @@
 
 use super::prover::Prover;
 use super::terms::{
-    Goal, Substitution, canonical, goal_variables, goal_weight, instantiate, is_call, next_number,
+    Goal, Substitution, canonical, goal_variables, goal_weight, image, instantiate, is_call, next_number,
     occurrences, occurs, replace, replace_in_goal, subterms, variable,
 };
 use super::testing::TestResult;
-use crate::logic::{Bank, Literal, Number, Op, Sort, Term};
+use crate::logic::{Bank, Literal, Number, Op, Polynomial, Sort, Term};
 
 const MAX_VARIANTS: usize = 7;
+const MAX_LIMITS: usize = 4;
 const MAX_WEIGHT: u32 = 90;
 /// All subsets of so many occurrences are tried.
 const MAX_OCCURRENCES: usize = 7;
@@ -60,7 +61,7 @@ impl Conjecture {
 }
 
 impl Prover<'_> {
-    /// Canonical, and the lightest first.
+    /// Canonical, and the easiest first.
     pub fn conjectures(&mut self, case: &[Literal]) -> Vec<Conjecture> {
         let bank = &mut self.context.bank;
         let next_variable = next_number(bank, &goal_variables(bank, case));
@@ -86,9 +87,8 @@ impl Prover<'_> {
             }
         }
         let bank = &mut self.context.bank;
-        found.sort_by_key(|one| {
-            (goal_weight(bank, &one.goal), std::cmp::Reverse(goal_variables(bank, &one.goal).len()))
-        });
+        found.retain(|one| !assumes_definition(bank, &one.goal));
+        found.sort_by_cached_key(|one| difficulty(bank, &one.goal));
         let mut distinct: Vec<Conjecture> = Vec::new();
         for conjecture in found.iter().map(|one| one.canonical(bank)).collect::<Vec<_>>() {
             if goal_weight(bank, &conjecture.goal) <= MAX_WEIGHT
@@ -158,7 +158,9 @@ impl Prover<'_> {
         for term in terms {
             let bank = &mut self.context.bank;
             let count = occurrences(bank, &conjecture.goal).into_iter().filter(|&part| part == term).count();
-            if count >= least && (!is_blind || is_call(bank, term) && !bank.is_ground(term)) {
+            if count >= least
+                && (!is_blind || is_call(bank, term) && !bank.is_ground(term) && !bank.sort(term).is_number())
+            {
                 let named = conjecture.naming(bank, term, |_| true);
                 if is_blind || self.holds(&named) {
                     conjecture = named;
@@ -198,56 +200,64 @@ impl Prover<'_> {
     /// The goal with one bound on an integer variable dropped, or moved out to a number of the problem.
     pub fn weakened_bounds(&mut self, case: &[Literal]) -> Vec<Conjecture> {
         let start = Conjecture { goal: case.to_vec(), bindings: Vec::new(), next_variable: 0 };
-        let mut found = Vec::new();
+        let mut found: Vec<Conjecture> = Vec::new();
         for (place, &literal) in case.iter().enumerate() {
             let bank = &mut self.context.bank;
-            let (Some(Op::LessEq), &[low, term]) = (bank.top_op(literal.atom()), bank.args(literal.atom()))
+            let (Some(op @ (Op::Less | Op::LessEq)), &[low, high]) =
+                (bank.top_op(literal.atom()), bank.args(literal.atom()))
             else {
                 continue;
             };
-            let Some(old) =
-                bank.value(low).filter(|_| bank.is_variable(term) && bank.sort(term) == Sort::INT).cloned()
-            else {
+            let (term, bound) = if bank.is_variable(low) { (low, high) } else { (high, low) };
+            let Some(old) = Polynomial::of(bank, bound).as_constant() else { continue };
+            if !bank.is_variable(term) || bank.sort(term) != Sort::INT {
                 continue;
-            };
+            }
+            // The literal is false from this limit on, upwards or downwards. That range is widened.
+            let (is_upper, is_strict) =
+                ((term == low) != literal.is_positive(), (op == Op::Less) != literal.is_positive());
+            let limit = old + Number::from(i64::from(is_strict) * if is_upper { -1 } else { 1 });
+            let mut limits: Vec<&Number> = self
+                .numerals
+                .iter()
+                .filter(|&new| if is_upper { *new > limit } else { *new < limit })
+                .collect();
+            limits.sort_by_key(|&new| new.abs());
             let mut weaker = vec![[&case[..place], &case[place + 1..]].concat()];
-            // A positive literal denies the upper bound `term <= old - 1`.
-            let mut bounds: Vec<Number> = match literal.is_positive() {
-                true => self
-                    .numerals
-                    .iter()
-                    .rev()
-                    .map(|number| number + Number::ONE)
-                    .filter(|new| *new > old)
-                    .collect(),
-                false => self.numerals.iter().filter(|&new| *new < old).cloned().collect(),
-            };
-            bounds.truncate(4);
-            for bound in bounds {
-                let bound = bank.numeral(bound, Sort::INT);
-                weaker.push(
-                    [
-                        &case[..place],
-                        &[literal.with_atom(bank.op(Op::LessEq, &[bound, term]))],
-                        &case[place + 1..],
-                    ]
-                    .concat(),
-                );
+            for new in limits.into_iter().take(MAX_LIMITS) {
+                let new = bank.numeral(new.clone(), Sort::INT);
+                let inside = bank.op(Op::LessEq, &if is_upper { [term, new] } else { [new, term] });
+                weaker.push([&case[..place], &[Literal::new(inside, false)], &case[place + 1..]].concat());
             }
             for goal in weaker {
                 let result = self.test(&goal);
                 let conjecture = start.with_goal(goal);
-                match result {
-                    TestResult::Failed => {}
-                    TestResult::Untested => found.push(conjecture.canonical(&mut self.context.bank)),
-                    TestResult::Passed => {
-                        found.push(self.drop_literals(conjecture).canonical(&mut self.context.bank))
-                    }
+                let shorter = (result == TestResult::Passed).then(|| self.drop_literals(conjecture.clone()));
+                for one in shorter.into_iter().chain([conjecture]).filter(|_| result != TestResult::Failed) {
+                    let one = one.canonical(&mut self.context.bank);
+                    found.extend(found.iter().all(|known| known.goal != one.goal).then_some(one));
                 }
             }
         }
         found
     }
+}
+
+/// An estimate. Induction copes badly with a call in place of a variable, and with a variable used twice.
+pub fn difficulty(bank: &Bank, goal: &[Literal]) -> usize {
+    let terms = occurrences(bank, goal);
+    let calls = terms.iter().filter(|&&term| is_call(bank, term));
+    let nested = calls.flat_map(|&call| bank.args(call)).filter(|&&arg| is_call(bank, arg)).count();
+    2 * terms.len() + nested + 2 * goal.len() - goal_variables(bank, goal).len()
+}
+
+/// Whether a hypothesis only says what a variable stands for, so that naming has gained nothing.
+fn assumes_definition(bank: &Bank, goal: &[Literal]) -> bool {
+    let equations =
+        goal.iter().filter(|literal| !literal.is_positive()).filter_map(|l| bank.as_equation(l.atom()));
+    equations
+        .flat_map(|(a, b)| [(a, b), (b, a)])
+        .any(|(own, other)| bank.is_variable(own) && !occurs(bank, own, other))
 }
 
 /// For an equation whose sides differ in one argument, the equation of those.
@@ -285,7 +295,7 @@ fn fertilisations(bank: &mut Bank, case: &[Literal]) -> Vec<Goal> {
                 order.into_iter().find(|pair| present.contains(&pair.0) && !bank.is_ground(pair.0))
             };
             let uses: Substitution = sides.iter().filter_map(direction).collect();
-            let mut change = |part: Term| super::terms::image(&uses, part);
+            let mut change = |part: Term| image(&uses, part);
             for side in [0, 1] {
                 let mut variant = rest.clone();
                 for literal in variant.iter_mut().filter(|literal| literal.is_positive()) {

@@ -9,10 +9,10 @@ use super::rewriting::Rewriter;
 use super::rules::Rules;
 use super::scheme::{Measure, Proof, Scheme};
 use super::solver::CaseSolver;
-use super::terms::{Goal, canonical, is_call, occurs, variables};
+use super::terms::{Goal, canonical, has_arithmetic, is_call, occurs, variables};
 use super::testing::{TestResult, Tester};
 use crate::background::Effort;
-use crate::logic::{Clause, Literal, Number, Premise, Term};
+use crate::logic::{Clause, Literal, Number, Premise, Rule, Term};
 use crate::search::{Context, Stop};
 
 const SOLVER_EFFORT: Effort = 1200;
@@ -84,14 +84,18 @@ impl<'a> Prover<'a> {
     pub fn add_fact(&mut self, fact: &Clause) {
         let bank = &mut self.context.bank;
         let mut patterns = self.rules.add_lemma(bank, fact);
-        patterns.retain(|&left| is_call(bank, left));
+        patterns.retain(|&left| is_call(bank, left) && !has_arithmetic(bank, left));
         if let (&[literal], &[left]) = (fact.literals(), &patterns[..])
             && let Some(sides) = bank.as_equation(literal.atom())
         {
             let right = if sides.0 == left { sides.1 } else { sides.0 };
             let has_all = variables(bank, [left]).iter().all(|&variable| occurs(bank, variable, right));
             patterns.extend(
-                (is_call(bank, right) && has_all && bank.weight(right) >= bank.weight(left)).then_some(right),
+                (is_call(bank, right)
+                    && !has_arithmetic(bank, right)
+                    && has_all
+                    && bank.weight(right) >= bank.weight(left))
+                .then_some(right),
             );
         }
         self.solver.add(bank, fact, &patterns);
@@ -216,6 +220,24 @@ impl<'a> Prover<'a> {
         Err(Failure::Stuck)
     }
 
+    /// Proves a goal from one that has a wider range for an integer.
+    pub fn prove_with_weaker_bound(
+        &mut self,
+        goal: &[Literal],
+        depth: u32,
+        effort: Effort,
+    ) -> Result<Option<Clause>, Stop> {
+        let conjectures = self.weakened_bounds(goal);
+        let share = effort / conjectures.len().max(1) as Effort;
+        for conjecture in conjectures {
+            if let Some(clause) = self.prove(&conjecture.goal, depth, share)? {
+                let premise = Premise { clause, bindings: conjecture.bindings.into() };
+                return Ok(Some(Clause::new(goal, Rule::Inference("by_lemma"), [premise])));
+            }
+        }
+        Ok(None)
+    }
+
     /// Proves a goal by cases, each of which takes a lemma of its own.
     pub fn prove_by_lemmas(
         &mut self,
@@ -236,9 +258,7 @@ impl<'a> Prover<'a> {
         conjectures
             .retain(|one| self.proved.contains_key(&one.goal) || !self.is_hopeless(&one.goal, u32::MAX));
         conjectures.truncate(MAX_CONJECTURES);
-        if self.open.is_empty() {
-            conjectures.splice(0..0, self.weakened_bounds(&case.goal));
-        }
+
         for own_depth in if depth > 0 { vec![0, depth] } else { vec![0] } {
             for conjecture in &conjectures {
                 self.pay()?;

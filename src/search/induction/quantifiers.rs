@@ -4,7 +4,7 @@
 use super::cases::{Attempt, Case};
 use super::prover::Prover;
 use super::scheme::Scheme;
-use super::terms::{Substitution, is_call, matches, occurs, subterms, variable};
+use super::terms::{Substitution, goal_variables, is_call, matches, occurs, subterms, variable};
 use crate::logic::{Bank, Clause, Literal, Origin, Premise, Rule, Term, Terms};
 
 /// On one branch.
@@ -64,7 +64,10 @@ impl Prover<'_> {
         let bank = &mut self.context.bank;
         let quantified: Vec<Literal> =
             case.goal.iter().copied().filter(|l| bank.as_quantified(l.atom()).is_some()).collect();
-        let terms = if quantified.is_empty() { return None } else { subterms(bank, &case.goal) };
+        if quantified.is_empty() {
+            return None;
+        }
+        let terms = [&subterms(bank, &case.goal)[..], &goal_variables(bank, &case.goal)].concat();
         let (mut child, mut premises) = (case.clone(), Vec::new());
         for literal in quantified {
             let (bound, body) = parts(bank, literal);

@@ -10,7 +10,7 @@ use super::quantifiers::skolemize;
 use super::rewriting::MAX_WEIGHT;
 use super::rules::RewriteRule;
 use super::terms::{Goal, Substitution, add_disjuncts, canonical, image, is_call};
-use crate::logic::{Bank, Clause, Literal, Number, Op, Premise, Problem, Rule, Sort, Term};
+use crate::logic::{Bank, Clause, Flags, Literal, Number, Op, Premise, Problem, Rule, Sort, Term};
 
 /// Larger formulas are left to the other engines.
 const MAX_AXIOM_WEIGHT: u32 = 8 * MAX_WEIGHT;
@@ -23,7 +23,7 @@ pub struct Reading {
     pub goal: Goal,
     /// The constant that each of its variables stands for.
     pub constants: Substitution,
-    denied: Vec<Clause>,
+    pub denied: Vec<Clause>,
     /// The input's variable that each Skolem constant is a witness for.
     pub witnesses: Substitution,
     pub numerals: Vec<Number>,
@@ -52,7 +52,7 @@ impl Reading {
         let mut own = constants(bank, &others);
         own.retain(|constant| !shared.contains(constant));
         let (denied, ground): (Vec<Clause>, Vec<Clause>) = others.into_iter().partition(|clause| {
-            let is_quantified = clause.flags(bank).any(crate::logic::Flags::QUANTIFIER);
+            let is_quantified = clause.flags(bank).any(Flags::QUANTIFIER);
             is_quantified
                 || constants(bank, std::slice::from_ref(clause)).iter().any(|constant| own.contains(constant))
         });

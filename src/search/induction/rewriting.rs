@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::rules::{RewriteRule, RuleKind, Rules};
 use super::terms::{Goal, Substitution, add_disjuncts, instantiate, is_connective, matches, occurs, reduce};
-use crate::logic::{Bank, Literal, Number, Op, Polynomial, Premise, Sort, SymbolKind, Term, Terms, deep};
+use crate::logic::{
+    Bank, Clause, Flags, Literal, Number, Op, Polynomial, Premise, Rule, Sort, SymbolKind, Term, Terms, deep,
+};
 
 /// Definitions need not terminate, nor agree with the ordering of lemmas.
 const MAX_STEPS: u32 = 1500;
@@ -158,6 +160,9 @@ impl<'a> Rewriter<'a> {
         {
             return None;
         }
+        if rule.has_counted(self.bank, term) {
+            return None;
+        }
         self.work += 5;
         let result = instantiate(self.bank, rule.right, &bindings);
         if rule.kind == RuleKind::Permutation && !self.rules.exceeds(self.bank, term, result, true) {
@@ -191,7 +196,12 @@ impl<'a> Rewriter<'a> {
         };
         Some(match op {
             Op::Not => bank.not(args[0]),
-            Op::And | Op::Or => bank.junction(op, &args),
+            Op::And | Op::Or => {
+                let is_first = |&(place, part): &(usize, Term)| !args[..place].contains(&part);
+                let parts: Terms =
+                    args.iter().copied().enumerate().filter(is_first).map(|part| part.1).collect();
+                bank.junction(op, &parts)
+            }
             Op::Implies => bank.implies(args[0], args[1]),
             Op::Ite => bank.ite(args[0], args[1], args[2]),
             Op::Distinct if args.len() == 2 => {
@@ -206,8 +216,14 @@ impl<'a> Rewriter<'a> {
                 self.inequality(slack)
             }
             Op::Add | Op::Sub | Op::Neg | Op::Mul if is_integer => {
-                self.work += 10;
-                Polynomial::of(bank, term).to_term(bank, Sort::INT)
+                let normal = Polynomial::of(bank, term).to_term(bank, Sort::INT);
+                self.work += 4 * u64::from(bank.weight(normal).min(MAX_WEIGHT));
+                // With each identity of products as a step of its own, the other steps are linear.
+                if normal != term && bank.flags(term).any(Flags::NONLINEAR) {
+                    let identity = Literal::new(bank.op(Op::Eq, &[term, normal]), true);
+                    self.premises.push(Premise::from(&Clause::new([identity], Rule::Tautology("ring"), [])));
+                }
+                normal
             }
             _ => {
                 let numbers = args.iter().map(|&arg| bank.value(arg)).collect::<Option<Vec<_>>>()?;

@@ -4,8 +4,14 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::{Goal, Substitution, is_call, matches, occurs, subterms, variables};
-use crate::logic::{Bank, Clause, Flags, Head, Literal, Op, SortKind, Symbol, Term};
+use super::terms::{Goal, Substitution, has_arithmetic, is_call, matches, occurs, subterms, variables};
+use crate::logic::{
+    Bank, Clause, Flags, Head, Literal, Number, Op, Polynomial, SortKind, Symbol, Term, deep,
+};
+
+const MAX_COUNT: i64 = 24;
+/// A call with variables grows as it unfolds, into polynomials that are hard to check.
+const MAX_OPEN_COUNT: i64 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RuleKind {
@@ -22,6 +28,8 @@ pub struct RewriteRule {
     pub conditions: Goal,
     pub source: Clause,
     pub kind: RuleKind,
+    /// If only conditions stop the recursion: the place of an integer argument, and whether it falls.
+    pub counter: Option<(usize, bool)>,
 }
 
 /// A function's place in the precedence: the youngest datatype that it works on, and its height among
@@ -107,7 +115,7 @@ impl Rules {
                         });
                     }
                     Some(callee) => {
-                        crate::logic::deep(|| self.assign_rank(bank, callee));
+                        deep(|| self.assign_rank(bank, callee));
                         let below = self.ranks.get(&callee).copied().unwrap_or_default();
                         rank = (rank.0.max(below.0), rank.1.max(below.1 + 1));
                     }
@@ -144,14 +152,16 @@ impl Rules {
                 let kind = match self.exceeds(bank, left, right, false) {
                     true => RuleKind::Lemma,
                     // Anything else could go on for ever, as `f(x) = f(x + 1)` does.
-                    false if bank.weight(right) <= bank.weight(left) => RuleKind::Permutation,
+                    false if bank.weight(right) <= bank.weight(left) && !has_arithmetic(bank, left) => {
+                        RuleKind::Permutation
+                    }
                     false => continue,
                 };
                 let is_mirror =
                     lefts.iter().any(|&known| matches(bank, known, left, &mut Substitution::new()));
                 if kind == RuleKind::Lemma || !is_mirror {
                     let (conditions, source) = (conditions.clone(), lemma.clone());
-                    self.add(bank, RewriteRule { left, right, conditions, source, kind });
+                    self.add(bank, RewriteRule { left, right, conditions, source, kind, counter: None });
                     lefts.push(left);
                 }
             }
@@ -201,6 +211,20 @@ impl Rules {
 }
 
 impl RewriteRule {
+    /// Whether the call's counter has already made a step, or has many to go. Unfolding further would
+    /// only lead away from the hypothesis.
+    pub fn has_counted(&self, bank: &Bank, call: Term) -> bool {
+        let Some((place, falls)) = self.counter else { return false };
+        let argument = Polynomial::of(bank, bank.args(call)[place]);
+        match argument.as_constant() {
+            Some(number) => {
+                number.abs() > Number::from(if bank.is_ground(call) { MAX_COUNT } else { MAX_OPEN_COUNT })
+            }
+            None if falls => argument.constant_part().is_negative(),
+            None => argument.constant_part().is_positive(),
+        }
+    }
+
     /// The subterms of the conditions and of the right side.
     pub fn body(&self, bank: &Bank) -> Vec<Term> {
         subterms(bank, &[&self.conditions[..], &[Literal::new(self.right, true)]].concat())

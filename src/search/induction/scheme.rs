@@ -74,16 +74,27 @@ impl Scheme {
         Scheme { goal: goal.to_vec(), variables, measure, triggers }
     }
 
+    /// The variable that the measure starts with.
+    fn subject(&self, bank: &Bank) -> Option<Term> {
+        match self.measure {
+            Measure::None => None,
+            Measure::Sizes(ref terms) => variables(bank, [terms[0]]).first().copied(),
+            Measure::Distance { variable, .. } => Some(variable),
+        }
+    }
+
     fn bindings(&self, values: &[Term]) -> Substitution {
         self.variables.iter().copied().zip(values.iter().copied()).collect()
     }
 
     /// The hypotheses that a case's terms call for, best first. `current` has the variables' values there.
+    /// If `is_choosy`, the case must have an instance of a largest call that takes the measured variable itself.
     pub fn matching_hypotheses(
         &self,
         bank: &mut Bank,
         current: &[Term],
         case: &[Literal],
+        is_choosy: bool,
     ) -> Vec<Hypothesis> {
         let mut calls = subterms(bank, case);
         calls.retain(|&term| is_call(bank, term));
@@ -96,27 +107,35 @@ impl Scheme {
                 }
             }
         }
+        let subject = self.subject(bank);
+        let mut keys = self.triggers.clone();
+        keys.retain(|&call| bank.args(call).iter().any(|&arg| Some(arg) == subject));
+        let largest = keys.first().map(|&key| bank.weight(key));
+        keys.retain(|&key| Some(bank.weight(key)) == largest);
         let mut scored: Vec<(u32, Hypothesis)> = Vec::new();
         for partial in found {
             let pairs = self.variables.iter().zip(current);
-            let values: Terms =
-                pairs.map(|(&variable, &own)| image(&partial, variable).unwrap_or(own)).collect();
+            let values: Terms = pairs
+                .map(|(&variable, &own)| {
+                    image(&partial, variable).filter(|&value| !is_rewritten(bank, value, own)).unwrap_or(own)
+                })
+                .collect();
             if scored.iter().all(|known| known.1.values != values)
                 && let Some(hypothesis) = self.hypothesis(bank, current, values)
             {
                 let bindings = self.bindings(&hypothesis.values);
-                let present = |&trigger: &Term| {
-                    let instance = instantiate(bank, trigger, &bindings);
-                    if calls.contains(&instance) { bank.weight(trigger) } else { 0 }
-                };
-                scored.push((self.triggers.iter().map(present).sum(), hypothesis));
+                let mut present = self.triggers.clone();
+                present.retain(|&trigger| calls.contains(&instantiate(bank, trigger, &bindings)));
+                let has_key = keys.is_empty() || keys.iter().any(|key| present.contains(key));
+                let weight: u32 = present.iter().map(|&trigger| bank.weight(trigger)).sum();
+                scored.extend((has_key || !is_choosy).then_some((weight << u32::from(has_key), hypothesis)));
             }
         }
         scored.sort_by_key(|entry| std::cmp::Reverse(entry.0));
         let best = scored.first().map_or(0, |entry| entry.0);
         scored
             .into_iter()
-            .filter(|entry| 2 * entry.0 > best)
+            .filter(|entry| 3 * entry.0 > 2 * best)
             .take(MAX_HYPOTHESES)
             .map(|entry| entry.1)
             .collect()
@@ -147,12 +166,8 @@ impl Scheme {
 
     /// Those of the textbook scheme: the nearest parts of the same sort, or the neighbours of an integer.
     pub fn plain_hypotheses(&self, bank: &mut Bank, current: &[Term]) -> Vec<Hypothesis> {
-        let (subject, mut smaller) = match self.measure {
-            Measure::None => return Vec::new(),
-            Measure::Sizes(ref terms) => (variables(bank, [terms[0]])[0], Vec::new()),
-            Measure::Distance { variable, .. } => (variable, Vec::new()),
-        };
-        let Some(place) = self.variables.iter().position(|&variable| variable == subject) else {
+        let (subject, mut smaller) = (self.subject(bank), Vec::new());
+        let Some(place) = self.variables.iter().position(|&own| Some(own) == subject) else {
             return Vec::new();
         };
         let whole = current[place];
@@ -239,7 +254,7 @@ impl Scheme {
         bank: &mut Bank,
         case: &[Literal],
         rule: &'static str,
-        premises: Vec<Premise>,
+        mut premises: Vec<Premise>,
         given: impl IntoIterator<Item = Hypothesis>,
     ) -> Proof {
         let mut hypotheses = Vec::new();
@@ -248,6 +263,8 @@ impl Scheme {
                 hypotheses.push(hypothesis);
             }
         }
+        let mut seen = rustc_hash::FxHashSet::default();
+        premises.retain(|premise| seen.insert((premise.clause.address(), premise.bindings.clone())));
         let denied = hypotheses.iter().map(|hypothesis| Literal::new(self.formula(bank, hypothesis), false));
         let literals: Goal = denied.chain(case.iter().copied()).collect();
         Proof { clause: Clause::new(literals, Rule::Inference(rule), premises), hypotheses }
@@ -291,6 +308,17 @@ pub fn distance(bank: &mut Bank, variable: Term, base: Term) -> Term {
     let is_zero = bank.value(base).is_some_and(|value| value.is_zero());
     let difference = if is_zero { variable } else { bank.op(Op::Sub, &[variable, base]) };
     bank.op(Op::Abs, &[difference])
+}
+
+/// Whether a value differs from a variable's own only in calls below constructors. The case's terms are
+/// rewritten and the variables' values are not, so it probably is that value.
+fn is_rewritten(bank: &Bank, value: Term, own: Term) -> bool {
+    let agree = |(&new, &old): (&Term, &Term)| {
+        new == old || is_call(bank, new) && is_call(bank, old) || is_rewritten(bank, new, old)
+    };
+    bank.top_constructor(own).is_some()
+        && bank.head(value) == bank.head(own)
+        && bank.args(value).iter().zip(bank.args(own)).all(agree)
 }
 
 /// How the numbers of constructors compare at worst, whatever the values of the other subterms.

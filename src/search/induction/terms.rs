@@ -188,6 +188,12 @@ pub fn is_call(bank: &Bank, term: Term) -> bool {
     bank.top_kind(term).is_some_and(SymbolKind::is_free)
 }
 
+/// Whether matching the term would have to solve for a variable.
+pub fn has_arithmetic(bank: &Bank, term: Term) -> bool {
+    !bank.is_ground(term)
+        && (bank.top_op(term).is_some() || bank.args(term).iter().any(|&arg| has_arithmetic(bank, arg)))
+}
+
 pub fn is_connective(bank: &Bank, formula: Term) -> bool {
     matches!(bank.top_op(formula), Some(Op::Not | Op::And | Op::Or | Op::Implies | Op::Ite))
 }

@@ -9,8 +9,10 @@ use super::terms::goal_variables;
 use crate::logic::{Bank, Literal, Sort, SortKind, Symbol, Term, deep};
 
 pub const SAMPLES: usize = 48;
-pub const FUEL: u32 = 1500;
-const QUICK_NARROWING: u32 = 250;
+const FUEL: u32 = 500;
+/// The samples grow, so once so many have run out of fuel the rest would too.
+const MAX_EXHAUSTED: usize = 3;
+const QUICK_NARROWING: u32 = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum TestResult {
@@ -55,8 +57,8 @@ impl Tester {
             self.samples.clear();
         }
         self.evaluator.work += 200;
-        let mut result = self.test_at_random(program, goal);
-        if result == TestResult::Passed && goal.len() > 1 {
+        let (mut result, is_conditional) = self.test_at_random(program, goal);
+        if result == TestResult::Passed && is_conditional {
             let mut narrowing = Narrowing::new(program, &mut self.evaluator, goal, FUEL);
             if narrowing.by_size(QUICK_NARROWING).is_some() {
                 result = TestResult::Failed;
@@ -66,24 +68,44 @@ impl Tester {
         result
     }
 
-    fn test_at_random(&mut self, program: Program, goal: &[Literal]) -> TestResult {
+    /// Also says whether the tests may have passed only since they missed a rare condition.
+    fn test_at_random(&mut self, program: Program, goal: &[Literal]) -> (TestResult, bool) {
         let variables = goal_variables(program.bank, goal);
-        let (mut passes, mut unknowns, mut values) = (0, 0, Vec::new());
+        let (mut passes, mut unspecified, mut exhausted, mut values) = (0, 0, 0, Vec::new());
+        let (mut decisive, mut is_conditional) = (None, false);
         for test in 0..SAMPLES {
             values.clear();
             values.extend(
                 variables.iter().map(|&variable| (variable, self.samples(program.bank, variable)[test])),
             );
-            match self.evaluator.truth(program, goal, &values, FUEL) {
-                Datum::Bool(false) => return TestResult::Failed,
-                Datum::Bool(true) => passes += 1,
-                _ => unknowns += 1,
+            let mut outcome = Datum::Bool(false);
+            for &literal in goal {
+                match self.evaluator.truth(program, &[literal], &values, FUEL) {
+                    Datum::Bool(false) => {}
+                    Datum::Bool(true) => {
+                        is_conditional |=
+                            !literal.is_positive() || *decisive.get_or_insert(literal) != literal;
+                        outcome = Datum::Bool(true);
+                        break;
+                    }
+                    open => outcome = open,
+                }
+                if self.evaluator.is_exhausted() {
+                    break;
+                }
             }
-            if unknowns > SAMPLES / 4 + passes {
+            match outcome {
+                Datum::Bool(false) => return (TestResult::Failed, false),
+                Datum::Bool(true) => passes += 1,
+                _ if self.evaluator.is_exhausted() => exhausted += 1,
+                _ => unspecified += 1,
+            }
+            if exhausted >= MAX_EXHAUSTED || unspecified > SAMPLES / 2 {
                 break;
             }
         }
-        if passes >= SAMPLES / 8 { TestResult::Passed } else { TestResult::Untested }
+        let is_tested = passes >= SAMPLES / 8 && unspecified <= SAMPLES / 2;
+        (if is_tested { TestResult::Passed } else { TestResult::Untested }, is_conditional)
     }
 }
 
@@ -112,13 +134,15 @@ enum Bound {
 pub struct Narrowing<'a> {
     program: Program<'a>,
     evaluator: &'a mut Evaluator,
-    goal: &'a [Literal],
+    goal: Vec<Literal>,
     variables: Vec<Term>,
     holes: Vec<Hole>,
     fuel: u32,
     evaluations_left: u32,
     /// Whether the bound kept any choice from being tried.
     was_cut: bool,
+    /// Shuffles the literals, and the integers that a search by depth tries.
+    pub shuffle: Option<fastrand::Rng>,
     /// For a long search, which has an evaluator of its own. It is asked before each evaluation.
     pub may_go_on: Option<&'a mut dyn FnMut(&mut Evaluator) -> bool>,
 }
@@ -130,7 +154,7 @@ impl<'a> Narrowing<'a> {
     pub fn new(
         program: Program<'a>,
         evaluator: &'a mut Evaluator,
-        goal: &'a [Literal],
+        goal: &[Literal],
         fuel: u32,
     ) -> Narrowing<'a> {
         let variables = goal_variables(program.bank, goal).to_vec();
@@ -140,12 +164,13 @@ impl<'a> Narrowing<'a> {
         Narrowing {
             program,
             evaluator,
-            goal,
+            goal: goal.to_vec(),
             variables,
             holes,
             fuel,
             evaluations_left: 0,
             was_cut: true,
+            shuffle: None,
             may_go_on: None,
         }
     }
@@ -171,6 +196,7 @@ impl<'a> Narrowing<'a> {
     /// Depth first, which suits a large value under many constraints.
     pub fn to_depth(&mut self, depth: u32, evaluations: u32) -> Option<Counterexample> {
         self.evaluations_left = evaluations;
+        self.shuffle.iter_mut().for_each(|random| random.shuffle(&mut self.goal));
         self.refine(Bound::Depth(depth))
     }
 
@@ -198,7 +224,7 @@ impl<'a> Narrowing<'a> {
         let values: Counterexample =
             (0..self.variables.len()).map(|hole| (self.variables[hole], self.datum(hole))).collect();
         self.evaluator.work += 20;
-        let hole = match self.evaluator.truth(self.program, self.goal, &values, self.fuel) {
+        let hole = match self.evaluator.truth(self.program, &self.goal, &values, self.fuel) {
             Datum::Bool(false) => return Some(values),
             Datum::Blocked(hole) => hole as usize,
             _ => return None,
@@ -242,6 +268,8 @@ impl<'a> Narrowing<'a> {
         };
         if sort.kind() == SortKind::Datatype {
             priced.sort_by_key(|choice| choice.1);
+        } else if let Some(random) = &mut self.shuffle {
+            random.shuffle(&mut priced);
         }
         let afford = |&(choice, cost): &(Choice, u32)| match bound {
             Bound::Size(left) => Some((choice, Bound::Size(left.checked_sub(cost)?))),

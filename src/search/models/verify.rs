@@ -125,8 +125,17 @@ fn satisfies(evaluator: &mut Evaluator<'_>) -> Evaluated<Option<Vec<(Term, Term)
     let solved =
         recursive.filter(|function| evaluator.model.recursive_functions.contains_key(&function.symbol));
     let solved: FxHashSet<Term> = solved.map(|function| function.equation).collect();
+    let mut of_denied_claim = Vec::new();
     for statement in assumed.into_iter().filter(|statement| !solved.contains(&statement.formula)) {
-        if evaluator.closed_value(statement.formula)? != Term::TRUE {
+        // A script states its claim as `(not (forall ...))`. Over recursive functions, nobody could find the values again.
+        let bank = &evaluator.host.context.bank;
+        let denied = bank.args(statement.formula).first().copied().filter(|&claim| {
+            bank.top_op(statement.formula) == Some(Op::Not) && bank.top_op(claim) == Some(Op::Forall)
+        });
+        if let Some(claim) = denied.filter(|_| !solved.is_empty()) {
+            let Some(values) = counterexample(evaluator, claim)? else { return Ok(None) };
+            of_denied_claim = values;
+        } else if evaluator.closed_value(statement.formula)? != Term::TRUE {
             return Ok(None);
         }
     }
@@ -135,7 +144,7 @@ fn satisfies(evaluator: &mut Evaluator<'_>) -> Evaluated<Option<Vec<(Term, Term)
             return Ok(Some(counterexample));
         }
     }
-    Ok(conjectures.is_empty().then(Vec::new))
+    Ok(conjectures.is_empty().then_some(of_denied_claim))
 }
 
 fn quoted_objects_differ(evaluator: &Evaluator<'_>) -> bool {

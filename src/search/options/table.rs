@@ -31,6 +31,8 @@ option_table! {
             "Name a subformula where multiplying out would give more clauses";
         "eliminate-quantifiers" | "whole" => eliminate_quantifiers: bool = true, SWITCH,
             "Eliminate or keep the quantifiers of pure arithmetic, instead of Skolemising them";
+        "goal-induction" => goal_induction: bool = false, SWITCH,
+            "Add an induction axiom for each variable of the goal, at the start";
     }
 
     /// The calculus, and the given-clause loop over it.
@@ -89,6 +91,8 @@ option_table! {
             "A positive literal's weight in clause selection, in percent of a negative one's";
         "capacity" => capacity: u32 = 400, Between(1, 65535),
             "The most passive clauses, in thousands";
+        "clause-induction" => clause_induction: bool = false, SWITCH,
+            "Add induction axioms for ground unit clauses as they are activated";
     }
 
     /// Triggers, E-matching, and the costs by which instances are ranked. A generation costs 4.

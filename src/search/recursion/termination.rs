@@ -182,6 +182,12 @@ impl Analysis<'_> {
         if !bank.contains(new, parameter) {
             return Ok(None);
         }
+        // A pattern that was matched and is written again, as in `cons(head(t), tail(t))`, is `t`.
+        if let Some(whole) = selected_from(bank, new)
+            && self.compares(condition, Op::Eq, new, whole)?
+        {
+            return deep(|| self.height_change(condition, parameter, whole));
+        }
         deep(|| match (self.context.bank.top_op(new), self.context.bank.top_kind(new)) {
             (Some(Op::Ite), _) => {
                 let bank = &mut self.context.bank;
@@ -222,6 +228,13 @@ impl Analysis<'_> {
         self.context.spend(5 + self.solver.effort() - before)?;
         Ok(verdict == Verdict::Unsat)
     }
+}
+
+/// For a constructor's application, the term of its sort that its first field is selected from.
+fn selected_from(bank: &Bank, term: Term) -> Option<Term> {
+    let &field = bank.top_constructor(term).and(bank.args(term).first())?;
+    let is_selected = matches!(bank.top_kind(field), Some(SymbolKind::Selector { .. }));
+    bank.args(field).first().copied().filter(|&whole| is_selected && bank.sort(whole) == bank.sort(term))
 }
 
 /// Whether a binder hides a parameter or an outer binder's variable. A condition on one would then be

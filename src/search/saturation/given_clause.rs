@@ -15,6 +15,7 @@ use crate::calculus::{self, Abstraction, ActiveSet, Calculus, Definitions};
 use crate::clausify::Clausified;
 use crate::logic::{Clause, Flags, Precedence, TermOrdering, VariableKind};
 use crate::search::ground_solver::GroundSolver;
+use crate::search::induction::ClauseInduction;
 use crate::search::{Context, Finding, Obstacle, SatGround, Stop};
 
 /// How many of the calculus's steps make one unit of effort.
@@ -35,6 +36,7 @@ pub struct Saturator {
     pub(super) scorer: Scorer,
     pub(super) avatar: Avatar,
     pub(super) close: Close,
+    pub(super) induction: Option<ClauseInduction>,
     /// `None` where Define is off.
     pub(super) definitions: Option<Definitions>,
     /// Whether the branch is refuted, and the solver has yet to give another.
@@ -77,6 +79,7 @@ impl Saturator {
             avatar: Avatar::new(ComponentNames::new(theory_atoms, options.abstraction != Abstraction::None)),
             work: prepared.clauses.iter().map(|clause| 20 * u64::from(clause.weight(bank))).sum(),
             close: Close::new(solver),
+            induction: options.clause_induction.then(|| ClauseInduction::new(bank, input)),
             definitions: defines.then_some(prepared.definitions),
             is_in_conflict: false,
             refutation: None,

@@ -9,7 +9,7 @@ use crate::calculus::rules::Inference;
 use crate::calculus::simplify::{ClauseDraft, Deleted, Subsumers};
 use crate::calculus::{self, ClauseId, is_arithmetic};
 use crate::logic::{Bank, Clause, Literal, Rule};
-use crate::search::{Context, Stop};
+use crate::search::{Context, Obstacle, Stop};
 
 /// Scratch terms are given back after so many conclusions, while they are still in the cache.
 const BATCH: usize = 256;
@@ -47,6 +47,14 @@ impl Saturator {
         self.simplify_backward(&mut context.bank, id);
         if given.lineage.is_outside_support {
             return Ok(());
+        }
+        let induction =
+            self.induction.as_mut().map(|induction| induction.consequences(&mut context.bank, &clause));
+        for consequence in induction.unwrap_or_default() {
+            context.statistics.add("induction", "clauses of axioms", 1);
+            context.sat_gate.report_loss(Obstacle::new("induction axioms joined the saturation"));
+            self.work += 200 * u64::from(consequence.weight(&context.bank));
+            self.add(context, &consequence);
         }
         let mut draft = ClauseDraft::default();
         for batch in self.calculus.inferences(&context.bank, &mut self.active, id).chunks(BATCH) {

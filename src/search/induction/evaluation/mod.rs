@@ -6,6 +6,8 @@
 //!
 //! Results steer the search and prove nothing. The model gate evaluates a counterexample again.
 
+mod arbitrary;
+
 use std::hash::{Hash, Hasher};
 
 use hashbrown::HashTable;
@@ -13,7 +15,7 @@ use rustc_hash::{FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
 use super::rules::Rules;
-use crate::logic::{Bank, Head, Literal, Number, Op, Sort, SortKind, Symbol, SymbolKind, Term, deep};
+use crate::logic::{Bank, Head, Literal, Number, Op, Sort, Symbol, SymbolKind, Term, deep};
 
 const MAX_NESTING: u32 = 300;
 const MAX_APPLICATIONS: usize = 100_000;
@@ -58,6 +60,8 @@ pub struct Program<'a> {
 pub struct Interpretation {
     /// The symbols that get no arbitrary value where the equations give none, since axioms restrict them.
     pub restricted: FxHashSet<Symbol>,
+    /// The symbols that get the simplest value there, which is more often what their author had in mind.
+    pub defaulted: FxHashSet<Symbol>,
     /// The free symbols that patterns take apart.
     pub closures: FxHashSet<Symbol>,
 }
@@ -110,6 +114,11 @@ impl Evaluator {
         self.environment.extend_from_slice(values);
         self.fuel = fuel;
         self.junction(program, goal.iter().copied(), true)
+    }
+
+    /// Whether the last evaluation ran out of fuel.
+    pub fn is_exhausted(&self) -> bool {
+        self.fuel == 0
     }
 
     /// The value of a term's head on these arguments.
@@ -167,6 +176,17 @@ impl Evaluator {
             Head::Op(Op::And) => self.junction(program, signed(true), false),
             Head::Op(Op::Implies) => {
                 self.junction(program, [Literal::new(args[0], false), Literal::new(args[1], true)], true)
+            }
+            Head::Op(Op::Ite) if args[1].min(args[2]) <= Term::FALSE => {
+                // As a connective, it can be settled by its branch while the test is blocked.
+                let is_then = args[1] <= Term::FALSE;
+                let (constant, other) = if is_then { (args[1], args[2]) } else { (args[2], args[1]) };
+                let decisive = constant == Term::TRUE;
+                self.junction(
+                    program,
+                    [Literal::new(args[0], is_then == decisive), Literal::new(other, true)],
+                    decisive,
+                )
             }
             Head::Op(Op::Ite) => match self.value(program, args[0]) {
                 Datum::Bool(holds) => self.value(program, args[if holds { 1 } else { 2 }]),
@@ -349,92 +369,6 @@ impl Evaluator {
             }
         }
         result
-    }
-
-    /// A lemma must hold whatever the equations leave open, so any fixed choice is a fair test.
-    fn unspecified(&mut self, bank: &Bank, place: u32) -> Datum {
-        let (symbol, arguments) = self.parts(place);
-        if self.interpretation.closures.contains(&symbol) {
-            return Datum::Built(place);
-        } else if self.interpretation.restricted.contains(&symbol) {
-            return Datum::Unknown;
-        }
-        let mut hasher = FxHasher::default();
-        symbol.hash(&mut hasher);
-        if let Some(open) = self.hash_structure(arguments, &mut hasher, &mut 200) {
-            return open;
-        }
-        let mut random = fastrand::Rng::with_seed(hasher.finish());
-        self.random(bank, bank.signature[symbol].result, random.u32(..4), &mut random)
-    }
-
-    /// Hashes the first so many nodes, or gives one that is not chosen.
-    fn hash_structure(&self, data: &[Datum], hasher: &mut FxHasher, nodes: &mut u32) -> Option<Datum> {
-        for &datum in data {
-            *nodes = nodes.checked_sub(1)?;
-            match datum {
-                Datum::Blocked(_) | Datum::Unknown => return Some(datum),
-                Datum::Built(place) => {
-                    self.parts(place).0.hash(hasher);
-                    if let Some(open) = self.hash_structure(self.parts(place).1, hasher, nodes) {
-                        return Some(open);
-                    }
-                }
-                _ => datum.hash(hasher),
-            }
-        }
-        None
-    }
-
-    /// A value with about `size` constructors of its own sort, and small values in their other fields.
-    pub fn random(&mut self, bank: &Bank, sort: Sort, size: u32, random: &mut fastrand::Rng) -> Datum {
-        self.random_within(bank, sort, size, 4, random)
-    }
-
-    fn random_within(
-        &mut self,
-        bank: &Bank,
-        sort: Sort,
-        size: u32,
-        levels: u32,
-        random: &mut fastrand::Rng,
-    ) -> Datum {
-        let datatype = match (sort.kind(), bank.signature.datatype(sort)) {
-            (SortKind::Bool, _) => return Datum::Bool(random.bool()),
-            (SortKind::Int, _) if random.u8(..8) == 0 => return Datum::Int(-random.i32(1..4)),
-            (SortKind::Int, _) => return Datum::Int(size as i32),
-            (SortKind::Free, _) => return Datum::Element(random.u32(..ELEMENTS)),
-            (_, Some(datatype)) => datatype,
-            _ => return Datum::Unknown,
-        };
-        let fields = |place: usize| &bank.signature[datatype.constructors[place].symbol].arguments;
-        let fitting =
-            (0..datatype.constructors.len()).filter(|&place| fields(place).contains(&sort) == (size > 0));
-        let fitting: Vec<usize> = fitting.collect();
-        let place = match levels {
-            0 => datatype.base,
-            _ => random.choice(fitting).unwrap_or_else(|| random.usize(..datatype.constructors.len())),
-        };
-        let (mut own_left, mut size_left) =
-            (fields(place).iter().filter(|&&field| field == sort).count(), size.saturating_sub(1));
-        let mut data = Data::new();
-        for &field in fields(place).iter() {
-            data.push(if field == sort {
-                own_left -= 1;
-                let share = if own_left == 0 { size_left } else { random.u32(..=size_left) };
-                size_left -= share;
-                self.random_within(bank, field, share, if size == 0 { 0 } else { levels }, random)
-            } else if levels == 0 && random.u8(..64) == 0 {
-                // Even the shallowest value of a sort can be huge.
-                Datum::Unknown
-            } else {
-                self.random_within(bank, field, random.u32(..4), levels.saturating_sub(1), random)
-            });
-            if data.last() == Some(&Datum::Unknown) && levels == 0 {
-                return Datum::Unknown;
-            }
-        }
-        self.build(datatype.constructors[place].symbol, &data)
     }
 }
 
