@@ -30,6 +30,7 @@ impl Signature {
         };
         self.sorts[sort.index()].structure = Structure::Array(array);
         self.sorts[sort.index()].cardinality = self.cardinality(element).power(self.cardinality(index));
+        self.sorts[sort.index()].foreign_part = self.foreign_part(index).or(self.foreign_part(element));
         sort
     }
 

@@ -74,8 +74,14 @@ impl Signature {
         for component in kosaraju_scc(&group.graph) {
             let is_cycle = component.len() > 1 || group.graph.contains_edge(component[0], component[0]);
             component.iter().for_each(|member| is_recursive[member.index()] = is_cycle);
+            let foreign_part = component.iter().find_map(|&member| {
+                let index = self.array(group.graph[member]).map(|array| array.index);
+                let mut parts = group.alternatives[member.index()].iter().flatten().copied().chain(index);
+                parts.find_map(|part| self.foreign_part(part))
+            });
             for &member in &component {
                 let sort = group.graph[member];
+                self.sorts[sort.index()].foreign_part = foreign_part;
                 let is_in_component = |index| component.iter().any(|&other| group.graph[other] == index);
                 let cardinality = match self.array(sort) {
                     Some(array) if is_cycle && is_in_component(array.index) => {

@@ -117,11 +117,11 @@ impl Flags {
             }
         };
         let own = own | when(!builds_value, Flags::UNEVALUATED);
+        let own = own | when(bank.signature.foreign_part(sort).is_some(), Flags::FOREIGN);
         own | match sort.kind() {
             SortKind::Bool => Flags::NONE,
             SortKind::Int | SortKind::Rat | SortKind::Real => Flags::NUMBER,
-            SortKind::Free => Flags::FOREGROUND | Flags::UNINTERPRETED,
-            SortKind::Foreign => Flags::FOREGROUND | Flags::UNINTERPRETED | Flags::FOREIGN,
+            SortKind::Free | SortKind::Foreign => Flags::FOREGROUND | Flags::UNINTERPRETED,
             SortKind::Datatype => Flags::FOREGROUND | Flags::DATATYPE,
             SortKind::Array => Flags::FOREGROUND | Flags::ARRAY,
             SortKind::BitVector => Flags::FOREGROUND | Flags::BIT_VECTOR,

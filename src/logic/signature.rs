@@ -100,6 +100,8 @@ pub(super) struct SortDeclaration {
     name: Arc<str>,
     pub structure: Structure,
     pub cardinality: Cardinality,
+    /// The theory of a foreign sort that this one is, or is built from.
+    pub foreign_part: Option<&'static str>,
 }
 
 /// The size of a signature at some time.
@@ -133,6 +135,7 @@ impl Default for Signature {
             name: name.into(),
             structure: Structure::None,
             cardinality,
+            foreign_part: None,
         };
         Signature {
             sorts: built_in.map(declare).into(),
@@ -153,6 +156,7 @@ impl Signature {
     pub fn add_foreign_sort(&mut self, name: &str, theory: &'static str) -> Sort {
         let sort = self.add_sort_of_kind(name, SortKind::Foreign);
         self.sorts[sort.index()].structure = Structure::Foreign(theory);
+        self.sorts[sort.index()].foreign_part = Some(theory);
         sort
     }
 
@@ -163,6 +167,7 @@ impl Signature {
             name,
             structure: Structure::None,
             cardinality: Cardinality::Open,
+            foreign_part: None,
         });
         sort
     }
@@ -192,6 +197,11 @@ impl Signature {
             Structure::Foreign(theory) => Some(theory),
             _ => None,
         }
+    }
+
+    /// The theory of a foreign sort that this one is, or is built from. The size of such a sort is unknown.
+    pub fn foreign_part(&self, sort: Sort) -> Option<&'static str> {
+        self.sorts[sort.index()].foreign_part
     }
 
     pub fn sorts(&self) -> impl ExactSizeIterator<Item = Sort> + use<> {

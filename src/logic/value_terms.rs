@@ -120,7 +120,9 @@ impl ValueTerms {
         match value {
             Value::Bool(truth) => return Some(Term::truth(*truth)),
             Value::Number(number) => return Some(bank.numeral(number.clone(), sort)),
-            Value::Irrational(number) if self.writes_irrationals => return Some(bank.root(number)),
+            Value::Irrational(number) if self.writes_irrationals && sort == Sort::REAL => {
+                return Some(bank.root(number));
+            }
             _ => {}
         }
         let key = (sort, value.clone());

@@ -111,3 +111,11 @@ fn small_powers_are_computed_and_others_left_open() {
         );
     }
 }
+
+#[test]
+fn z3_gives_no_rational_an_irrational_value() {
+    let theorem = "tff(c, conjecture, ! [X: $rat] : $product(X, X) != 2/1).";
+    let background = if cfg!(feature = "z3") { "z3" } else { "native" };
+    let out = harrier(&["--background", background, "--effort-limit", "30000", "-"], theorem).out;
+    assert!(["Theorem", "GaveUp", "Timeout"].iter().any(|status| out.contains(status)), "{out}");
+}

@@ -153,3 +153,16 @@ fn a_guard_on_one_bound_variable_does_not_make_recursion_under_another_end() {
     let run = harrier(&["--time-limit", "1"], script);
     assert!(["unsat\n", "unknown\n"].contains(&&*run.out), "{run:?}");
 }
+
+#[test]
+fn a_foreign_sort_inside_another_rules_out_sat() {
+    for sort in ["Record", "Tree", "(Array Int String)", "(Array String Bool)"] {
+        let script = format!(
+            "(declare-datatype Record ((record (name String))))
+             (declare-datatype Tree ((leaf (label Record)) (node (children (Array Int Tree)))))
+             (declare-const a {sort}) (declare-const b {sort}) (assert (= a b)) (check-sat) (get-info :reason-unknown)"
+        );
+        let out = harrier(&["--effort-limit", "100000"], script).out;
+        assert!(out.starts_with("unknown\n") && out.contains("strings"), "{sort}: {out}");
+    }
+}

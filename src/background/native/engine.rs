@@ -450,9 +450,8 @@ impl SmtEngine {
     /// The checks for which one theory needs the values of another.
     fn check_values(&mut self, bank: &mut Bank) -> Result<FinalCheck, Halt> {
         let Theories { bit_vectors, arithmetic, .. } = &self.theories;
-        match bit_vectors
-            .check_integers(&mut self.kernel, bank, |kernel, node| arithmetic.number_of(kernel, node))
-        {
+        let number = |kernel: &Kernel, node| arithmetic.rational_in_model(kernel, node);
+        match bit_vectors.check_integers(&mut self.kernel, bank, number) {
             FinalCheck::Revised => Ok(FinalCheck::Revised),
             FinalCheck::Passed => self.check_shared_arrays(bank),
         }

@@ -328,6 +328,13 @@ fn the_questions_that_crash_z3_s_qe_tactic_are_answered() {
 }
 
 #[test]
+fn int_blasting_checks_the_values_of_a_non_linear_model() {
+    let mut counts = Counts::default();
+    run_seed(25, Family::Structures, &mut counts);
+    assert!(counts.queries > 0 && counts.disagreements == 0);
+}
+
+#[test]
 #[ignore = "long; scripts/random-queries runs it"]
 fn at_length() {
     let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<u64>().ok());

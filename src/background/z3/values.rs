@@ -126,7 +126,10 @@ impl Values {
     fn read(&mut self, bank: &Bank, encoder: &Encoder, value: &Dynamic, sort: Sort) -> Option<Value> {
         match sort.kind() {
             SortKind::Bool => value.as_bool()?.as_bool().map(Value::Bool),
-            SortKind::Int | SortKind::Rat | SortKind::Real => self.read_number(value),
+            SortKind::Real => self.read_number(value),
+            SortKind::Int | SortKind::Rat => {
+                self.read_number(value).filter(|number| matches!(number, Value::Number(_)))
+            }
             SortKind::BitVector => super::bit_vectors::read(value).map(Value::Bits),
             SortKind::Free | SortKind::Foreign => value.is_const().then(|| {
                 let next = self.elements.len() as u32;

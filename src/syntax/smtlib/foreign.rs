@@ -94,7 +94,7 @@ pub fn theory(bank: &Bank, formula: Term) -> Option<&'static str> {
     });
     path.find_map(|term| match bank.top_kind(term) {
         Some(SymbolKind::Foreign(theory)) => Some(theory),
-        _ => bank.signature.foreign_theory(bank.sort(term)),
+        _ => bank.signature.foreign_part(bank.sort(term)),
     })
 }
 

@@ -55,7 +55,7 @@ impl Dialect {
         } else if is(":smt.mbqi") || is(":mbqi") {
             self.has_strict_patterns = value.eq_ignore_ascii_case("false");
         } else if is(":user-pat") {
-            self.has_strict_patterns = value.trim_matches('"') == "strict";
+            self.has_strict_patterns |= value.trim_matches('"') == "strict";
         }
     }
 }

@@ -46,6 +46,14 @@ impl Arithmetic {
         model.solution.clone().value(&poly, &divisor, fuel)
     }
 
+    /// After a final check: the value of a node's class, unless it is irrational.
+    pub fn rational_in_model(&self, kernel: &Kernel, node: Node) -> Option<Number> {
+        match self.value_of_form(self.form_of(kernel.egraph.numeric_member(node)?)?)? {
+            Real::Rational(number) => Some(number),
+            Real::Irrational(_) => None,
+        }
+    }
+
     /// After a final check. `None` if it is too dear to compute.
     pub(super) fn value_of_form(&self, form: &Linear) -> Option<Real> {
         match &self.exact_model {

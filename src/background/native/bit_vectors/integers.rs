@@ -245,7 +245,8 @@ pub fn refine(
         let bound = if is_beyond { integers.number(width) } else { integers.number(known[place].clone()) };
         let case = integers.op(if is_beyond { Op::LessEq } else { Op::Eq }, bound, numbers[place]);
         let holds = integers.op(Op::Eq, result, meaning);
-        bank.implies(case, holds)
+        let cases = [holds, bank.not(case)];
+        bank.or(&cases)
     } else {
         let [result, x, y] = [result, numbers[0], numbers[1]].map(|number| {
             let (bit, zero) = (integers.field(number, wrong_bit, 1, width), integers.number(0));
