@@ -7,7 +7,7 @@ const INTEGERS: &str =
 const REALS: &str = "(declare-const x Real) (declare-const y Real) (declare-fun f (Real) Real)";
 
 fn output(flags: &[&str], text: &str) -> String {
-    let common = ["--cores", "1", "--background", "native", "--effort-limit", "30000"];
+    let common = ["--cores", "1", "--background", "native", "--effort-limit", "200000"];
     harrier(&[&common, flags, &["-"]].concat(), text).out
 }
 

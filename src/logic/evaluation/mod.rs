@@ -399,6 +399,7 @@ impl<'m, H: EvaluationHost> ModelEvaluator<'m, H> {
 
     fn irrational_arithmetic(&mut self, op: Op, term: Term, args: &[Term]) -> Evaluated<H> {
         self.host.count(STEPS_PER_IRRATIONAL)?;
+        self.values.writes_irrationals = true;
         let bank = self.host.bank_mut();
         let values: Option<Vec<_>> = args.iter().map(|&arg| self.values.value(bank, arg)).collect();
         let (value, sort) = (values.and_then(|values| op.evaluate(&values)), bank.sort(term));
