@@ -18,6 +18,7 @@ use crate::logic::{
 };
 
 const MAX_GOAL_AXIOMS: usize = 6;
+/// The occurrences of a subterm in such a literal fit the bits of a word.
 const MAX_LITERAL_WEIGHT: u32 = 30;
 const MAX_COMPARISONS: usize = 200;
 /// The subsets of so many occurrences are generalised.
@@ -66,11 +67,13 @@ pub struct ClauseInduction {
     /// The ground comparisons so far, denied, as the goal would have them.
     comparisons: Vec<Literal>,
     clauses_seen: usize,
+    /// The size of the bank at the start.
+    input_terms: usize,
 }
 
 impl ClauseInduction {
     pub fn new(bank: &Bank, input: &Clausified) -> ClauseInduction {
-        let mut induction = ClauseInduction::default();
+        let mut induction = ClauseInduction { input_terms: bank.term_count(), ..ClauseInduction::default() };
         input.clauses.iter().for_each(|clause| induction.note_comparison(bank, clause));
         induction
     }
@@ -100,7 +103,10 @@ impl ClauseInduction {
             return Vec::new();
         }
         let mut subjects = subterms(bank, &[literal]);
-        let is_counter = |term: Term| bank.sort(term) == Sort::INT && bank.args(term).is_empty();
+        // An induction on the counter of another only repeats it.
+        let is_counter = |term: Term| {
+            bank.sort(term) == Sort::INT && bank.args(term).is_empty() && term.index() < self.input_terms
+        };
         let all = occurrences(bank, &[literal]);
         let is_argument = |term: Term| {
             all.iter().any(|&call| is_call(bank, call) && call != term && occurs(bank, term, call))
@@ -114,9 +120,7 @@ impl ClauseInduction {
         subjects.sort_by_key(|&term| bank.weight(term));
         let mut formulas = Vec::new();
         for subject in subjects {
-            let count = all.iter().filter(|&&term| term == subject).count();
-            let every = if count <= MAX_OCCURRENCES { (1 << count) - 1 } else { u32::MAX };
-            for subset in (1..=every).rev().take(if count <= MAX_OCCURRENCES { 7 } else { 1 }) {
+            for subset in subsets(bank, literal, subject) {
                 formulas.extend(self.axioms_for(bank, !literal, subject, subset));
             }
         }
@@ -149,7 +153,7 @@ impl ClauseInduction {
                     (term == subject).then_some(variable)
                 })));
             }
-            choices = bases(bank, &goal, variable).into_iter().take(2).map(Some).collect();
+            choices = bases(bank, &goal, variable).into_iter().take(1).map(Some).collect();
         }
         let (property, mut formulas) = (disjunction(bank, &goal), Vec::new());
         for base in choices {
@@ -166,6 +170,23 @@ impl ClauseInduction {
         }
         formulas
     }
+}
+
+/// The sets of a subject's occurrences to generalise, as bits: all, the first in each argument of the
+/// atom, and if there are few, every other set.
+fn subsets(bank: &Bank, literal: Literal, subject: Term) -> Vec<u32> {
+    let (mut count, mut leading) = (0, 0);
+    for &argument in bank.args(literal.atom()) {
+        let own = occurrences(bank, &[literal.with_atom(argument)])
+            .into_iter()
+            .filter(|&term| term == subject)
+            .count();
+        leading |= u32::from(own > 0) << count;
+        count += own;
+    }
+    let all = (1 << count) - 1;
+    let others = (1..all).rev().filter(|&subset| count <= MAX_OCCURRENCES && subset != leading);
+    [all].into_iter().chain((leading != all).then_some(leading)).chain(others).collect()
 }
 
 fn is_inductive(bank: &Bank, term: Term) -> bool {
