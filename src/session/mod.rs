@@ -201,7 +201,7 @@ impl Session {
     /// in a candidate model, in which a quantified formula may be false.
     pub fn value(&mut self, term: &str) -> Result<Value, Error> {
         self.prepare_model(false).map_err(unavailable)?;
-        let value = self.with_expression(format!("({term}\n)"), |session, list| match &list.items[..] {
+        let value = self.with_expression(format!("({term}\n)"), |session, list| match list.items {
             [term] => session.value_of(term),
             _ => Err(list.expected("one term")),
         })?;

@@ -223,26 +223,21 @@ fn text_of(entry: &Entry) -> String {
 }
 
 /// One process serves many conversations. It gives the number of answers that Z3 confirms.
-fn compare_with_z3(conversations: &[Conversation]) -> Option<usize> {
+fn compare_with_z3(conversations: &[(String, Vec<Status>)]) -> Option<usize> {
     Command::new("z3").arg("--version").output().ok()?;
-    let scripts: String =
-        conversations.iter().map(|one| format!("(push 1)\n{}(pop 1)\n", one.transcript)).collect();
+    let scripts: String = conversations.iter().map(|one| format!("(push 1)\n{}(pop 1)\n", one.0)).collect();
     let out =
         run(Command::new("z3").args(["-in", "-t:200", "smt.mbqi=false"]), format!("{PRELUDE}{scripts}")).out;
     let (mut responses, mut confirmed) = (out.lines(), 0);
-    for conversation in conversations {
-        for (place, &ours) in conversation.answers.iter().enumerate() {
+    for (transcript, answers) in conversations {
+        for (place, &ours) in answers.iter().enumerate() {
             let theirs = match responses.next() {
                 Some("sat") => Status::Satisfiable,
                 Some("unsat") => Status::Unsatisfiable,
                 Some("unknown") => continue,
-                other => panic!("Z3 says {other:?} in:\n{}", conversation.transcript),
+                other => panic!("Z3 says {other:?} in:\n{transcript}"),
             };
-            assert!(
-                ours == theirs || !ours.is_decided(),
-                "query {place}: {ours}:\n{}",
-                conversation.transcript
-            );
+            assert!(ours == theirs || !ours.is_decided(), "query {place}: {ours}:\n{transcript}");
             confirmed += usize::from(ours == theirs);
         }
     }
@@ -260,11 +255,11 @@ fn no_answer_of_a_random_conversation_is_wrong() {
             let mut conversation = Conversation::new(seed);
             (0..25).for_each(|_| conversation.step());
             while conversation.pop() {}
-            conversation
+            (conversation.transcript, conversation.answers)
         };
-        let conversations: Vec<Conversation> = seeds.iter().map(converse).collect();
+        let conversations: Vec<_> = seeds.iter().map(converse).collect();
         confirmed = compare_with_z3(&conversations).map(|count| count + confirmed.unwrap_or(0));
-        answers.extend(conversations.into_iter().flat_map(|conversation| conversation.answers));
+        answers.extend(conversations.into_iter().flat_map(|(_, answers)| answers));
     }
     let [sat, unsat] = [Status::Satisfiable, Status::Unsatisfiable]
         .map(|one| answers.iter().filter(|&&status| status == one).count());

@@ -169,7 +169,7 @@ impl<'a> TermReader<'_, 'a> {
 
 /// Z3 writes a function as its name, or as `(name (sort ...) sort)`.
 pub fn function_name<'s, 'a>(function: &'s Sexpr<'a>) -> &'s Sexpr<'a> {
-    match &function.items[..] {
+    match function.items {
         [marker, name, _] if marker.text == "as" => name,
         [name, sorts, _] if sorts.kind == Kind::List => name,
         _ => function,

@@ -67,7 +67,7 @@ impl Script {
                 Command::CheckSat(self.assumptions(list.list("a list of literals")?)?)
             }
             ("get-model", []) => Command::GetModel,
-            ("get-value", [terms]) if !terms.items.is_empty() => Command::GetValue(&terms.items),
+            ("get-value", [terms]) if !terms.items.is_empty() => Command::GetValue(terms.items),
             ("eval", [term, ..]) => Command::Evaluate(term),
             ("get-assignment", []) => Command::GetAssignment,
             ("labels", []) => Command::GetLabels,
@@ -123,8 +123,8 @@ impl Script {
                 if headers.items.len() == bodies.items.len()
                     && headers.items.iter().all(|header| header.items.len() == 3) =>
             {
-                let headers: Vec<&[Sexpr]> = headers.items.iter().map(|header| &*header.items).collect();
-                self.define_recursively(&headers, &bodies.items)
+                let headers: Vec<&[Sexpr]> = headers.items.iter().map(|header| header.items).collect();
+                self.define_recursively(&headers, bodies.items)
             }
             ("set-logic", [logic]) => self.set_logic(logic),
             _ => Err(command.expected(&format!("({name}{})", usage(name).unwrap_or_default()))),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::environment::{Environment, Function};
 use super::sexpr::{Fault, Kind, Sexpr};
 use super::sorts::{FamilyId, Meaning, Parameters, Sorts, Template, parameters, too_large};
-use super::term::{Call, TermReader};
+use super::term::{Bindings, Call, TermReader};
 use crate::logic::{Constructor, ConstructorDeclaration, DatatypeError, Sort, Term, Terms};
 use crate::syntax::ErrorKind;
 
@@ -47,7 +47,7 @@ impl<'s, 'a> Written<'s, 'a> {
     }
 
     fn with_header(header: &'s Sexpr<'a>, body: &'s Sexpr<'a>) -> Result<Self, Fault> {
-        let [name, arity] = &header.items[..] else { return Err(header.expected("(name arity)")) };
+        let [name, arity] = header.items else { return Err(header.expected("(name arity)")) };
         let written = Written::standard(name, body)?;
         if arity.count()? != written.parameters.len() as u64 {
             let message = format!("`{}` is defined with {} parameters", name.text, written.parameters.len());
@@ -122,7 +122,7 @@ impl Environment {
         self.define(name, Function::Members([member].into()))?;
         let mut fields = Vec::new();
         for (field, selector) in selectors.iter().enumerate() {
-            let [name, sort] = &selector.items[..] else { return Err(selector.expected("(selector sort)")) };
+            let [name, sort] = selector.items else { return Err(selector.expected("(selector sort)")) };
             self.define(name, Function::Members([Member { field: Some(field), ..member }].into()))?;
             fields.push((name.symbol()?.into(), self.template(sort, local, 0)?));
         }
@@ -307,7 +307,7 @@ impl<'a> TermReader<'_, 'a> {
         }
         let (mut covered, mut branches) = (FxHashSet::default(), Vec::new());
         for case in cases.list("a list of cases")? {
-            let [pattern, text] = &case.items[..] else { return Err(case.expected("(pattern term)")) };
+            let [pattern, text] = case.items else { return Err(case.expected("(pattern term)")) };
             let (member, bindings) = self.pattern(pattern, value)?;
             let body = self.with_bindings(&bindings, |reader| reader.term(text))?;
             let before = covered.len();
@@ -332,11 +332,7 @@ impl<'a> TermReader<'_, 'a> {
     }
 
     /// The pattern's constructor, unless it is a variable, and what its variables stand for.
-    fn pattern(
-        &mut self,
-        pattern: &Sexpr<'a>,
-        value: Term,
-    ) -> Result<(Option<Member>, Vec<(&'a str, Term)>), Fault> {
+    fn pattern(&mut self, pattern: &Sexpr<'a>, value: Term) -> Result<(Option<Member>, Bindings<'a>), Fault> {
         let (head, variables) = pattern.items.split_first().unwrap_or((pattern, &[]));
         let sort = self.sort_of(value);
         let Some(member) = self.environment.member_of(head.symbol()?, sort, false) else {

@@ -47,7 +47,7 @@ impl<'a> TermReader<'_, 'a> {
 
     /// A quantifier's body. Its attributes may stand below `let`s and other attributes.
     fn body(&mut self, text: &Sexpr<'a>, attributes: &mut Terms) -> Result<Term, Fault> {
-        match &text.items[..] {
+        match text.items {
             [head, inner, written @ ..] if head.text == "!" => {
                 let term = deep(|| self.body(inner, attributes))?;
                 self.attributes(term, written, attributes)

@@ -191,7 +191,7 @@ impl Environment {
     }
 
     pub fn template(&mut self, text: &Sexpr, local: &Parameters, depth: usize) -> Result<Template, Fault> {
-        let (head, arguments) = match &text.items[..] {
+        let (head, arguments) = match text.items {
             _ if depth * "(c )".len() > MAX_SORT_LENGTH => return Err(too_large(text)),
             [] if text.kind == Kind::Symbol => (text, &[][..]),
             [underscore, name, indices @ ..] if underscore.text == "_" => {

@@ -29,6 +29,9 @@ pub struct TermReader<'e, 'a> {
     inlined_terms: usize,
 }
 
+/// Local names with what they stand for.
+pub type Bindings<'a> = Vec<(&'a str, Term)>;
+
 /// A function applied to arguments that have been read.
 #[derive(Clone)]
 pub struct Call<'s, 'a> {
@@ -83,7 +86,7 @@ impl<'e, 'a> TermReader<'e, 'a> {
     pub fn variables(&mut self, list: &Sexpr<'a>) -> Result<Terms, Fault> {
         let mut variables = Terms::new();
         for declaration in list.list("a list of variables with their sorts")? {
-            let [name, sort] = &declaration.items[..] else {
+            let [name, sort] = declaration.items else {
                 return Err(declaration.expected("(variable sort)"));
             };
             let (name, sort) = (name.symbol()?, self.environment.sort(sort)?);
@@ -199,8 +202,8 @@ impl<'e, 'a> TermReader<'e, 'a> {
         }
     }
 
-    pub fn let_bindings(&mut self, bindings: &Sexpr<'a>) -> Result<Vec<(&'a str, Term)>, Fault> {
-        let read = |binding: &Sexpr<'a>| match &binding.items[..] {
+    pub fn let_bindings(&mut self, bindings: &Sexpr<'a>) -> Result<Bindings<'a>, Fault> {
+        let read = |binding: &Sexpr<'a>| match binding.items {
             [name, value] => Ok((name.symbol()?, deep(|| self.term(value))?)),
             _ => Err(binding.expected("(name term)")),
         };
@@ -209,7 +212,7 @@ impl<'e, 'a> TermReader<'e, 'a> {
 
     /// An application, perhaps to nothing, whose head is `(as ...)` or `(_ ...)`.
     fn qualified(&mut self, whole: &Sexpr<'a>, head: &Sexpr<'a>, args: &[Sexpr<'a>]) -> Result<Term, Fault> {
-        let [marker, name, rest @ ..] = &head.items[..] else { return Err(head.expected("a function")) };
+        let [marker, name, rest @ ..] = head.items else { return Err(head.expected("a function")) };
         match (marker.text, name.text, rest, args) {
             ("as", "const", [sort], [element]) => self.constant_array(sort, element),
             ("as", _, [sort], _) => {
