@@ -82,11 +82,11 @@ fn find(
         let mut found = narrowing.by_size(evaluations);
         let is_exhausted = narrowing.is_exhausted();
         for depth in DEPTHS {
-            found = found.or_else(|| narrowing.to_depth(depth, evaluations / 2));
+            found = found.or_else(|| narrowing.by_depth(depth, evaluations / 2));
         }
         narrowing.shuffle = Some(random.fork());
         for depth in DEPTHS[1..].iter().cycle().take((2 * evaluations / EVALUATIONS_PER_RESTART) as usize) {
-            found = found.or_else(|| narrowing.to_depth(*depth, EVALUATIONS_PER_RESTART));
+            found = found.or_else(|| narrowing.by_depth(*depth, EVALUATIONS_PER_RESTART));
         }
         context.spend(0)?;
         if found.is_some() || is_exhausted {

@@ -194,7 +194,7 @@ impl<'a> Narrowing<'a> {
     }
 
     /// Depth first, which suits a large value under many constraints.
-    pub fn to_depth(&mut self, depth: u32, evaluations: u32) -> Option<Counterexample> {
+    pub fn by_depth(&mut self, depth: u32, evaluations: u32) -> Option<Counterexample> {
         self.evaluations_left = evaluations;
         self.shuffle.iter_mut().for_each(|random| random.shuffle(&mut self.goal));
         self.refine(Bound::Depth(depth))
