@@ -27,6 +27,7 @@ pub enum Real {
 
 impl Real {
     /// The real root of any polynomial at a place counted from 1, if it has so many different ones.
+    #[cfg(any(z3, test))]
     pub fn root(coefficients: &[IBig], index: usize, fuel: &mut Fuel) -> Fueled<Option<Real>> {
         let all = roots(&mut [], &Poly::univariate(0, coefficients), fuel)?;
         all.into_iter().nth(index.wrapping_sub(1)).map(|root| Real::of_first(root, fuel)).transpose()
