@@ -166,3 +166,13 @@ fn a_foreign_sort_inside_another_rules_out_sat() {
         assert!(out.starts_with("unknown\n") && out.contains("strings"), "{sort}: {out}");
     }
 }
+
+#[test]
+fn sets_are_read_as_free_and_their_plain_names_need_a_set() {
+    let declared = "(declare-const s (Set Int))";
+    let both =
+        "(assert (member 1 (union s (as emptyset (Set Int))))) (assert (= s (singleton 2))) (check-sat)
+        (assert (not (member 1 (union (singleton 2) (as emptyset (Set Int)))))) (check-sat)";
+    assert_eq!(harrier(&["--effort-limit", "100000"], format!("{declared} {both}")).out, "unknown\nunsat\n");
+    assert!(harrier(&[], "(assert (member 1 2))").out.contains("`member` is not declared"));
+}

@@ -10,6 +10,7 @@ use crate::syntax::ErrorKind;
 
 const STRINGS: &str = "strings";
 const SEQUENCES: &str = "sequences";
+const SETS: &str = "sets";
 const FLOATS: &str = "floating-point numbers";
 pub const POWERS: &str = "powers and transcendental functions";
 const RELATIONS: &str = "special relations and cardinality constraints";
@@ -26,7 +27,8 @@ enum Yields {
     /// With the operator's two indices.
     Float,
     Element,
-    Sequence,
+    /// Of the first argument's sort.
+    Collection(&'static str),
 }
 
 const OPERATORS: &[(&str, Yields, &str)] = &[
@@ -56,7 +58,11 @@ const OPERATORS: &[(&str, Yields, &str)] = &[
     (SEQUENCES, Yields::Fixed(Sort::INT), "seq.len seq.indexof seq.last_indexof"),
     (SEQUENCES, Yields::Fixed(Sort::BOOL), "seq.contains seq.prefixof seq.suffixof"),
     (SEQUENCES, Yields::Element, "seq.nth"),
-    (SEQUENCES, Yields::Sequence, "seq.unit seq.empty"),
+    (SEQUENCES, Yields::Collection("Seq"), "seq.unit seq.empty"),
+    (SETS, Yields::Collection("Set"), "set.singleton set.empty singleton emptyset"),
+    (SETS, Yields::LastArgument, "set.union set.inter set.minus set.insert union intersection setminus"),
+    (SETS, Yields::Fixed(Sort::BOOL), "set.member set.subset member subset"),
+    (SETS, Yields::Fixed(Sort::INT), "set.card"),
     (
         FLOATS,
         Yields::Named("RoundingMode"),
@@ -103,6 +109,7 @@ pub fn doubt(theory: &str) -> &'static str {
     match theory {
         STRINGS => "strings are not supported, and were treated as free",
         SEQUENCES => "sequences are not supported, and were treated as free",
+        SETS => "sets are not supported, and were treated as free",
         FLOATS => "floating-point numbers are not supported, and were treated as free",
         POWERS => "powers and transcendental functions are not supported, and were treated as free",
         _ => "special relations and cardinality constraints are not supported, and were treated as free",
@@ -123,6 +130,7 @@ impl Environment {
             "String" | "RegLan" => self.foreign(name, 0, STRINGS),
             "RegEx" => self.foreign(name, 1, STRINGS),
             "Seq" => self.foreign(name, 1, SEQUENCES),
+            "Set" => self.foreign(name, 1, SETS),
             "RoundingMode" => self.foreign(name, 0, FLOATS),
             "Float16" => self.floats(5, 11),
             "Float32" => self.floats(8, 24),
@@ -168,7 +176,7 @@ impl Environment {
             (Yields::LastArgument, ..) => return sorts.last().copied(),
             (Yields::Element, ..) => return self.sorts.arguments(*sorts.first()?).first().copied(),
             (Yields::Named(sort), ..) => (self.foreign_family_named(sort)?, &[][..]),
-            (Yields::Sequence, ..) => (self.foreign_family_named("Seq")?, sorts.get(..1)?),
+            (Yields::Collection(sort), ..) => (self.foreign_family_named(sort)?, sorts.get(..1)?),
             (Yields::Bits, ..) => return self.bit_vectors(*indices.first()?),
             (Yields::Float, &[exponent, significand], _) => (self.floats(exponent, significand), &[][..]),
             (Yields::Float, [], &[1, exponent, fraction]) => {
@@ -192,14 +200,17 @@ impl TermReader<'_, '_> {
             return Ok(term);
         }
         let row = OPERATORS.iter().find(|row| row.2.split(' ').any(|known| known == name));
-        let Some(&(theory, yields, _)) = row else {
-            return Err(call
-                .name
-                .fault(ErrorKind::TypeError, format!("`{}` is not declared", call.name.text)));
-        };
+        let undeclared =
+            || call.name.fault(ErrorKind::TypeError, format!("`{}` is not declared", call.name.text));
+        let &(theory, yields, _) = row.ok_or_else(undeclared)?;
         let numbers: Vec<u64> = indices.iter().filter_map(|index| index.count().ok()).collect();
         let sorts: Sorts = call.args.iter().map(|&arg| self.sort_of(arg)).collect();
         let result = self.environment.result_sort(yields, &numbers, &sorts).or(result);
+        // Beside no set, a plain word like `member` is more likely a forgotten declaration.
+        let is_set = |&sort: &Sort| self.environment.bank.signature.foreign_theory(sort) == Some(SETS);
+        if theory == SETS && !sorts.iter().chain(&result).any(is_set) {
+            return Err(undeclared());
+        }
         let result = result.ok_or_else(|| {
             call.whole
                 .fault(ErrorKind::TypeError, format!("`{name}` does not take these indices and arguments"))
