@@ -1,7 +1,7 @@
 //! Runs Z3 within a limit, and stops it when the search is interrupted.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use z3::ast::Bool;
 use z3::{Context, ContextHandle, SatResult, StatisticsValue};
@@ -18,8 +18,13 @@ const POLL: Duration = Duration::from_millis(3);
 /// has taken this many times their limit and this many milliseconds more.
 const OVERRUN: (u64, u64) = (3, 150);
 
-/// The context of the check that is running, if one is.
-type Running = Mutex<Option<ContextHandle<'static>>>;
+/// The context of the check that is running, if one is, and its deadline. Z3's own timers are not used:
+/// they cancel only once, and all contexts share their threads.
+type Running = Mutex<Option<(ContextHandle<'static>, Option<Instant>)>>;
+
+fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| deadline <= Instant::now())
+}
 
 pub struct Session {
     context: Context,
@@ -36,11 +41,11 @@ impl Session {
         z3::set_global_param("model.compact", "false");
         let running = Arc::new(Running::default());
         let (watched, watched_interrupt) = (Arc::downgrade(&running), interrupt.clone());
-        // Without the thread a check still ends at its limit.
+        // Without the thread a check still ends at its limit, unless it stalls.
         let _ = std::thread::Builder::new().name("z3 watch".into()).spawn(move || {
             while let Some(running) = watched.upgrade() {
-                if watched_interrupt.is_raised()
-                    && let Some(context) = &*running.lock().unwrap_or_else(PoisonError::into_inner)
+                if let Some((context, deadline)) = &*running.lock().unwrap_or_else(PoisonError::into_inner)
+                    && (watched_interrupt.is_raised() || has_passed(*deadline))
                 {
                     context.interrupt();
                 }
@@ -65,18 +70,20 @@ impl Session {
         may_stall: bool,
     ) -> Verdict {
         let allowed = limit.saturating_mul(RESOURCES_PER_EFFORT).clamp(1, i32::MAX as u64);
-        let timeout = if may_stall {
-            (limit / 1000 * OVERRUN.0 + OVERRUN.1).min(u32::MAX.into())
-        } else {
-            u32::MAX.into()
-        };
+        let patience = Duration::from_millis(limit / 1000 * OVERRUN.0 + OVERRUN.1);
+        let deadline = Instant::now().checked_add(patience).filter(|_| may_stall);
         self.context.update_param_value("rlimit", &allowed.to_string());
-        self.context.update_param_value("timeout", &timeout.to_string());
-        let result = self.interruptibly(|| solver.check_assumptions(assumptions));
-        if self.is_interrupted() {
+        let result = self.interruptibly(deadline, || solver.check_assumptions(assumptions));
+        if self.is_interrupted() || has_passed(deadline) {
             // An interruption that came too late would stay with the context, until a check clears it.
-            leaving_signals_alone(z3::Solver::new()).check();
-            return Verdict::Unknown(Undecided::Interrupted);
+            let idle = leaving_signals_alone(z3::Solver::new());
+            idle.check();
+            if self.is_interrupted() {
+                return Verdict::Unknown(Undecided::Interrupted);
+            }
+            self.resources_counted = resources(&idle).unwrap_or(self.resources_counted);
+            self.effort += CALL + limit;
+            return Verdict::Unknown(Undecided::OutOfEffort);
         }
         let counted = resources(solver).unwrap_or(self.resources_counted);
         // The count is 32 bits wide in older versions.
@@ -101,7 +108,7 @@ impl Session {
     }
 
     #[allow(unsafe_code, reason = "the watching thread needs a handle on Z3's context")]
-    fn interruptibly(&self, check: impl FnOnce() -> SatResult) -> SatResult {
+    fn interruptibly(&self, deadline: Option<Instant>, check: impl FnOnce() -> SatResult) -> SatResult {
         struct Withdraw<'a>(&'a Running);
         impl Drop for Withdraw<'_> {
             fn drop(&mut self) {
@@ -114,7 +121,7 @@ impl Session {
             std::mem::transmute::<ContextHandle<'_>, ContextHandle<'static>>(self.context.handle())
         };
         let _withdraw = Withdraw(&self.running);
-        *self.running.lock().unwrap_or_else(PoisonError::into_inner) = Some(handle);
+        *self.running.lock().unwrap_or_else(PoisonError::into_inner) = Some((handle, deadline));
         check()
     }
 }
