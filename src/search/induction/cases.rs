@@ -73,7 +73,10 @@ impl Case {
     }
 
     fn substitute(&mut self, bank: &mut Bank, variable: Term, value: Term) {
-        self.goal = instantiate_goal(bank, &self.goal, &[(variable, value)]);
+        // A formula may take the place of a Boolean variable.
+        for literal in instantiate_goal(bank, &std::mem::take(&mut self.goal), &[(variable, value)]) {
+            add_disjuncts(bank, literal, &mut self.goal);
+        }
         for term in self.values.iter_mut().chain(self.assumed.iter_mut().flatten()) {
             *term = instantiate(bank, *term, &[(variable, value)]);
         }
@@ -126,8 +129,9 @@ impl Prover<'_> {
         if let Some(universal) = case.goal.iter().copied().find(|&literal| is_universal(bank, literal)) {
             return self.open_quantifier(scheme, case, universal);
         }
-        let is_conjunction =
-            |literal: &Literal| matches!(bank.top_op(literal.atom()), Some(Op::And | Op::Or));
+        let is_conjunction = |literal: &Literal| {
+            bank.top_op(literal.atom()) == Some(if literal.is_positive() { Op::And } else { Op::Or })
+        };
         if let Some(conjunction) = case.goal.iter().copied().find(is_conjunction) {
             let part =
                 |&part: &Term| case.exchanging(bank, Some(conjunction), &[conjunction.with_atom(part)]);
@@ -323,7 +327,7 @@ fn is_mutual(bank: &Bank, term: Term, scheme: &Scheme) -> bool {
 
 /// An assumed implication waits: often its premise is settled by rewriting, or it is not needed.
 fn is_implication(bank: &Bank, literal: Literal) -> bool {
-    bank.top_op(literal.atom()) == Some(Op::Implies)
+    !literal.is_positive() && bank.top_op(literal.atom()) == Some(Op::Implies)
 }
 
 fn is_universal(bank: &Bank, literal: Literal) -> bool {

@@ -51,7 +51,8 @@ impl<'a> Rewriter<'a> {
     pub fn simplify(&mut self, goal: &[Literal]) -> Option<Goal> {
         let mut goal = goal.to_vec();
         let (mut place, mut unchanged, mut turns) = (0, 0, 0);
-        while unchanged < goal.len() && turns < MAX_PASSES * goal.len() && !self.has_diverged() {
+        let mut longest = goal.len();
+        while unchanged < goal.len() && turns < MAX_PASSES * longest && !self.has_diverged() {
             place %= goal.len();
             let literal = goal.remove(place);
             self.deny(&goal);
@@ -62,7 +63,7 @@ impl<'a> Rewriter<'a> {
             }
             unchanged = if parts == [literal] { unchanged + 1 } else { 0 };
             goal.splice(place..place, parts.iter().copied());
-            (place, turns) = (place + parts.len(), turns + 1);
+            (place, turns, longest) = (place + parts.len(), turns + 1, longest.max(goal.len()));
         }
         Some(goal)
     }

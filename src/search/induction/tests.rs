@@ -223,3 +223,15 @@ fn random_claims_are_never_both_proved_and_refuted() {
     }
     assert!(proved > 2 && refuted > 2, "{proved} proved, {refuted} refuted");
 }
+
+#[test]
+fn an_implication_in_place_of_a_variable_is_not_taken_for_an_assumed_one() {
+    let padding: String = (1..=40).map(|n| format!("(< 0 {n})")).collect();
+    let script = format!(
+        "(declare-const b Bool) (declare-const x Int)
+         (assert (and {padding} (= b (=> (<= x x) (< x x))) (not b))) (check-sat)"
+    );
+    let problem = Problem::from_smtlib(&script).unwrap();
+    assert_eq!(attempt(&problem, "induct", 30_000).status(), Status::GaveUp);
+    assert_eq!(attempt(&problem, "auto", 30_000).status(), Status::Satisfiable);
+}
