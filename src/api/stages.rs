@@ -82,10 +82,13 @@ impl Stages {
         let erased = monomorphise::erase_types(problem).filter(|_| self.settings.plan.is_tuned())?;
         self.statistics.add("monomorphisation", "searches with types erased", 1);
         let plan = std::mem::replace(&mut self.settings.plan, Plan::new(ERASURE.0, &[]).ok()?);
-        let (erased, report) = self.search(erased, None, ERASURE.1);
+        let (erased, mut report) = self.search(erased, None, ERASURE.1);
         self.settings.plan = plan;
-        matches!(report.outcome, SearchOutcome::Found { finding: Finding::Satisfiable(_), .. })
-            .then_some((erased, report))
+        let SearchOutcome::Found { finding: Finding::Satisfiable(answer), .. } = &mut report.outcome else {
+            return None;
+        };
+        answer.note_erasure();
+        Some((erased, report))
     }
 
     fn search(

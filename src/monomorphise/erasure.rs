@@ -3,7 +3,11 @@
 //!
 //! All terms get the sort `$i`, which an axiom makes infinite. Types become terms of a sort of their
 //! own, and stay as arguments of the polymorphic symbols. A model of the result gives one of the problem:
-//! each type is a copy of `$i`. That suits the number types too, as no arithmetic is said of them.
+//! each type is a copy of `$i`. That suits `$int` and `$rat` too, as no arithmetic is said of them.
+//!
+//! `$real` is larger, so one of its elements must be copied uncountably often. No formula can tell the
+//! copies apart unless it equates a variable that may be a real (Claessen, Lillieström and Smallbone,
+//! "Sort It Out with Monotonicity"). A problem that does so is not erased.
 //!
 //! The converse fails, since `X = a ∨ X = b` now speaks of every type. **A refutation means nothing.**
 
@@ -13,7 +17,7 @@ use crate::logic::{
     Bank, Flags, Head, Op, Origin, Problem, Role, Sort, Statement, Symbol, Term, Terms, deep,
 };
 
-/// `None` if the problem has a theory, or formulas as terms.
+/// `None` if the problem has a theory, formulas as terms, or an equation that could bound `$real`.
 pub fn erase_types(problem: &Problem) -> Option<Problem> {
     if problem.type_range.has_bool || problem.type_range.is_open_ended {
         return None;
@@ -77,6 +81,9 @@ impl Eraser {
             return Some(erased);
         }
         let is_formula = self.bank.sort(term) == Sort::BOOL;
+        if self.compares_variable_of_any_type(term) {
+            return None;
+        }
         let args = self.bank.args_owned(term).into_iter().map(|arg| deep(|| self.term(arg)));
         let args: Terms = args.collect::<Option<_>>()?;
         let erased = match (self.bank.head(term), &args[..]) {
@@ -89,6 +96,14 @@ impl Eraser {
         };
         self.terms.insert(term, erased);
         Some(erased)
+    }
+
+    fn compares_variable_of_any_type(&self, term: Term) -> bool {
+        let bank = &self.bank;
+        let has_any_type = |&side: &Term| {
+            bank.is_variable(side) && bank.signature.type_variable_place(bank.sort(side)).is_some()
+        };
+        matches!(bank.top_op(term), Some(Op::Eq | Op::Distinct)) && bank.args(term).iter().any(has_any_type)
     }
 
     fn application(&mut self, symbol: Symbol, args: &[Term], is_formula: bool) -> Option<Term> {

@@ -26,6 +26,14 @@ impl Satisfiable {
         &self.0
     }
 
+    /// Says of a saturation that its clauses are those of a polymorphic problem without its types.
+    pub fn note_erasure(&mut self) {
+        if let SatGround::Saturation { justification, .. } = &mut self.0 {
+            *justification =
+                "they have the types erased, and each type can be a copy of their infinite domain";
+        }
+    }
+
     pub fn model(&self) -> Option<&Model> {
         match &self.0 {
             SatGround::EvaluatedModel(model) => Some(model),

@@ -66,11 +66,20 @@ fn erasing_types_shows_only_that_there_is_a_model() {
         harrier(&["--model"], format!("{DECLARATIONS}{LISTS} tff(a,axiom,![A: $tType]: p(A,c(A))). {text}"))
     };
     answer("").assert_status("Satisfiable", 0);
+    assert!(answer("").out.contains("the types erased"));
     answer("tff(c,conjecture,![A: $tType, X: A]: p(A,X)).").assert_status("CounterSatisfiable", 0);
     // Erased, this is a contradiction; yet `s` may have one element.
     answer("tff(b,axiom,![X: s]: X = c(s)).").assert_status("GaveUp", 1);
     // Erased, this would have a model but for the axiom of infinity; yet `$int` is a type.
     answer("tff(b,axiom,![A: $tType, X: A]: X = c(A)).").assert_status("Unsatisfiable", 0);
+}
+
+#[test]
+fn erasing_types_does_not_make_the_reals_countable() {
+    let text = "tff(l,type,list: $tType > $tType). tff(f,type,f: !>[A: $tType, B: $tType]: (A > B)).
+        tff(a,axiom,![A: $tType, B: $tType, X: A]: f(B,A,f(A,B,X)) = X).";
+    let run = harrier(&["--effort-limit", "300000"], text);
+    assert!(run.code == 1 && !run.out.contains("Satisfiable"), "{run:?}");
 }
 
 #[test]
