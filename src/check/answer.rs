@@ -77,12 +77,13 @@ impl SavedAnswer {
     }
 }
 
-/// Whether the output holds evidence that says it has format 1, which rests on another reading of scripts.
+/// Whether the output's evidence says that it has format 1, which rests on another reading of scripts.
 pub fn has_format_1(output: &Source) -> bool {
-    output
-        .text()
-        .lines()
-        .any(|line| header_field(line, "format ").is_some_and(|version| version.trim() == "1"))
+    let lines = output.text().lines();
+    let headers =
+        lines.clone().zip(lines.skip(1)).filter(|it| word_after(it.0, "SZS output start").is_some());
+    let mut formats = headers.filter_map(|(_, header)| header_field(header, "format ")).peekable();
+    formats.peek().is_some() && formats.all(|version| version.trim() == "1")
 }
 
 /// What follows `name` in the comment that opens a proof or model.

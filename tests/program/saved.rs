@@ -73,6 +73,7 @@ fn format_1_does_not_excuse_ignoring_global_declarations() {
             "undecided",
         ),
         ("(define-fun-rec f () Int (+ f 1))", "", model, "undecided"),
+        ("(define-fun-rec f () Int (+ f 1)) (set-option :global-declarations false)", "", model, "undecided"),
         ("(declare-const c Int)", "(assert (< 1 0))", &proof("$less(1,0)"), "verified"),
     ] {
         let script = format!(
@@ -82,6 +83,16 @@ fn format_1_does_not_excuse_ignoring_global_declarations() {
         let run = harrier_in(folder.path(), &["check", "a.smt2", "-"], answer);
         assert!(run.out.starts_with(status), "{script}: {run:?}");
     }
+}
+
+#[test]
+fn only_the_header_of_the_evidence_gives_its_format() {
+    let script =
+        "(declare-const a (Array Int Int)) (assert (distinct (select (store a 1 2) 1) 2)) (check-sat)";
+    let folder = folder_with(&[("a.smt2", script)]);
+    let answer = harrier_in(folder.path(), &["--proof", "a.smt2"], "").out + "% Harrier proof, format 1\n";
+    let run = harrier_in(folder.path(), &["check", "a.smt2", "-"], &answer);
+    assert!(run.out.starts_with("verified"), "{run:?}");
 }
 
 #[test]

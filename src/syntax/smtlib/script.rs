@@ -44,6 +44,8 @@ pub struct Dialect {
     /// Whether an option with a dot has shown that the script is written for Z3.
     is_for_z3: bool,
     pub has_global_declarations: bool,
+    /// What was declared then stays, even if the option has been switched off since.
+    had_global_declarations: bool,
     /// Whether the script has asked that quantifiers be instantiated only through their patterns.
     pub has_strict_patterns: bool,
 }
@@ -54,6 +56,7 @@ impl Dialect {
         self.is_for_z3 |= key.contains('.');
         if is(":global-declarations") || is(":global-decls") {
             self.has_global_declarations = value.eq_ignore_ascii_case("true");
+            self.had_global_declarations |= self.has_global_declarations;
         } else if is(":smt.mbqi") || is(":mbqi") {
             self.has_strict_patterns = value.eq_ignore_ascii_case("false");
         } else if is(":user-pat") {
@@ -166,7 +169,7 @@ impl Script {
     }
 
     fn ignores_global_declarations(&self) -> bool {
-        self.dialect.has_global_declarations && self.environment.is_legacy()
+        self.dialect.had_global_declarations && self.environment.is_legacy()
     }
 
     pub(super) fn set_logic(&mut self, logic: &Sexpr) -> Result<(), Fault> {
