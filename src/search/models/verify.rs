@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::evaluate::{Evaluated, Evaluator, Halt};
 use super::quasi_macros::symbols_of;
 use crate::background::{Background, Effort};
-use crate::logic::{Literal, Model, Op, Origin, Term};
+use crate::logic::{Bank, Literal, Model, Op, Origin, Term};
 use crate::search::recursion::terminating_functions;
 use crate::search::{Context, Finding, SatGround, Stop};
 
@@ -45,6 +45,9 @@ pub fn verify(
     model
         .definitions
         .retain(|&symbol, _| matches!(signature[symbol].origin, Origin::Input | Origin::DistinctObject));
+    if !keeps_to_its_domains(&context.bank, &model, hints) {
+        return Ok(Judgement::Rejected);
+    }
     let mut evaluator = Evaluator::new(context, solver, &model, budget);
     evaluator.host.hints.extend(hints.iter().copied());
     match satisfies(&mut evaluator) {
@@ -60,6 +63,19 @@ pub fn verify(
         Ok(None) => Ok(Judgement::Rejected),
         Err(halt) => Judgement::of_halt(halt),
     }
+}
+
+/// Whether each element that the model or a hint names is one that quantifiers range over.
+fn keeps_to_its_domains(bank: &Bank, model: &Model, hints: &[(Term, Term)]) -> bool {
+    let elements: FxHashSet<Term> = model.domains.values().flatten().copied().collect();
+    let bodies = model.definitions.values().chain(model.wrong_selectors.values()).map(|it| it.body);
+    let mut keeps = true;
+    bank.walk(bodies.chain(hints.iter().map(|hint| hint.1)), |term| {
+        let is_element = model.domains.contains_key(&bank.sort(term)) && bank.is_value(term);
+        keeps &= !is_element || elements.contains(&term);
+        keeps
+    });
+    keeps
 }
 
 /// Like [`verify`], with budgets that grow until they suffice.
