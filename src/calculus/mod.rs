@@ -30,6 +30,7 @@ pub use components::{canonical_form, components};
 pub use define::Definitions;
 pub use fragments::Fragment;
 pub use goal_terms::name_goal_terms;
+pub use linear::{PolynomialLiteral, Sign};
 pub use literal_selection::LiteralSelection;
 pub use pure_terms::purify;
 

@@ -78,10 +78,17 @@ impl Unifier {
         for place in self.used_slots.drain(..) {
             self.slots[place] = Slot::default();
         }
-        self.touched.clear();
+        self.forget_instances(0);
         self.deferred.clear();
-        self.next_variable = 0;
         self.lasting = None;
+    }
+
+    /// Goes back to the first `bound` bindings, before any term was instantiated.
+    fn forget_instances(&mut self, bound: usize) {
+        self.used_slots.iter().for_each(|&place| self.slots[place].instance = None);
+        self.used_slots.truncate(bound);
+        self.touched.truncate(bound);
+        self.next_variable = 0;
     }
 
     /// As [`Unifier::unify`], for terms that are never discarded. The same pair again costs nothing.
@@ -90,10 +97,7 @@ impl Unifier {
             Some((pair, None)) if pair == (left, right) => false,
             Some((pair, Some(bound))) if pair == (left, right) => {
                 // Instances may have been discarded since.
-                self.used_slots.iter().for_each(|&place| self.slots[place].instance = None);
-                self.used_slots.truncate(bound);
-                self.touched.truncate(bound);
-                self.next_variable = 0;
+                self.forget_instances(bound);
                 true
             }
             _ => {

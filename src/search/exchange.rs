@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 
 use super::instantiation::Instantiation;
 use super::options::{ExchangeOptions, StrategyOptions};
-use super::{Context, Finding, Obstacle, Stop, saturation};
+use super::saturation::{Progress, Saturator};
+use super::{Context, Finding, Obstacle, Stop};
 use crate::background::Effort;
 use crate::clausify::Clausified;
 use crate::logic::{Bank, Clause, Literal};
@@ -22,7 +23,7 @@ pub fn run(
 ) -> Result<Finding, Stop> {
     let ExchangeOptions { share, lemma_weight } = options.exchange;
     context.sat_gate.report_loss(Obstacle::new("instances joined the saturation"));
-    let mut saturation = saturation::Saturator::new(context, clausified, &options.saturation);
+    let mut saturation = Saturator::new(context, clausified, &options.saturation);
     let mut instantiation = Instantiation::new(context, clausified, &options.instantiation)?;
     let mut passed: FxHashSet<Box<[Literal]>> =
         clausified.clauses.iter().map(|c| c.literals().into()).collect();
@@ -33,9 +34,9 @@ pub fn run(
     let mut ground_seen = instantiation.ground_clauses().len();
     loop {
         let is_saturated = match saturation.resume(context, turn * share / 100)? {
-            Some(Finding::GaveUp(_)) => true,
-            Some(finding) => return Ok(finding),
-            None => false,
+            Progress::Ended(Finding::GaveUp(_)) | Progress::Unconfirmed => true,
+            Progress::Ended(finding) => return Ok(finding),
+            Progress::Unfinished => false,
         };
         let lemmas: Vec<Clause> =
             saturation.lemmas().filter(|lemma| is_worth_passing(&context.bank, lemma)).cloned().collect();

@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 
 use crate::background::{Assignment, Value};
 use crate::calculus::simplify::without_implied_literals;
-use crate::logic::{Bank, Clause, Literal, Number, Op, Polynomial, Premise, Rule, Sort, Term};
+use crate::calculus::{PolynomialLiteral, Sign};
+use crate::logic::{Bank, Clause, Literal, Number, Polynomial, Premise, Rule, Sort, Term};
 
 const DIVISOR: i64 = 1 << 12;
 
@@ -33,12 +34,8 @@ pub struct Infinitesimals {
 
 /// `p`, if the literal says `p > 0` of fractions.
 fn positive_polynomial(bank: &Bank, literal: Literal) -> Option<Polynomial> {
-    let (greater, smaller) = match (bank.top_op(literal.atom())?, bank.args(literal.atom())) {
-        (Op::Less, &[left, right]) if literal.is_positive() => (right, left),
-        (Op::LessEq, &[left, right]) if !literal.is_positive() => (left, right),
-        _ => return None,
-    };
-    (bank.sort(greater) != Sort::INT).then(|| Polynomial::difference(bank, greater, smaller))
+    let comparison = PolynomialLiteral::of(bank, literal)?;
+    (comparison.sign == Sign::Positive && comparison.sort != Sort::INT).then_some(comparison.polynomial)
 }
 
 /// A polynomial that is positive because of the atom's value.

@@ -22,8 +22,13 @@ use crate::search::{Context, Finding, Obstacle, SatGround, Stop};
 /// How many of the calculus's steps make one unit of effort.
 const STEPS_PER_EFFORT: u64 = 60;
 
-/// Why a saturation ends without an answer if nothing but liberal simplification stands in its way.
-pub(super) const UNCONFIRMED: &str = "simplification went beyond the redundancy criterion";
+/// How far a saturation has come.
+pub enum Progress {
+    Unfinished,
+    /// No inference is left, and nothing but liberal simplification stands in the way of an answer.
+    Unconfirmed,
+    Ended(Finding),
+}
 
 /// A saturation that can be run in stages.
 pub struct Saturator {
@@ -176,22 +181,22 @@ impl Saturator {
     }
 
     /// Goes on for about this much effort, or until the search ends.
-    pub fn resume(&mut self, context: &mut Context, effort: Effort) -> Result<Option<Finding>, Stop> {
+    pub fn resume(&mut self, context: &mut Context, effort: Effort) -> Result<Progress, Stop> {
         let until = context.spent().saturating_add(effort);
         while context.spent() < until {
             let has_worked = self.step(context)?;
             if let Some(refutation) = self.refutation.clone() {
-                return Ok(Some(Finding::Refuted(refutation)));
+                return Ok(Progress::Ended(Finding::Refuted(refutation)));
             }
             if !has_worked && self.close.is_settled() && !self.close.insist() {
-                return Ok(Some(self.conclusion(context)));
+                return Ok(self.conclusion(context));
             }
             if self.unprocessed.is_empty() {
                 self.consult_solver(context, !has_worked)?;
             }
             self.charge(context)?;
         }
-        Ok(None)
+        Ok(Progress::Unfinished)
     }
 
     /// Deals with one clause, if there is one.
@@ -264,7 +269,7 @@ impl Saturator {
     }
 
     /// What it means that no inference is left and the solver has nothing more to say.
-    fn conclusion(&self, context: &mut Context) -> Finding {
+    fn conclusion(&self, context: &mut Context) -> Progress {
         debug_assert!(self.unprocessed.is_empty() && self.preferred.is_empty() && self.close.is_settled());
         debug_assert!(
             self.active.clauses().all(|clause| self.avatar.holds(clause.assumptions())),
@@ -272,7 +277,7 @@ impl Saturator {
         );
         let justification = match &self.fragment {
             Ok(justification) => justification,
-            Err(obstacle) => return Finding::GaveUp(obstacle.clone()),
+            Err(obstacle) => return Progress::Ended(Finding::GaveUp(obstacle.clone())),
         };
         let open_split = (!self.avatar.is_total()).then_some("the background solver left a split undecided");
         let duplicates = self.duplicates.as_ref().map(|_| "conclusions were dropped as duplicates");
@@ -281,11 +286,11 @@ impl Saturator {
             context.sat_gate.report_loss(Obstacle::new(reason));
         }
         if self.calculus.settings.liberal && !context.sat_gate.has_loss() {
-            return Finding::GaveUp(Obstacle::new(UNCONFIRMED));
+            return Progress::Unconfirmed;
         }
         let active: rustc_hash::FxHashSet<usize> = self.active.clauses().map(Clause::address).collect();
         let told = self.close.told().iter().filter(|clause| !active.contains(&clause.address()));
         let clauses = self.active.clauses().chain(told).cloned().collect();
-        context.sat_gate.decide(SatGround::Saturation { clauses, justification })
+        Progress::Ended(context.sat_gate.decide(SatGround::Saturation { clauses, justification }))
     }
 }

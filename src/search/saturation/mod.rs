@@ -24,10 +24,8 @@ mod pre_derivation;
 mod tests;
 
 pub use clause_selection::{Queue, QueueShares, Queues};
-pub use given_clause::Saturator;
+pub use given_clause::{Progress, Saturator};
 pub use options::{Inputs, Splitting, TheoryAtoms};
-
-use given_clause::UNCONFIRMED;
 
 use super::options::SaturationOptions;
 use super::{Context, Finding, Stop};
@@ -44,12 +42,12 @@ pub fn run(
     let mut saturator = Saturator::new(context, clauses, options);
     loop {
         match saturator.resume(context, Effort::MAX)? {
-            Some(Finding::GaveUp(obstacle)) if obstacle.reason == UNCONFIRMED => {
+            Progress::Unconfirmed => {
                 context.statistics.add("search", "saturations repeated strictly", 1);
                 saturator = Saturator::with_redundancy(context, clauses, options, false);
             }
-            Some(finding) => return Ok(finding),
-            None => {}
+            Progress::Ended(finding) => return Ok(finding),
+            Progress::Unfinished => {}
         }
     }
 }

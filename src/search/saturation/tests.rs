@@ -137,7 +137,7 @@ fn a_full_passive_set_is_trimmed_and_says_so() {
 fn a_liberal_saturation_is_repeated_strictly_before_it_counts() {
     let (mut context, clausified) = prepare(&["f(X) = b", "f(c) = a", "p(a)"], 100_000);
     let mut saturator = Saturator::new(&mut context, &clausified, &options("saturate"));
-    assert!(matches!(saturator.resume(&mut context, 50_000), Ok(Some(Finding::GaveUp(_)))));
+    assert!(matches!(saturator.resume(&mut context, 50_000), Ok(Progress::Ended(Finding::GaveUp(_)))));
     assert!(matches!(run(&mut context, &clausified, &options("saturate")), Ok(Finding::Satisfiable(_))));
     assert_eq!(context.statistics.sorted()[&("search", "saturations repeated strictly")], 1);
 }
@@ -157,10 +157,10 @@ fn an_engine_goes_on_with_further_clauses() {
     let goal = clausified.clauses.iter().position(Clause::is_from_goal).expect("a goal");
     let goal = clausified.clauses.remove(goal);
     let mut saturator = Saturator::new(&mut context, &clausified, &options("saturate,select=heavy"));
-    assert!(matches!(saturator.resume(&mut context, 200), Ok(None)));
+    assert!(matches!(saturator.resume(&mut context, 200), Ok(Progress::Unfinished)));
     assert!(saturator.lemmas().count() > 2);
     saturator.add(&mut context, &goal);
-    assert!(matches!(saturator.resume(&mut context, 100_000), Ok(Some(Finding::Refuted(_)))));
+    assert!(matches!(saturator.resume(&mut context, 100_000), Ok(Progress::Ended(Finding::Refuted(_)))));
 }
 
 const CHOICES: &[(&str, &[&str])] = &[
