@@ -13,6 +13,12 @@ use crate::logic::{Bank, Term};
 const POSITIONS: [&[usize]; 11] =
     [&[], &[0], &[1], &[2], &[0, 0], &[1, 0], &[0, 1], &[1, 1], &[3], &[0, 0, 0], &[2, 0]];
 
+/// For a symbol with so many arguments that the others would miss some, as a state or a table row has.
+/// Terms that can unify have the same head, or one is a variable, so they agree on their positions.
+const WIDE_POSITIONS: [&[usize]; POSITIONS.len()] =
+    [&[], &[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7], &[8], &[9]];
+const WIDE_ARITY: usize = 6;
+
 /// What a position holds, if not a head.
 const VARIABLE: u32 = 0;
 const BELOW_VARIABLE: u32 = 1;
@@ -76,7 +82,8 @@ impl<T: Copy + PartialEq> FingerprintIndex<T> {
         let is_wild = |term| {
             bank.is_variable(term) || self.numbers_are_wild && term != root && bank.sort(term).is_number()
         };
-        POSITIONS.map(|position| {
+        let is_wide = bank.args(root).len() >= WIDE_ARITY && bank.top_symbol(root).is_some();
+        if is_wide { WIDE_POSITIONS } else { POSITIONS }.map(|position| {
             let mut term = root;
             for &place in position {
                 match bank.args(term).get(place) {
