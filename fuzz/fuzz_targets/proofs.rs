@@ -8,7 +8,8 @@ use std::time::Duration;
 use harrier::Options;
 
 /// They keep the checker's thread.
-static OPTIONS: LazyLock<Options> = LazyLock::new(|| Options::default().time_limit(Duration::from_millis(250)));
+static OPTIONS: LazyLock<Options> =
+    LazyLock::new(|| Options::default().time_limit(Duration::from_millis(250)));
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Some((problem, answer)) = String::from_utf8_lossy(input).split_once('\0')
