@@ -1,5 +1,6 @@
 //! Whole saturations: the fragments, the limits, and random problems under random options.
 
+use super::Progress;
 use super::{SaturationOptions, Saturator, run};
 use crate::check::{self, CheckReport};
 use crate::clausify::{self, Clausified};
@@ -137,7 +138,7 @@ fn a_full_passive_set_is_trimmed_and_says_so() {
 fn a_liberal_saturation_is_repeated_strictly_before_it_counts() {
     let (mut context, clausified) = prepare(&["f(X) = b", "f(c) = a", "p(a)"], 100_000);
     let mut saturator = Saturator::new(&mut context, &clausified, &options("saturate"));
-    assert!(matches!(saturator.resume(&mut context, 50_000), Ok(Progress::Ended(Finding::GaveUp(_)))));
+    assert!(matches!(saturator.resume(&mut context, 50_000), Ok(Progress::Unconfirmed)));
     assert!(matches!(run(&mut context, &clausified, &options("saturate")), Ok(Finding::Satisfiable(_))));
     assert_eq!(context.statistics.sorted()[&("search", "saturations repeated strictly")], 1);
 }
