@@ -5,8 +5,8 @@ use super::kernel::Atom;
 use super::meter::Meter;
 use super::sat::Lit;
 use super::search::Cdcl;
-use crate::background::{Effort, Interrupt, Verdict};
-use crate::logic::Bank;
+use crate::background::{Effort, Interrupt, Undecided};
+use crate::logic::{Bank, Term};
 
 /// A set of propositional clauses.
 pub struct Propositional {
@@ -30,20 +30,20 @@ impl Propositional {
     }
 
     pub fn add_clause(&mut self, literals: &[Lit]) {
+        self.engine.backtrack_to_base();
         self.engine.kernel_mut().define(literals);
     }
 
-    /// After running out of effort, another call goes on where this one stopped.
-    pub fn solve(&mut self, limit: Effort) -> Verdict {
+    /// Assumptions that cannot hold together, or `None` if there is a model. After running out of effort,
+    /// another call goes on where this one stopped.
+    pub fn solve(&mut self, assumptions: &[Lit], limit: Effort) -> Result<Option<Vec<Lit>>, Undecided> {
         self.engine.kernel_mut().meter.allow(limit);
-        match self.cdcl.search(&mut self.engine, &mut Bank::default(), Vec::new()) {
-            Ok(None) => Verdict::Sat,
-            Ok(Some(_)) => Verdict::Unsat,
-            Err(why) => Verdict::Unknown(why),
-        }
+        let assumptions = assumptions.iter().map(|&literal| (literal, Term::TRUE)).collect();
+        let refutation = self.cdcl.search(&mut self.engine, &mut Bank::default(), assumptions)?;
+        Ok(refutation.map(|refutation| refutation.assumptions))
     }
 
-    /// Right after `Sat`: the literal's value.
+    /// Right after a model was found: the literal's value.
     pub fn is_true(&self, literal: Lit) -> bool {
         self.engine.kernel().sat.value(literal) == Some(true)
     }

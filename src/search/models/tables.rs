@@ -210,6 +210,7 @@ impl Tables {
     }
 
     /// The plainest model that agrees with the tables.
+    #[cfg(test)]
     pub fn to_model(&self, bank: &mut Bank, names: &mut ModelNames) -> Model {
         let mut model = self.frame(bank, names);
         self.complete(bank, names, &mut model);
@@ -217,7 +218,7 @@ impl Tables {
     }
 }
 
-fn commonest(values: impl Iterator<Item = Term>) -> Option<Term> {
+pub(super) fn commonest(values: impl Iterator<Item = Term>) -> Option<Term> {
     let mut counts: BTreeMap<Term, usize> = BTreeMap::new();
     values.for_each(|value| *counts.entry(value).or_default() += 1);
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
@@ -248,7 +249,7 @@ fn decision_tree(
 }
 
 /// Each branch at its point, and `otherwise` at all others.
-fn cases(bank: &mut Bank, parameter: Term, branches: &[(Term, Term)], otherwise: Term) -> Term {
+pub(super) fn cases(bank: &mut Bank, parameter: Term, branches: &[(Term, Term)], otherwise: Term) -> Term {
     if branches.len() > LONGEST_CHAIN
         && bank.sort(parameter).is_number()
         && bank.value(branches[0].0).is_some()

@@ -166,6 +166,34 @@ fn the_finite_finder_gives_a_smallest_model() {
 }
 
 #[test]
+fn an_inferred_sort_grows_only_when_it_is_too_small() {
+    // With as many elements in every column, the last clause would have 12^7 instances.
+    let colours: Vec<String> = (0..12).map(|n| format!("c{n}")).collect();
+    let facts = colours.iter().flat_map(|one| {
+        colours.iter().map(move |other| {
+            format!("cnf(a, axiom, {}same({one}, {other})).", if one == other { "" } else { "~" })
+        })
+    });
+    let text = facts.collect::<String>() + "cnf(b, axiom, ~wide(A, B, C, D, E) | wide(f(A), f(B), C, D, E)).";
+    let options = crate::Options::default().cores(1).effort_limit(200_000).strategy("finite").unwrap();
+    assert_eq!(
+        crate::prove(&crate::Problem::from_tptp(&text).unwrap(), &options).status(),
+        crate::Status::Satisfiable
+    );
+}
+
+#[test]
+fn a_clause_with_too_many_instances_gets_those_that_a_model_falsifies() {
+    let triangle = "cnf(a, axiom, e(a, b)). cnf(a, axiom, e(b, c)). cnf(a, axiom, e(c, a)).
+        cnf(b, axiom, ~e(X, Y) | ~e(Y, X)).
+        cnf(c, axiom, ~e(A, V) | ~e(B, W) | ~e(C, X) | ~e(D, Y) | ~e(E, Z) | e(t(A, B, C, D, E), t(V, W, X, Y, Z))).";
+    let options = crate::Options::default().cores(1).effort_limit(200_000).strategy("finite").unwrap();
+    let outcome = crate::prove(&crate::Problem::from_tptp(triangle).unwrap(), &options);
+    assert_eq!(outcome.status(), crate::Status::Satisfiable);
+    assert!(outcome.statistics().iter().any(|it| it.1 == "instances added lazily" && it.2 > 0));
+}
+
+#[test]
 fn instances_refute_where_nothing_matches() {
     expect_refutations(
         "models",

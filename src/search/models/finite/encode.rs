@@ -1,17 +1,23 @@
-//! "There is a model with domains of at most this size" as a propositional problem.
+//! "There is a model with domains of at most these sizes" as a propositional problem.
 
 use std::collections::BTreeMap;
 
-use super::flatten::{Flat, FlatClause, Variables};
+use super::false_instances::{FalseInstances, Visit};
+use super::flatten::{Flat, FlatLiteral, Variables};
+use super::sizes::Sizes;
 use super::subsorts::Subsorts;
 use crate::background::{Effort, Lit, Propositional};
-use crate::logic::{Sort, Term, Terms};
-use crate::search::models::tables::{ModelNames, Tables};
+use crate::logic::{Bank, Definition, Model, Sort, Term, deep};
+use crate::search::models::tables::{ModelNames, Tables, cases, commonest};
 use crate::search::{Context, Stop};
 
 const LITERALS_PER_EFFORT: usize = 12;
 /// Ordering the values of more terms than this gains little.
 const MAX_ORDERED_TERMS: usize = 64;
+/// A clause whose instances have more literals gets only the instances that some model falsifies.
+const MAX_EAGER_LITERALS: usize = 2_000_000;
+/// The most instances that one model adds of one clause.
+const MAX_FALSE_INSTANCES: usize = 50_000;
 
 pub struct Encoding<'a> {
     flat: &'a Flat,
@@ -23,23 +29,27 @@ pub struct Encoding<'a> {
     cells: Vec<Vec<Lit>>,
     /// Whether each element is in its sort's domain. Sorts may need different sizes.
     present: BTreeMap<Sort, Vec<Lit>>,
+    /// By subsort: that its functions have a value at each tuple. It is assumed where the subsort could grow.
+    totality: Vec<Lit>,
+    lazy_clauses: Vec<usize>,
+    /// How many literals have been added.
+    pub literals: usize,
     unpaid: usize,
 }
 
-/// The size of each subsort when no domain has more than `size` elements.
-fn sizes(subsorts: &Subsorts, size: usize) -> Vec<usize> {
-    subsorts.all.iter().map(|subsort| subsort.bound.map_or(size, |bound| bound.clamp(1, size))).collect()
+/// About how many literals all instances of a clause have.
+fn cost_of_clause(flat: &Flat, subsorts: &Subsorts, sizes: &Sizes<'_>, clause: usize) -> usize {
+    sizes.tuples(&subsorts.of_variable[clause]).saturating_mul(flat.clauses[clause].literals.len() + 2)
 }
 
-/// About how many literals the encoding has.
-pub fn cost(flat: &Flat, subsorts: &Subsorts, size: usize) -> usize {
-    let sizes = sizes(subsorts, size);
-    let tuples = |of: &[usize], each: usize| of.iter().fold(each, |count, &s| count.saturating_mul(sizes[s]));
-    let clauses =
-        flat.clauses.iter().zip(&subsorts.of_variable).map(|(c, of)| tuples(of, c.literals.len() + 2));
-    let relations = flat.relations.iter().zip(&subsorts.of_column);
-    let cells =
-        relations.map(|(relation, of)| tuples(of, if relation.is_function { 16 + 2 * size } else { 16 }));
+/// About how many literals the encoding starts with, where a lazy clause counts as the largest eager one.
+pub fn cost(flat: &Flat, subsorts: &Subsorts, sizes: &Sizes<'_>) -> usize {
+    let clauses = (0..flat.clauses.len())
+        .map(|clause| cost_of_clause(flat, subsorts, sizes, clause).min(MAX_EAGER_LITERALS));
+    let cells = flat.relations.iter().zip(&subsorts.of_column).map(|(relation, columns)| {
+        let values = columns.last().filter(|_| relation.is_function).map_or(0, |&subsort| sizes.of(subsort));
+        sizes.tuples(columns).saturating_mul(16 + 2 * values)
+    });
     clauses.chain(cells).fold(0, usize::saturating_add)
 }
 
@@ -60,28 +70,37 @@ impl<'a> Encoding<'a> {
         context: &mut Context,
         flat: &'a Flat,
         subsorts: &'a Subsorts,
-        size: usize,
+        sizes: &Sizes<'_>,
     ) -> Result<Self, Stop> {
-        let solver = Propositional::new(context.settings.background.interrupt.clone());
-        let sizes = sizes(subsorts, size);
+        let mut solver = Propositional::new(context.settings.background.interrupt.clone());
+        let mut present = BTreeMap::new();
+        for (&sort, &size) in sizes.of_sorts() {
+            let mut elements = vec![Lit::TRUE; size];
+            for element in (1..size).filter(|_| sizes.of_sorts().len() > 1) {
+                elements[element] = solver.new_variable();
+                solver.add_clause(&[!elements[element], elements[element - 1]]);
+            }
+            present.insert(sort, elements);
+        }
+        let all = 0..subsorts.all.len();
+        // An assumption hides unit clauses from the solver, and a lone one tells nothing.
+        let has_choice = sizes.growing().nth(1).is_some();
+        let mut totality = vec![Lit::TRUE; all.len()];
+        for subsort in sizes.growing().filter(|_| has_choice) {
+            totality[subsort] = solver.new_variable();
+        }
         let mut this = Encoding {
             flat,
             subsorts,
             solver,
-            sizes,
+            sizes: all.map(|subsort| sizes.of(subsort)).collect(),
             cells: Vec::new(),
-            present: BTreeMap::new(),
+            present,
+            totality,
+            lazy_clauses: Vec::new(),
+            literals: 0,
             unpaid: 0,
         };
-        this.present = subsorts.all.iter().map(|subsort| (subsort.sort, vec![Lit::TRUE; size])).collect();
-        if this.present.len() > 1 {
-            for elements in this.present.values_mut() {
-                for element in 1..size {
-                    elements[element] = this.solver.new_variable();
-                    this.solver.add_clause(&[!elements[element], elements[element - 1]]);
-                }
-            }
-        }
         for relation in 0..flat.relations.len() {
             let rows: usize = this.limits(&subsorts.of_column[relation]).iter().product();
             this.cells.push((0..rows).map(|_| this.solver.new_variable()).collect());
@@ -93,11 +112,25 @@ impl<'a> Encoding<'a> {
         for subsort in 0..subsorts.all.len() {
             this.break_symmetries(context, subsort)?;
         }
-        for (clause, of_variable) in flat.clauses.iter().zip(&subsorts.of_variable) {
-            this.instantiate(context, clause, of_variable)?;
+        for clause in 0..flat.clauses.len() {
+            if cost_of_clause(flat, subsorts, sizes, clause) > MAX_EAGER_LITERALS {
+                this.lazy_clauses.push(clause);
+            } else {
+                this.add_all_instances(context, clause)?;
+            }
         }
         context.spend(1 + (this.unpaid / LITERALS_PER_EFFORT) as Effort)?;
         Ok(this)
+    }
+
+    pub fn assumptions(&self) -> Vec<Lit> {
+        self.totality.iter().copied().filter(|&literal| literal != Lit::TRUE).collect()
+    }
+
+    /// The subsorts that may be to blame, given the assumptions that the solver has refuted.
+    pub fn too_small(&self, sizes: &Sizes<'_>, failed: &[Lit]) -> Vec<usize> {
+        let is_in_core = |literal: Lit| literal == Lit::TRUE || failed.contains(&literal);
+        sizes.growing().filter(|&subsort| is_in_core(self.totality[subsort])).collect()
     }
 
     fn limits(&self, subsorts: &[usize]) -> Variables {
@@ -106,6 +139,7 @@ impl<'a> Encoding<'a> {
 
     fn add(&mut self, context: &mut Context, clause: &[Lit]) -> Result<(), Stop> {
         self.solver.add_clause(clause);
+        self.literals += clause.len() + 2;
         self.count(context, clause.len() + 2)
     }
 
@@ -128,7 +162,7 @@ impl<'a> Encoding<'a> {
         let Some(&subsort) = self.subsorts.of_column[relation].last() else { return Ok(()) };
         let present = self.present[&self.subsorts.all[subsort].sort].clone();
         for values in self.cells[relation].clone().chunks(self.sizes[subsort]) {
-            self.add(context, values)?;
+            self.add(context, &[values, &[!self.totality[subsort]]].concat())?;
             for (element, &value) in values.iter().enumerate() {
                 if present[element] != Lit::TRUE {
                     self.add(context, &[!value, present[element]])?;
@@ -175,31 +209,12 @@ impl<'a> Encoding<'a> {
         Ok(())
     }
 
-    fn instantiate(
-        &mut self,
-        context: &mut Context,
-        clause: &FlatClause,
-        of_variable: &[usize],
-    ) -> Result<(), Stop> {
-        let limits = self.limits(of_variable);
-        let mut tuple = vec![0; limits.len()];
-        let mut instance = Vec::new();
+    fn add_all_instances(&mut self, context: &mut Context, clause: usize) -> Result<(), Stop> {
+        let limits = self.limits(&self.subsorts.of_variable[clause]);
+        let (mut tuple, mut instance) = (vec![0; limits.len()], Vec::new());
         loop {
-            instance.clear();
-            let mut is_true = false;
-            for literal in &clause.literals {
-                let mut row = literal.variables.iter().map(|&variable| tuple[variable]);
-                match literal.relation {
-                    Some(relation) if literal.positive => instance.push(self.cell(relation, row)),
-                    Some(relation) => instance.push(!self.cell(relation, row)),
-                    None => is_true |= row.next() == row.next(),
-                }
-            }
-            if self.present.len() > 1 {
-                let elements = clause.sorts.iter().zip(&tuple).filter(|(_, element)| **element > 0);
-                instance.extend(elements.map(|(sort, &element)| !self.present[sort][element]));
-            }
-            if is_true {
+            self.write_instance(clause, &tuple, &mut instance);
+            if instance.contains(&Lit::TRUE) {
                 self.count(context, instance.len())?
             } else {
                 self.add(context, &instance)?
@@ -210,48 +225,107 @@ impl<'a> Encoding<'a> {
         }
     }
 
-    /// The solver's model. An element beyond a subsort behaves like that subsort's last.
-    pub fn tables(&self, context: &mut Context, names: &mut ModelNames) -> Result<Tables, Stop> {
-        let mut tables = Tables::default();
-        for (&sort, present) in &self.present {
-            let count = present
-                .iter()
-                .filter(|&&element| element == Lit::TRUE || self.solver.is_true(element))
-                .count();
-            tables.domains.insert(
-                sort,
-                (0..count).map(|index| names.element(&mut context.bank, sort, index)).collect(),
-            );
-        }
-        for (index, relation) in self.flat.relations.iter().enumerate() {
-            let Some(symbol) = relation.symbol else { continue };
-            let arity = relation.columns.len() - usize::from(relation.is_function);
-            let domains: Vec<&Vec<Term>> =
-                relation.columns.iter().map(|sort| &tables.domains[sort]).collect();
-            let limits: Variables = domains[..arity].iter().map(|domain| domain.len()).collect();
-            let sizes = self.limits(&self.subsorts.of_column[index]);
-            let (mut tuple, table) = (vec![0; arity], tables.symbols.entry(symbol).or_default());
-            loop {
-                let row = || tuple.iter().zip(&sizes).map(|(&element, &size)| element.min(size - 1));
-                let value = match domains.get(arity) {
-                    None => Term::truth(self.solver.is_true(self.cell(index, row()))),
-                    Some(domain) => {
-                        let is_value =
-                            |&element: &usize| self.solver.is_true(self.cell(index, row().chain([element])));
-                        domain[(0..sizes[arity]).find(is_value).unwrap_or(0)]
+    /// Adds instances of the lazy clauses that the solver's model falsifies, and says whether there were any.
+    pub fn add_false_instances(&mut self, context: &mut Context) -> Result<bool, Stop> {
+        let (mut found, mut instance) = (Vec::new(), Vec::new());
+        for clause in self.lazy_clauses.clone() {
+            let limits = self.limits(&self.subsorts.of_variable[clause]);
+            let mut walk = FalseInstances::new(&self.flat.clauses[clause], limits);
+            let enough = found.len() + MAX_FALSE_INSTANCES;
+            while found.len() < enough {
+                self.count(context, 1)?;
+                match walk.step(|literal, tuple| self.solver.is_true(self.encode(literal, tuple))) {
+                    Visit::Passed => {}
+                    Visit::False(tuple) => {
+                        self.write_instance(clause, tuple, &mut instance);
+                        if !instance.iter().any(|&literal| self.solver.is_true(literal)) {
+                            found.push(instance.clone());
+                        }
                     }
-                };
-                table.insert(
-                    tuple.iter().zip(&domains).map(|(&element, domain)| domain[element]).collect::<Terms>(),
-                    value,
-                );
-                context.spend(1)?;
-                if !advance(&mut tuple, &limits) {
-                    break;
+                    Visit::End => break,
                 }
             }
         }
-        tables.fill_domains(&mut context.bank, names);
-        Ok(tables)
+        context.statistics.add("model search", "instances added lazily", found.len() as u64);
+        found.iter().try_for_each(|instance| self.add(context, instance))?;
+        Ok(!found.is_empty())
+    }
+
+    fn write_instance(&self, clause: usize, tuple: &[usize], instance: &mut Vec<Lit>) {
+        let clause = &self.flat.clauses[clause];
+        instance.clear();
+        instance.extend(clause.literals.iter().map(|literal| self.encode(literal, tuple)));
+        if self.present.len() > 1 {
+            let elements = clause.sorts.iter().zip(tuple);
+            instance.extend(elements.map(|(sort, &element)| !self.present[sort][element]));
+        }
+        instance.retain(|&literal| literal != !Lit::TRUE);
+    }
+
+    fn encode(&self, literal: &FlatLiteral, tuple: &[usize]) -> Lit {
+        let mut row = literal.variables.iter().map(|&variable| tuple[variable]);
+        let atom = match literal.relation {
+            Some(relation) => self.cell(relation, row),
+            None if row.next() == row.next() => Lit::TRUE,
+            None => !Lit::TRUE,
+        };
+        if literal.positive { atom } else { !atom }
+    }
+
+    /// The solver's model.
+    pub fn model(&self, context: &mut Context) -> Result<Model, Stop> {
+        let (mut tables, mut names) = (Tables::default(), ModelNames::default());
+        for (&sort, present) in &self.present {
+            let count = present.iter().filter(|&&element| self.solver.is_true(element)).count();
+            let domain = (0..count).map(|index| names.element(&mut context.bank, sort, index));
+            tables.domains.insert(sort, domain.collect());
+        }
+        tables.fill_domains(&mut context.bank, &mut names);
+        let mut model = tables.frame(&mut context.bank, &mut names);
+        for (index, relation) in self.flat.relations.iter().enumerate() {
+            let Some(symbol) = relation.symbol else { continue };
+            let parameters = names.parameters_of(&mut context.bank, symbol);
+            let body = self.decision_tree(&mut context.bank, &tables, index, &parameters, &mut Vec::new());
+            model.definitions.insert(symbol, Definition { parameters, body });
+            context.spend(self.cells[index].len() as Effort / 4)?;
+        }
+        tables.complete(&mut context.bank, &mut names, &mut model);
+        Ok(model)
+    }
+
+    /// The relation's value as a term over the parameters, of which the first have the elements in `row`.
+    fn decision_tree(
+        &self,
+        bank: &mut Bank,
+        tables: &Tables,
+        relation: usize,
+        parameters: &[Term],
+        row: &mut Vec<usize>,
+    ) -> Term {
+        let Some(&subsort) = self.subsorts.of_column[relation].get(row.len()) else {
+            return Term::truth(self.solver.is_true(self.cell(relation, row.iter().copied())));
+        };
+        let domain = &tables.domains[&self.subsorts.all[subsort].sort];
+        let elements = 0..self.sizes[subsort].min(domain.len());
+        let Some(&parameter) = parameters.get(row.len()) else {
+            let cell = |element: usize| self.cell(relation, row.iter().copied().chain([element]));
+            return domain
+                [elements.into_iter().find(|&element| self.solver.is_true(cell(element))).unwrap_or(0)];
+        };
+        let mut branches = Vec::new();
+        for element in elements {
+            row.push(element);
+            branches.push((
+                domain[element],
+                deep(|| self.decision_tree(bank, tables, relation, parameters, row)),
+            ));
+            row.pop();
+        }
+        // The elements beyond a subsort are copies of its last.
+        let last = branches[branches.len() - 1].1;
+        let values = branches.iter().map(|branch| branch.1);
+        let otherwise = commonest(values).filter(|_| branches.len() == domain.len()).unwrap_or(last);
+        branches.retain(|branch| branch.1 != otherwise);
+        cases(bank, parameter, &branches, otherwise)
     }
 }

@@ -10,6 +10,9 @@ use smallvec::SmallVec;
 
 use crate::logic::{Bank, Clause, Literal, Sort, Symbol, Term, deep};
 
+/// A wider part would need a larger table to link it than the lazy instances of the whole clause take.
+const MAX_SPLIT_WIDTH: usize = 6;
+
 pub type Variables = SmallVec<[usize; 4]>;
 
 /// A predicate, or the graph of a function with the value as its last column.
@@ -177,7 +180,7 @@ impl Flat {
         }
         let used = neighbours.iter().filter(|near| !near.is_empty());
         let (count, near) = (used.clone().count(), used.min_by_key(|near| near.len())?);
-        if near.len() == count {
+        if near.len() == count || near.len() > MAX_SPLIT_WIDTH {
             return None;
         }
         let is_inside =

@@ -1,20 +1,22 @@
 //! Finite models of problems without arithmetic, after Claessen and Sörensson, "New Techniques that
 //! Improve MACE-style Finite Model Finding".
 //!
-//! For one size after another, all instances of the flattened clauses go to a SAT solver.
+//! For growing sizes of the domains, the instances of the flattened clauses go to a SAT solver.
 
 mod encode;
+mod false_instances;
 mod flatten;
+mod sizes;
 mod subsorts;
 
-use super::tables::ModelNames;
 use super::verify::{Judgement, verify_fully};
-use crate::background::{Effort, Undecided, Verdict};
+use crate::background::{Effort, Lit, Undecided};
 use crate::clausify::Clausified;
 use crate::logic::{Bank, Clause, Flags, Sort};
 use crate::search::{Context, Finding, Obstacle, Stop};
 use encode::Encoding;
 use flatten::Flat;
+use sizes::Sizes;
 use subsorts::Subsorts;
 
 /// Keeps the SAT solver within a few hundred megabytes.
@@ -22,6 +24,8 @@ const MAX_LITERALS: usize = 40_000_000;
 /// Splitting takes time quadratic in the length of a clause.
 const MAX_CLAUSE_WEIGHT: u32 = 2_000;
 const SLICE: Effort = 20_000;
+
+const TOO_LARGE: &str = "no small model exists, and the search for a larger one would not fit in memory";
 
 /// Searches for a finite model. It never refutes.
 pub fn run(context: &mut Context, input: &Clausified) -> Result<Finding, Stop> {
@@ -36,23 +40,38 @@ pub fn run(context: &mut Context, input: &Clausified) -> Result<Finding, Stop> {
         context.spend(weight + weight * weight / 64)?;
     }
     let subsorts = Subsorts::infer(&flat);
-    let largest = subsorts.all.iter().try_fold(1, |largest, subsort| Some(subsort.bound?.max(largest)));
-    for size in 1..=largest.unwrap_or(usize::MAX) {
-        if encode::cost(&flat, &subsorts, size) > MAX_LITERALS {
-            return give_up("no small model exists, and the search for a larger one would not fit in memory");
+    let mut sizes = Sizes::new(&subsorts);
+    loop {
+        let cost = encode::cost(&flat, &subsorts, &sizes);
+        if cost > MAX_LITERALS {
+            return give_up(TOO_LARGE);
         }
         context.statistics.add("model search", "domain sizes tried", 1);
-        let mut encoding = Encoding::new(context, &flat, &subsorts, size)?;
-        if is_satisfiable(context, &mut encoding)? {
-            let mut names = ModelNames::default();
-            let model = encoding.tables(context, &mut names)?.to_model(&mut context.bank, &mut names);
-            return match verify_fully(context, &model, &[])? {
-                Judgement::Accepted(finding) => Ok(finding),
-                _ => give_up("a finite model of the clauses is none of the input"),
-            };
+        let mut encoding = Encoding::new(context, &flat, &subsorts, &sizes)?;
+        let failed = loop {
+            if let Some(failed) = failed_assumptions(context, &mut encoding)? {
+                break failed;
+            } else if !encoding.add_false_instances(context)? {
+                return verified(context, &encoding);
+            } else if encoding.literals > MAX_LITERALS {
+                return give_up(TOO_LARGE);
+            }
+        };
+        let core = encoding.too_small(&sizes, &failed);
+        if core.is_empty() {
+            return give_up("no model exists, but a search for one gives no proof");
         }
+        // Each encoding is much larger than the last, so that all together cost little more than one.
+        sizes.grow(&core, |sizes| encode::cost(&flat, &subsorts, sizes) > cost + cost / 2);
     }
-    give_up("no model exists, but a search for one gives no proof")
+}
+
+fn verified(context: &mut Context, encoding: &Encoding<'_>) -> Result<Finding, Stop> {
+    let model = encoding.model(context)?;
+    Ok(match verify_fully(context, &model, &[])? {
+        Judgement::Accepted(finding) => finding,
+        _ => Finding::GaveUp(Obstacle::new("a finite model of the clauses is none of the input")),
+    })
 }
 
 fn is_plain(bank: &Bank, clause: &Clause) -> bool {
@@ -62,15 +81,17 @@ fn is_plain(bank: &Bank, clause: &Clause) -> bool {
         && clause.weight(bank) <= MAX_CLAUSE_WEIGHT
 }
 
-fn is_satisfiable(context: &mut Context, encoding: &mut Encoding<'_>) -> Result<bool, Stop> {
+/// `None` if the clauses added so far have a model.
+fn failed_assumptions(context: &mut Context, encoding: &mut Encoding<'_>) -> Result<Option<Vec<Lit>>, Stop> {
+    let assumptions = encoding.assumptions();
     loop {
         let before = encoding.solver.effort();
-        let verdict = encoding.solver.solve(SLICE);
+        let result = encoding.solver.solve(&assumptions, SLICE);
         context.spend(encoding.solver.effort() - before)?;
-        match verdict {
-            Verdict::Unknown(Undecided::OutOfEffort) => {}
-            Verdict::Unknown(_) => return Err(Stop::Interrupted),
-            _ => return Ok(verdict == Verdict::Sat),
+        match result {
+            Ok(failed) => return Ok(failed),
+            Err(Undecided::OutOfEffort) => {}
+            Err(_) => return Err(Stop::Interrupted),
         }
     }
 }

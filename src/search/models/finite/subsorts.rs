@@ -14,6 +14,8 @@ pub struct Subsort {
     pub sort: Sort,
     /// The functions that have their values here.
     pub functions: Vec<usize>,
+    /// Whether a model stays one when an element is copied.
+    pub is_monotonic: bool,
     /// How many elements it can need, if that is known.
     pub bound: Option<usize>,
 }
@@ -50,7 +52,12 @@ impl Subsorts {
         let (mut all, mut indexes) = (Vec::new(), FxHashMap::default());
         for place in of_column.iter_mut().chain(&mut of_variable).flatten() {
             *place = *indexes.entry(classes.find_mut(*place)).or_insert_with(|| {
-                all.push(Subsort { sort: sorts[*place], functions: Vec::new(), bound: Some(0) });
+                all.push(Subsort {
+                    sort: sorts[*place],
+                    functions: Vec::new(),
+                    is_monotonic: true,
+                    bound: Some(0),
+                });
                 all.len() - 1
             });
         }
@@ -76,7 +83,8 @@ impl Subsorts {
                 equations.flat_map(|l| &l.variables[l.relation.map_or(0, |_| l.variables.len() - 1)..])
             };
             for &variable in values(true).filter(|&variable| !values(false).any(|named| named == variable)) {
-                self.all[subsorts[variable]].bound = None;
+                let subsort = &mut self.all[subsorts[variable]];
+                (subsort.is_monotonic, subsort.bound) = (false, None);
             }
         }
     }
