@@ -87,6 +87,8 @@ pub struct RecursiveFunction {
     pub definition: Definition,
     /// The formula of the statement that asserts the equation.
     pub equation: Term,
+    /// Whether the input calls it a definition. If not, an axiom was found to be one.
+    pub is_declared: bool,
 }
 
 /// The question whether the conjectures all follow from the other statements.

@@ -68,7 +68,12 @@ impl<'a> Instances<'a> {
                 (retyping.terms(&definition.parameters)?, retyping.term(definition.body)?);
             let (symbol, definition) =
                 (retyping.symbol(*symbol)?, Definition { parameters: parameters.to_vec(), body });
-            output.recursive_functions.push(RecursiveFunction { symbol, definition, equation: formula });
+            output.recursive_functions.push(RecursiveFunction {
+                symbol,
+                definition,
+                equation: formula,
+                is_declared: true,
+            });
         }
         retyping.pass_names_on(&mut output.variable_names);
         if let Some(written) = written {

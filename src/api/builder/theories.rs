@@ -125,7 +125,12 @@ impl Builder {
         let bank = &self.problem.bank;
         let (parameters, matrix) = bank.as_binder(equation.0).unwrap_or((&[], equation.0));
         let definition = Definition { parameters: parameters.to_vec(), body: bank.args(matrix)[1] };
-        self.problem.recursive_functions.push(RecursiveFunction { symbol, definition, equation: equation.0 });
+        self.problem.recursive_functions.push(RecursiveFunction {
+            symbol,
+            definition,
+            equation: equation.0,
+            is_declared: true,
+        });
         self.defined.insert(symbol);
         Ok(())
     }

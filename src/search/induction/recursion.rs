@@ -24,8 +24,8 @@ impl Recursion {
         let bank = &problem.bank;
         let is_recursive =
             |term: Term| bank.signature.datatype(bank.sort(term)).is_some_and(|one| one.is_recursive);
-        let mut found =
-            if problem.recursive_functions.is_empty() { Recursion::None } else { Recursion::Defined };
+        let is_declared = problem.recursive_functions.iter().any(|function| function.is_declared);
+        let mut found = if is_declared { Recursion::Defined } else { Recursion::None };
         // For an argument's place and a variable, the first term over it that stood there.
         let mut arguments: FxHashMap<(Option<Symbol>, usize, Term), Term> = FxHashMap::default();
         bank.walk(problem.statements.iter().map(|statement| statement.formula), |term| {

@@ -123,6 +123,12 @@ fn automatic_turns(problem: &Problem) -> (Vec<&'static str>, Vec<&'static str>) 
         }
         Recursion::Defined => drop(early.splice(0..0, lines(RECURSION))),
     }
+    // While a claim about such functions holds, `direct` finds no end of calls to unfold.
+    if problem.recursive_functions.iter().any(|function| !function.is_declared)
+        && let Some(longest) = early.iter().rposition(|line| line.ends_with(" direct"))
+    {
+        early[longest..].rotate_left(1);
+    }
     let flags = flags_of(problem);
     if !flags.any(Flags::QUANTIFIER | Flags::NONLINEAR) {
         early.insert(0, DECIDABLE);

@@ -80,7 +80,12 @@ impl Script {
             if let Some(&(symbol, ref definition)) = assertion.and_then(|one| one.defines.as_deref()) {
                 let body = problem.bank.without_annotations(definition.body, &mut plain);
                 let definition = Definition { parameters: definition.parameters.clone(), body };
-                problem.recursive_functions.push(RecursiveFunction { symbol, definition, equation: formula });
+                problem.recursive_functions.push(RecursiveFunction {
+                    symbol,
+                    definition,
+                    equation: formula,
+                    is_declared: true,
+                });
             }
         }
         problem.triggers = problem.bank.triggers(&written, &mut plain);

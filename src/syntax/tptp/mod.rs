@@ -6,6 +6,7 @@
 
 mod builtins;
 mod defined;
+mod definitions;
 mod lexer;
 mod local;
 mod names;

@@ -25,6 +25,7 @@ pub fn parse_with_transcript(
         return Err(InputError::new(ErrorKind::InputError, message));
     }
     add_witnesses(&mut reader.vocabulary.problem);
+    super::definitions::mark_recursive_functions(&mut reader.vocabulary.problem);
     // A proof speaks of a tuple's components, so the problem's own text would not fit it.
     let transcript = if reader.vocabulary.has_tuples { Transcript::default() } else { reader.transcript };
     Ok((reader.vocabulary.problem, transcript))
