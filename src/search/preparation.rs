@@ -21,7 +21,8 @@ impl PreparationOptions {
             formulas = sine.select(&bank, problem, &formulas, self.sine_depth);
         }
         if (1..formulas.len()).contains(&(self.axiom_count as usize)) {
-            formulas = clausify::most_relevant(&bank, problem, &formulas, self.axiom_count as usize);
+            let (count, order) = (self.axiom_count as usize, self.axiom_order.into());
+            formulas = clausify::most_relevant(&bank, problem, &formulas, count, order);
         }
         let dropped_axioms = formulas.len() < all;
         if self.prune {

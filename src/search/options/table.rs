@@ -25,6 +25,8 @@ option_table! {
             "SInE's tolerance, in percent";
         "axiom-count" => axiom_count: u32 = 0, Between(0, UNBOUNDED),
             "Keep only about so many axioms, the most relevant to the goal; 0 keeps all";
+        "axiom-order" => axiom_order: u32 = 0, Between(0, 100),
+            "With axiom-count: how much an early place in the input counts beside the symbols, in percent";
         "seed" => seed: u32 = 0, Between(0, UNBOUNDED),
             "Added to --seed for this strategy";
         "prune" => prune: bool = true, SWITCH,
