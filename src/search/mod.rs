@@ -7,6 +7,7 @@ mod ematch;
 mod exchange;
 mod finding;
 mod ground_solver;
+mod grounding;
 mod induction;
 mod instantiation;
 mod models;

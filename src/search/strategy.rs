@@ -2,14 +2,16 @@
 
 use super::options::{OptionGroup, OptionRow, StrategyOptions};
 use super::preparation::Preparations;
-use super::{Context, Finding, Stop, direct, ematch, exchange, induction, instantiation, models, saturation};
+use super::{
+    Context, Finding, Stop, direct, ematch, exchange, grounding, induction, instantiation, models, saturation,
+};
 use crate::clausify;
 
 /// A strategy that cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StrategyError {
     #[error(
-        "no strategy is called `{0}`; try auto, hierarchic, paper, paper-auto, saturate, instantiate, ematch, exchange, induct, narrow, models, finite or direct"
+        "no strategy is called `{0}`; try auto, hierarchic, paper, paper-auto, saturate, instantiate, ematch, exchange, ground, induct, narrow, models, finite or direct"
     )]
     UnknownEngine(String),
     #[error("in the strategy, `{option}`: {cause}")]
@@ -23,6 +25,7 @@ enum Method {
     Ematching,
     Saturation,
     Exchange,
+    Grounding,
     Induction,
     Narrowing,
     Mbqi,
@@ -68,6 +71,12 @@ pub(super) const ENGINES: &[SearchEngine] = &[
         method: Method::Exchange,
         overrides: "",
         help: "Saturation and instantiation in turns, each feeding the other",
+    },
+    SearchEngine {
+        name: "ground",
+        method: Method::Grounding,
+        overrides: "",
+        help: "Bottom-up grounding of clauses without equations, over the atoms that may be true",
     },
     SearchEngine {
         name: "paper",
@@ -232,6 +241,7 @@ impl Strategy {
             Method::Instantiation => instantiation::run(context, &clauses, &options.instantiation),
             Method::Saturation => saturation::run(context, &clauses, &options.saturation),
             Method::Exchange => exchange::run(context, &clauses, options),
+            Method::Grounding => grounding::run(context, &clauses),
             Method::Mbqi => models::run(context, &clauses, &options.mbqi),
             Method::FiniteModels => models::finite::run(context, &clauses),
         }

@@ -16,6 +16,7 @@ const EFFORT: u64 = 15_000;
 const PREPARATION: &str = "sine 0 1 2
     tolerance 100 200
     axiom-count 0 2
+    axiom-order 0 60
     prune on off
     unfold on off
     naming 1 3 1000
@@ -69,7 +70,7 @@ const MODELS: &str = "shape all constant nearest linear periodic
     small-domains on off";
 
 /// The last takes no arithmetic.
-const STRATEGIES: [(&str, &[&str]); 19] = [
+const STRATEGIES: [(&str, &[&str]); 20] = [
     ("auto", &[]),
     ("auto", &[]),
     ("hierarchic", &[]),
@@ -80,6 +81,7 @@ const STRATEGIES: [(&str, &[&str]); 19] = [
     ("saturate", &[PREPARATION, CALCULUS, SATURATION]),
     ("instantiate", &[PREPARATION, INSTANTIATION]),
     ("exchange", &[PREPARATION, SATURATION, INSTANTIATION]),
+    ("ground", &[PREPARATION]),
     ("induct", &[]),
     ("narrow", &[]),
     ("models", &[MODELS]),
