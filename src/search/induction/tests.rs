@@ -226,17 +226,20 @@ fn random_claims_are_never_both_proved_and_refuted() {
 
 #[test]
 fn a_program_in_tptp_axioms_allows_a_counterexample_only_if_it_ends() {
-    let status = |step: &str| {
+    let outcome = |step: &str| {
         let text = format!(
             "tff(f, type, f: $int > $int). tff(g, type, g: $int > $int).
              tff(f, axiom, ![N: $int]: (($lesseq(N, 0) => f(N) = 1) & (~$lesseq(N, 0) => f(N) = $product(N, f({step}))))).
              tff(g, axiom, ![N: $int]: g(N) = $sum(f(N), 1)).
              tff(c, conjecture, ![N: $int]: $less(g(N), 100))."
         );
-        attempt(&Problem::from_tptp(&text).unwrap(), "auto", 100_000).status()
+        attempt(&Problem::from_tptp(&text).unwrap(), "auto", 100_000)
     };
-    assert_eq!(status("$difference(N, 1)"), Status::CounterSatisfiable);
-    assert!(!status("$sum(N, 1)").is_decided());
+    assert_eq!(
+        outcome("$difference(N, 1)").model().unwrap().counterexample(),
+        [("N".to_owned(), "5".to_owned())]
+    );
+    assert!(!outcome("$sum(N, 1)").status().is_decided());
 }
 
 #[test]

@@ -183,6 +183,24 @@ fn an_inferred_sort_grows_only_when_it_is_too_small() {
 }
 
 #[test]
+fn independent_sorts_grow_together() {
+    let text: String =
+        (0..300).map(|n| format!("cnf(a, axiom, p{n}(a{n})). cnf(b, axiom, ~p{n}(b{n})).")).collect();
+    let options = crate::Options::default().cores(1).effort_limit(30_000).strategy("finite").unwrap();
+    let outcome = crate::prove(&crate::Problem::from_tptp(&text).unwrap(), &options);
+    assert_eq!(outcome.status(), crate::Status::Satisfiable);
+}
+
+#[test]
+fn a_recursive_axiom_may_still_get_a_closed_form() {
+    let text = "tff(f, type, f: $int > $int). tff(c, conjecture, f(1000000000) = 1).
+        tff(b, axiom, ![N: $int]: (($lesseq(N, 0) => f(N) = 0) & (~$lesseq(N, 0) => f(N) = f($difference(N, 1))))).";
+    let options = crate::Options::default().cores(1).effort_limit(30_000).strategy("models").unwrap();
+    let outcome = crate::prove(&crate::Problem::from_tptp(text).unwrap(), &options);
+    assert_eq!(outcome.status(), crate::Status::CounterSatisfiable);
+}
+
+#[test]
 fn a_clause_with_too_many_instances_gets_those_that_a_model_falsifies() {
     let triangle = "cnf(a, axiom, e(a, b)). cnf(a, axiom, e(b, c)). cnf(a, axiom, e(c, a)).
         cnf(b, axiom, ~e(X, Y) | ~e(Y, X)).

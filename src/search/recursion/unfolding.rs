@@ -62,13 +62,17 @@ pub struct Unfolding {
 }
 
 impl Unfolding {
-    /// Takes the equations of recursive functions out of the inputs: all, or those that terminate.
+    /// Takes the equations of recursive functions out of the inputs: all, or the declared ones that
+    /// terminate. An axiom that is left may have a closed form, which decides more than unfolding does.
     pub fn take_equations(
         context: &mut Context,
         inputs: &mut Vec<Clause>,
         all: bool,
     ) -> Result<Unfolding, Stop> {
-        let terminating = terminating_functions(context)?;
+        let mut terminating = terminating_functions(context)?;
+        for function in context.problem.recursive_functions.iter().filter(|it| !all && !it.is_declared) {
+            terminating.remove(&function.symbol);
+        }
         let mut unfolding = Unfolding { terminating, batch: FIRST_BATCH, ..Unfolding::default() };
         let (problem, bank) = (context.problem.clone(), &mut context.bank);
         let functions = problem.recursive_functions.iter();

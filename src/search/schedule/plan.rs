@@ -23,6 +23,8 @@ const RECURSION: &str = include_str!("turns/recursion.txt");
 /// Where induction only may be needed: so many of the others' turns come before each of its own.
 const POSSIBLE_RECURSION: [(usize, &str); 3] =
     [(6, "30 induct"), (18, "150 induct"), (18, "40 instantiate,goal-induction=on")];
+/// The first turn where axioms define a recursive program.
+const SMALL_COUNTEREXAMPLE: &str = "20 narrow";
 /// The first turns where there are bit-vectors and quantifiers.
 const BIT_VECTORS: &str = include_str!("turns/bit_vectors.txt");
 /// The first turn where the background solver decides the whole problem.
@@ -123,11 +125,12 @@ fn automatic_turns(problem: &Problem) -> (Vec<&'static str>, Vec<&'static str>) 
         }
         Recursion::Defined => drop(early.splice(0..0, lines(RECURSION))),
     }
-    // While a claim about such functions holds, `direct` finds no end of calls to unfold.
-    if problem.recursive_functions.iter().any(|function| !function.is_declared)
-        && let Some(longest) = early.iter().rposition(|line| line.ends_with(" direct"))
-    {
-        early[longest..].rotate_left(1);
+    if problem.recursive_functions.iter().any(|function| !function.is_declared) {
+        // While a claim about such functions holds, `direct` finds no end of calls to unfold.
+        if let Some(longest) = early.iter().rposition(|line| line.ends_with(" direct")) {
+            early[longest..].rotate_left(1);
+        }
+        early.insert(0, SMALL_COUNTEREXAMPLE);
     }
     let flags = flags_of(problem);
     if !flags.any(Flags::QUANTIFIER | Flags::NONLINEAR) {
@@ -165,6 +168,7 @@ mod tests {
             PAPER_AUTO,
             BIT_VECTORS,
             DECIDABLE,
+            SMALL_COUNTEREXAMPLE,
         ];
         for line in lists.into_iter().flat_map(lines).chain(POSSIBLE_RECURSION.map(|it| it.1)) {
             assert!(Plan::default().read(line).is_some(), "{line}");

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::false_instances::{FalseInstances, Visit};
 use super::flatten::{Flat, FlatLiteral, Variables};
 use super::sizes::Sizes;
@@ -128,7 +130,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// The subsorts that may be to blame, given the assumptions that the solver has refuted.
-    pub fn too_small(&self, sizes: &Sizes<'_>, failed: &[Lit]) -> Vec<usize> {
+    pub fn too_small(&self, sizes: &Sizes<'_>, failed: &FxHashSet<Lit>) -> Vec<usize> {
         let is_in_core = |literal: Lit| literal == Lit::TRUE || failed.contains(&literal);
         sizes.growing().filter(|&subsort| is_in_core(self.totality[subsort])).collect()
     }

@@ -9,6 +9,8 @@ mod flatten;
 mod sizes;
 mod subsorts;
 
+use rustc_hash::FxHashSet;
+
 use super::verify::{Judgement, verify_fully};
 use crate::background::{Effort, Lit, Undecided};
 use crate::clausify::Clausified;
@@ -57,11 +59,12 @@ pub fn run(context: &mut Context, input: &Clausified) -> Result<Finding, Stop> {
                 return give_up(TOO_LARGE);
             }
         };
+        let failed = with_further_cores(context, &mut encoding, failed)?;
         let core = encoding.too_small(&sizes, &failed);
         if core.is_empty() {
             return give_up("no model exists, but a search for one gives no proof");
         }
-        // Each encoding is much larger than the last, so that all together cost little more than one.
+        // If each encoding is much larger than the last, all together cost little more than one.
         sizes.grow(&core, |sizes| encode::cost(&flat, &subsorts, sizes) > cost + cost / 2);
     }
 }
@@ -94,4 +97,25 @@ fn failed_assumptions(context: &mut Context, encoding: &mut Encoding<'_>) -> Res
             Err(_) => return Err(Stop::Interrupted),
         }
     }
+}
+
+/// Adds cores among the other assumptions, for about what the encoding cost. Otherwise each of many
+/// independent subsorts would take an encoding of its own.
+fn with_further_cores(
+    context: &mut Context,
+    encoding: &mut Encoding<'_>,
+    mut core: Vec<Lit>,
+) -> Result<FxHashSet<Lit>, Stop> {
+    let (mut failed, mut others) = (FxHashSet::default(), encoding.assumptions());
+    let end = context.spent() + encoding.literals as Effort / 4;
+    while !core.is_empty() {
+        failed.extend(core.drain(..));
+        others.retain(|assumption| !failed.contains(assumption));
+        if !others.is_empty() && context.spent() < end {
+            let before = encoding.solver.effort();
+            core = encoding.solver.solve(&others, end - context.spent()).ok().flatten().unwrap_or_default();
+            context.spend(encoding.solver.effort() - before + others.len() as Effort / 256)?;
+        }
+    }
+    Ok(failed)
 }
