@@ -63,6 +63,10 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
     let (clauses, witnesses) = skolemize(&mut context.bank, &inputs, max_nesting);
     let mut ground = GroundSolver::new(context);
     ground.expect_whole_problem();
+    // Other engines can take a program's axioms, so its ever larger products are not worth insisting on.
+    if context.problem.recursive_functions.iter().any(|function| !function.is_declared) {
+        ground.accept_guesses();
+    }
     clauses.iter().for_each(|clause| ground.assert(&context.bank, clause));
     let mut roots: Vec<Term> = clauses.iter().flat_map(Clause::atoms).collect();
     unfolding.add_roots(&mut context.bank, &mut ground, &roots);

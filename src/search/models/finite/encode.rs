@@ -184,6 +184,15 @@ impl<'a> Encoding<'a> {
         let functions = subsorts.all[subsort].functions.iter().copied();
         let (constants, functions): (Vec<usize>, Vec<usize>) =
             functions.partition(|&f| subsorts.of_column[f].len() == 1);
+        // Constants that nothing equates may as well differ, once there is an element for each.
+        if subsorts.all[subsort].bound == Some(size)
+            && !subsorts.all[subsort].has_equations
+            && self.present.len() == 1
+        {
+            for (element, &constant) in constants.iter().enumerate() {
+                self.add(context, &[self.cell(constant, [element])])?;
+            }
+        }
         for (place, &constant) in constants.iter().enumerate().take(MAX_ORDERED_TERMS) {
             for element in 1..size {
                 let earlier = constants[..place].iter().map(|&other| self.cell(other, [element - 1]));

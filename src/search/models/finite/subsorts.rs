@@ -16,6 +16,8 @@ pub struct Subsort {
     pub functions: Vec<usize>,
     /// Whether a model stays one when an element is copied.
     pub is_monotonic: bool,
+    /// Whether some clause can say that two of its terms are equal.
+    pub has_equations: bool,
     /// How many elements it can need, if that is known.
     pub bound: Option<usize>,
 }
@@ -56,6 +58,7 @@ impl Subsorts {
                     sort: sorts[*place],
                     functions: Vec::new(),
                     is_monotonic: true,
+                    has_equations: false,
                     bound: Some(0),
                 });
                 all.len() - 1
@@ -82,6 +85,7 @@ impl Subsorts {
                 let equations = literals.filter(|l| l.relation.is_none_or(|r| flat.relations[r].is_function));
                 equations.flat_map(|l| &l.variables[l.relation.map_or(0, |_| l.variables.len() - 1)..])
             };
+            values(true).for_each(|&variable| self.all[subsorts[variable]].has_equations = true);
             for &variable in values(true).filter(|&variable| !values(false).any(|named| named == variable)) {
                 let subsort = &mut self.all[subsorts[variable]];
                 (subsort.is_monotonic, subsort.bound) = (false, None);
