@@ -69,7 +69,7 @@ INSTANTIATION: list[Choice] = [
     ("naming", 0.2, "2 4 32"),
 ]
 SELECTIONS: list[list[Choice]] = [
-    [("axiom-count", 1, "32 64 96 128 192 256 512"), ("axiom-order", 0.6, "30 50 70 90")],
+    [("axiom-count", 1, "32 64 96 128 192 256 512")],
     [("sine", 1, "1 2 2 3 4"), ("tolerance", 0.6, "100 120 200 300 500")],
 ]
 QUEUES = ["weight", "symbols", "goal", "distance", "shared", "horn", "length", "assumptions", "ground"]

@@ -4,9 +4,6 @@
 //! An axiom scores the share of its symbols that are relevant already, a rare symbol counting more than
 //! a common one. Each round takes the best axioms and makes their symbols relevant, but less so than
 //! those before. Unlike SInE it can stop at any number of axioms, however densely they share symbols.
-//!
-//! A caller that has ranked its facts, as Sledgehammer has, writes the likelier ones first. So a part of
-//! the score may go to an axiom's place in the input.
 
 use super::sine::{seeds, symbols_of};
 use crate::logic::{Bank, Clause, Problem, Symbol};
@@ -17,15 +14,8 @@ const FULL: u64 = 1000;
 const DECAY: u64 = 85;
 const FIRST_ROUND: usize = 4;
 
-/// The goal, the hypotheses and about `count` axioms, in their order. An early place makes up
-/// `order_percent` of the score.
-pub fn most_relevant(
-    bank: &Bank,
-    problem: &Problem,
-    formulas: &[Clause],
-    count: usize,
-    order_percent: u64,
-) -> Vec<Clause> {
+/// The goal, the hypotheses and about `count` axioms, in their order.
+pub fn most_relevant(bank: &Bank, problem: &Problem, formulas: &[Clause], count: usize) -> Vec<Clause> {
     let symbols: Vec<Vec<Symbol>> = formulas.iter().map(|formula| symbols_of(bank, formula)).collect();
     let rarity = rarities(bank, &symbols);
     let mut relevance = vec![0; rarity.len()];
@@ -37,16 +27,14 @@ pub fn most_relevant(
             symbols[place].iter().for_each(|it| relevance[it.index()] = level.max(relevance[it.index()]));
         }
         level = (level * DECAY / 100).max(1);
-        let score = |place: usize| {
-            let symbols = &symbols[place];
+        let score = |symbols: &[Symbol]| {
             let known: u64 = symbols.iter().map(|it| relevance[it.index()] * rarity[it.index()]).sum();
             // The addend keeps an axiom of common symbols alone from looking perfect.
-            let share = known / (symbols.iter().map(|it| rarity[it.index()]).sum::<u64>() + 16);
-            let earliness = FULL * count as u64 / (count + place) as u64;
-            if share == 0 { 0 } else { share * (100 - order_percent) + earliness * order_percent }
+            known / (symbols.iter().map(|it| rarity[it.index()]).sum::<u64>() + 16)
         };
         let open = (0..formulas.len()).filter(|&place| !is_taken[place]);
-        let mut ranked: Vec<_> = open.map(|place| (std::cmp::Reverse(score(place)), place)).collect();
+        let mut ranked: Vec<_> =
+            open.map(|place| (std::cmp::Reverse(score(&symbols[place])), place)).collect();
         ranked.retain(|(score, _)| score.0 > 0);
         ranked.sort_unstable();
         ranked.truncate((FIRST_ROUND + taken / 2).min(count - taken));
@@ -88,27 +76,12 @@ mod tests {
         let mut bank = problem.bank.clone();
         let formulas = crate::clausify::inputs(&problem, &mut bank);
         for (count, expected) in [(1, &[2][..]), (2, &[1, 2]), (9, &[0, 1, 2])] {
-            let selected = most_relevant(&bank, &problem, &formulas, count, 0);
+            let selected = most_relevant(&bank, &problem, &formulas, count);
             let axioms: Vec<u32> = selected
                 .iter()
                 .filter_map(|it| if let Rule::Input(n) = it.rule() { Some(*n) } else { None })
                 .collect();
             assert_eq!((&axioms[..], selected.len()), (expected, expected.len() + 1));
-        }
-    }
-
-    #[test]
-    fn the_order_of_the_input_can_outweigh_that_share() {
-        let problem = tptp::problem(
-            "fof(first, axiom, ![X]: (r(X) => p(X, X, X, X, f(X), g(X)))).
-             fof(second, axiom, ![X]: (q(X, X, X, X) => p(X, X, X, X, X, X))).
-             fof(goal, conjecture, p(a, a, a, a, a, a)).",
-        );
-        let mut bank = problem.bank.clone();
-        let formulas = crate::clausify::inputs(&problem, &mut bank);
-        for (order_percent, expected) in [(0, 1), (50, 0)] {
-            let selected = most_relevant(&bank, &problem, &formulas, 1, order_percent);
-            assert!(selected.len() == 2 && matches!(selected[0].rule(), Rule::Input(n) if *n == expected));
         }
     }
 }
