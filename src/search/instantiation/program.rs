@@ -290,12 +290,14 @@ impl Compiler<'_> {
             if !sort.is_number() || self.bank.sort(left) != sort {
                 continue;
             }
-            let difference = Polynomial::difference(self.bank, left, right);
+            let mut difference = Polynomial::difference(self.bank, left, right);
+            let divisor = take_cofactor(self.bank, &mut difference, variable);
             let rises = difference.coefficient(variable).is_some_and(Number::is_positive);
             let Some(root) = solve(self.bank, difference, variable).filter(|&root| self.is_closed(root))
             else {
                 continue;
             };
+            let root = divisor.map_or(root, |divisor| self.bank.op(Op::QuotientE, &[root, divisor]));
             let offsets: &[i64] = match (op, literal.is_positive()) {
                 (Op::Eq, true) => &[1, -1],
                 (_, true) if rises => &[1],
@@ -328,4 +330,17 @@ impl Compiler<'_> {
             }
         }
     }
+}
+
+/// Where an integer variable occurs only in `d * X`, for a ground `d`: puts `X` there, and gives `d`.
+fn take_cofactor(bank: &Bank, polynomial: &mut Polynomial, variable: Term) -> Option<Term> {
+    let has_variable = |factors: &[Term]| factors.contains(&variable);
+    let holders: Vec<_> = polynomial.monomials().filter(|monomial| has_variable(monomial.0)).collect();
+    let [(&[first, second], coefficient)] = holders[..] else { return None };
+    let cofactor =
+        [first, second].into_iter().find(|&it| bank.is_ground(it) && bank.sort(it) == Sort::INT)?;
+    let coefficient = coefficient.clone();
+    polynomial.add_monomial([first, second][..].into(), -&coefficient);
+    polynomial.add_scaled(&Polynomial::atom(variable), &coefficient);
+    Some(cofactor)
 }

@@ -32,6 +32,10 @@ fn matching_alone_finds_these_instances() {
             "tff(a, axiom, ![X: $int]: ($lesseq(0,X) => p($product(X,X)))). tff(c, conjecture, p($product(n,n))).",
         ),
         (
+            "by a quotient",
+            "tff(a, axiom, $less(0,m)). tff(c, conjecture, ?[Q: $int]: ($lesseq($product(m,Q),n) & $less(n,$sum($product(m,Q),m)))).",
+        ),
+        (
             "by a join",
             "tff(a, axiom, ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))). tff(c, conjecture, (r(a,b) & r(b,c) & r(c,d)) => r(a,d)).",
         ),
