@@ -181,7 +181,7 @@ impl Outcome {
         Some(self.witnesses.as_ref()?.iter().map(|&term| tptp::show(&self.bank(), term)).collect())
     }
 
-    /// The model, if one was built. A saturation or the solver's verdict shows that there is one
+    /// The model, if one with finite free sorts was built. A saturation or the solver's verdict shows that there is one
     /// without building it.
     pub fn model(&self) -> Option<Model<'_>> {
         match &self.finding {
@@ -228,6 +228,10 @@ impl Outcome {
         let Some(Finding::Satisfiable(found)) = &self.finding else { return None };
         let (form, clauses) = match found.ground() {
             SatGround::EvaluatedModel(_) => return self.model().map(|model| model.to_string()),
+            SatGround::InfiniteModel { domains, mappings } => {
+                let formulas = proof::infinite_model(&self.bank(), domains, mappings);
+                return Some(proof::block("Model", &self.problem.name, &formulas));
+            }
             SatGround::Saturation { clauses, .. } => ("Saturation", clauses),
             SatGround::SolverVerdict { formulas } => ("Assurance", formulas),
         };

@@ -12,7 +12,7 @@ mod tests;
 mod tstp;
 
 pub use derivation::Derivation;
-pub use model::{counterexample, model};
+pub use model::{counterexample, infinite_model, model};
 pub use tstp::clause_set;
 
 use crate::syntax::one_line;

@@ -60,6 +60,17 @@ pub fn model(bank: &mut Bank, problem: &Problem, model: &Model) -> String {
             parts.push(("counterexample", bank.quantify(Op::Exists, &variables, all)));
         }
     }
+    interpretation(bank, parts)
+}
+
+/// A model whose formulas are written already.
+pub fn infinite_model(bank: &Bank, domains: &[Term], mappings: &[Term]) -> String {
+    let parts = domains.iter().map(|&it| ("domains", it)).chain(mappings.iter().map(|&it| ("mappings", it)));
+    interpretation(bank, parts.collect())
+}
+
+/// Formulas with their subroles, after the declarations that they need.
+fn interpretation(bank: &Bank, parts: Vec<(&str, Term)>) -> String {
     let names = Names::new(&bank.signature);
     let printer = Printer::new(bank, &names);
     let mut text = format!("% Harrier model, format {PROOF_FORMAT}\n");

@@ -21,15 +21,14 @@ impl PreparationOptions {
             formulas = sine.select(&bank, problem, &formulas, self.sine_depth);
         }
         if (1..formulas.len()).contains(&(self.axiom_count as usize)) {
-            let (count, order) = (self.axiom_count as usize, self.axiom_order.into());
-            formulas = clausify::most_relevant(&bank, problem, &formulas, count, order);
+            formulas = clausify::most_relevant(&bank, problem, &formulas, self.axiom_count as usize);
         }
         let dropped_axioms = formulas.len() < all;
         if self.prune {
             formulas = clausify::prune_definitions(&mut bank, &formulas);
         }
         if self.goal_induction {
-            let axioms = super::induction::goal_axioms(&mut bank, problem, &formulas);
+            let axioms = super::induction::goal_axioms(&mut bank, problem, &formulas, self.induction_depth);
             formulas.extend(axioms);
         }
         let options = ClausifyOptions {

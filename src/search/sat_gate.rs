@@ -5,12 +5,14 @@
 //! step that drops or approximates something has reported, and only the gate makes a [`Satisfiable`].
 
 use super::{Finding, Obstacle};
-use crate::logic::{Clause, Model};
+use crate::logic::{Clause, Model, Term};
 
 /// Why the formulas, with the conjectures negated, have a model.
 pub enum SatGround {
     /// Every input formula was evaluated true in this model.
     EvaluatedModel(Model),
+    /// Likewise, in the model that these formulas describe. Its free sorts are copies of the reals.
+    InfiniteModel { domains: Vec<Term>, mappings: Vec<Term> },
     /// No inference is left among these clauses, and the named completeness result covers the input.
     Saturation { clauses: Vec<Clause>, justification: &'static str },
     /// The background solver found these formulas satisfiable, and they are the whole problem. Its
@@ -37,7 +39,9 @@ impl Satisfiable {
     pub fn model(&self) -> Option<&Model> {
         match &self.0 {
             SatGround::EvaluatedModel(model) => Some(model),
-            SatGround::Saturation { .. } | SatGround::SolverVerdict { .. } => None,
+            SatGround::InfiniteModel { .. }
+            | SatGround::Saturation { .. }
+            | SatGround::SolverVerdict { .. } => None,
         }
     }
 
@@ -45,6 +49,7 @@ impl Satisfiable {
     pub fn reason(&self) -> String {
         match &self.0 {
             SatGround::EvaluatedModel(_) => "every formula was evaluated in a model".to_owned(),
+            SatGround::InfiniteModel { .. } => "every formula was evaluated in an infinite model".to_owned(),
             SatGround::Saturation { justification, .. } => {
                 format!("the clauses are saturated: {justification}")
             }
@@ -85,7 +90,7 @@ impl SatGate {
 
     pub fn decide(&self, ground: SatGround) -> Finding {
         let obstacle = match ground {
-            SatGround::EvaluatedModel(_) => None,
+            SatGround::EvaluatedModel(_) | SatGround::InfiniteModel { .. } => None,
             SatGround::Saturation { .. } => self.loss.as_ref(),
             SatGround::SolverVerdict { .. } => self.loss.as_ref().or(self.failed_evaluation.as_ref()),
         };

@@ -11,7 +11,7 @@ use crate::clausify;
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StrategyError {
     #[error(
-        "no strategy is called `{0}`; try auto, hierarchic, paper, paper-auto, saturate, instantiate, ematch, exchange, ground, induct, narrow, models, finite or direct"
+        "no strategy is called `{0}`; try auto, hierarchic, paper, paper-auto, saturate, instantiate, ematch, exchange, ground, induct, narrow, models, finite, infinite or direct"
     )]
     UnknownEngine(String),
     #[error("in the strategy, `{option}`: {cause}")]
@@ -30,6 +30,7 @@ enum Method {
     Narrowing,
     Mbqi,
     FiniteModels,
+    InfiniteModels,
 }
 
 /// What the first word of a strategy stands for.
@@ -109,6 +110,12 @@ pub(super) const ENGINES: &[SearchEngine] = &[
         method: Method::FiniteModels,
         overrides: "prune=off",
         help: "MACE-style finite model finding",
+    },
+    SearchEngine {
+        name: "infinite",
+        method: Method::InfiniteModels,
+        overrides: "",
+        help: "Infinite models over a dense order, for formulas without function symbols",
     },
 ];
 
@@ -223,21 +230,24 @@ impl Strategy {
     pub fn run(&self, context: &mut Context, preparations: &Preparations) -> Result<Finding, Stop> {
         let options = &self.options;
         context.seed = context.settings.seed.wrapping_add(options.preparation.seed.into());
-        let clauses = match self.method {
-            Method::Direct | Method::Ematching | Method::Induction | Method::Narrowing => Default::default(),
-            _ => preparations.prepare(context, &options.preparation)?,
+        let formulas = |context: &mut Context| {
+            context.bank = context.problem.bank.clone();
+            clausify::inputs(&context.problem, &mut context.bank)
+        };
+        let (inputs, clauses) = match self.method {
+            Method::Direct
+            | Method::Ematching
+            | Method::Induction
+            | Method::Narrowing
+            | Method::InfiniteModels => (formulas(context), Default::default()),
+            _ => (Vec::new(), preparations.prepare(context, &options.preparation)?),
         };
         match self.method {
-            Method::Direct | Method::Ematching | Method::Induction | Method::Narrowing => {
-                context.bank = context.problem.bank.clone();
-                let inputs = clausify::inputs(&context.problem, &mut context.bank);
-                match self.method {
-                    Method::Direct => direct::run(context, &inputs),
-                    Method::Induction => induction::run(context, &inputs),
-                    Method::Narrowing => induction::refute_goal(context, &inputs),
-                    _ => ematch::run(context, &inputs, &options.ematch),
-                }
-            }
+            Method::Direct => direct::run(context, &inputs),
+            Method::Ematching => ematch::run(context, &inputs, &options.ematch),
+            Method::Induction => induction::run(context, &inputs),
+            Method::Narrowing => induction::refute_goal(context, &inputs),
+            Method::InfiniteModels => models::infinite::run(context, &inputs),
             Method::Instantiation => instantiation::run(context, &clauses, &options.instantiation),
             Method::Saturation => saturation::run(context, &clauses, &options.saturation),
             Method::Exchange => exchange::run(context, &clauses, options),

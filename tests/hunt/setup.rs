@@ -16,11 +16,11 @@ const EFFORT: u64 = 15_000;
 const PREPARATION: &str = "sine 0 1 2
     tolerance 100 200
     axiom-count 0 2
-    axiom-order 0 60
     prune on off
     unfold on off
     naming 1 3 1000
     goal-induction on off
+    induction-depth 1 3
     whole on off";
 const CALCULUS: &str = "abstraction weak full
     variables ordinary abstraction
@@ -70,7 +70,7 @@ const MODELS: &str = "shape all constant nearest linear periodic
     small-domains on off";
 
 /// The last takes no arithmetic.
-const STRATEGIES: [(&str, &[&str]); 20] = [
+const STRATEGIES: [(&str, &[&str]); 21] = [
     ("auto", &[]),
     ("auto", &[]),
     ("hierarchic", &[]),
@@ -87,6 +87,7 @@ const STRATEGIES: [(&str, &[&str]); 20] = [
     ("models", &[MODELS]),
     ("models", &[PREPARATION, MODELS]),
     ("finite", &[PREPARATION]),
+    ("infinite", &[]),
     ("direct", &[]),
     ("ematch", &[]),
     ("ematch", &[]),

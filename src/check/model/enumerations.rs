@@ -2,7 +2,8 @@
 //!
 //! As a rule they are the integers 0, 1, ..., so that what is left of a formula is pure arithmetic.
 //! Inside a datatype or an array that would give the sort too many values. There the domain becomes
-//! an enumeration, and every datatype and array sort gets a copy over the enumerations.
+//! an enumeration, and every datatype and array sort gets a copy over the enumerations. A sort that is a
+//! copy of the reals is represented by them.
 
 use rustc_hash::FxHashMap;
 
@@ -11,7 +12,7 @@ use crate::logic::{Bank, ConstructorDeclaration, Signature, Sort, SortKind, Symb
 
 #[derive(Default)]
 pub struct Enumerations {
-    /// Of the enumerated domains, and of all datatypes and arrays if there are any such domains.
+    /// Of the continua, the enumerated domains, and all datatypes and arrays if there are such domains.
     sorts: FxHashMap<Sort, Sort>,
     symbols: FxHashMap<Symbol, Symbol>,
 }
@@ -19,6 +20,7 @@ pub struct Enumerations {
 impl Enumerations {
     pub fn new(signature: &mut Signature, structure: &Structure) -> Enumerations {
         let mut copies = Enumerations::default();
+        copies.sorts.extend(structure.continua.iter().map(|&sort| (sort, Sort::REAL)));
         let sorts: Vec<Sort> = signature.sorts().collect();
         let mut inner: Vec<Sort> = sorts.iter().flat_map(|&sort| parts(signature, sort)).collect();
         inner.retain(|sort| sort.is_free());
@@ -96,7 +98,7 @@ impl Enumerations {
 }
 
 /// The sorts that a datatype or an array sort is made of.
-fn parts(signature: &Signature, sort: Sort) -> Vec<Sort> {
+pub fn parts(signature: &Signature, sort: Sort) -> Vec<Sort> {
     let fields = signature.constructors(sort).iter().flat_map(|one| &*signature[one.symbol].arguments);
     fields
         .copied()

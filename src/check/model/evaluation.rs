@@ -202,6 +202,7 @@ impl<'a> Evaluator<'a> {
                 self.selection(bank, self.enumerations.symbol(symbol), constructor, definition, args[0])
             }
             (Some(definition), _) if kind.is_free() => self.call(bank, definition, &args),
+            _ if structure.bijections.contains(&symbol) => Ok(args[0]),
             _ if structure.recursive_functions.contains_key(&symbol) => {
                 self.recursive_call(bank, symbol, args)
             }
@@ -335,7 +336,7 @@ impl<'a> Evaluator<'a> {
             this.values.insert(variable, value);
             deep(|| this.expand(bank, later, &levels[1..]))
         };
-        let rest = if sort.is_free() {
+        let rest = if sort.is_free() && !self.structure.continua.contains(&sort) {
             let missing =
                 || EvaluationError::Missing(format!("a domain for `{}`", bank.signature.sort_name(sort)));
             let size = *self.structure.domain_sizes.get(&sort).ok_or_else(missing)?;

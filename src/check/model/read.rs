@@ -3,6 +3,7 @@
 //! | Formula | What must hold |
 //! |---|---|
 //! | `! [X: s]: (X = e1 \| ... \| X = en) & $distinct(e1, ..., en)` | `s` is free, and the `ei` are different constants that the problem lacks. |
+//! | `! [X: s]: g(h(X)) = X & ! [R: $real]: h(g(R)) = R` | `s` is free and in no datatype or array, and the problem lacks `g` and `h`. Bodies may use them. |
 //! | `! [X1, ..., Xn]: f(X1, ..., Xn) = body` | `f` is free. The body has no symbols but elements, the theories' operators and earlier arrays. |
 //! | `! [X1, ..., Xn, I]: select(f(X1, ..., Xn), I) = body` | Likewise. If the problem lacks `f`, later bodies may use it. |
 //! | `! [X]: (~'is-c'(X) => s(X) = body)` | Likewise, for a selector `s` of the constructor `c`. The body does not lead back to `s`. |
@@ -17,11 +18,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::enumerations::parts;
 use crate::check::CheckReport;
 use crate::check::refutation::annotated;
 use crate::check::workspace::{Workspace, disjuncts, strip_universals};
 use crate::logic::{
-    Bank, Definition, Flags, Head, Literal, Number, Op, Origin, Sort, Symbol, SymbolKind, Term, Terms,
+    Bank, Definition, Flags, Head, Literal, Number, Op, Origin, Sort, SortKind, Symbol, SymbolKind, Term,
+    Terms,
 };
 use crate::syntax::Source;
 use crate::syntax::tptp::Parser;
@@ -32,6 +35,10 @@ const TWICE: &str = "it defines what is defined already";
 #[derive(Default)]
 pub struct Structure {
     pub domain_sizes: FxHashMap<Sort, usize>,
+    /// The sorts that are copies of the reals.
+    pub continua: FxHashSet<Sort>,
+    /// The bijections between those and the reals, in both directions.
+    pub bijections: FxHashSet<Symbol>,
     /// Each element's place in its domain.
     pub elements: FxHashMap<Symbol, usize>,
     /// Of free symbols, and of selectors on the values of other constructors.
@@ -74,7 +81,10 @@ pub fn structure(work: &mut Workspace, text: &Source) -> Result<Structure, Check
                 Ok(())
             }
             (None, Some(elements)) => structure.add_domain(work.bank(), &elements),
-            (None, None) => structure.add_mapping(work.bank_mut(), formula),
+            (None, None) => match as_bijection(work.bank(), formula) {
+                Some(pair) => structure.add_continuum(work.bank(), pair),
+                None => structure.add_mapping(work.bank_mut(), formula),
+            },
         };
         added.map_err(|reason| CheckReport::refused(&statement.name.name(), reason))?;
     }
@@ -112,6 +122,18 @@ fn as_domain(bank: &Bank, formula: Term) -> Option<Terms> {
     different.map_or(elements.len() == 1, |listed| *listed == elements[..]).then_some(elements)
 }
 
+/// `g` and `h`, if the formula is `! [X]: g(h(X)) = X & ! [Y]: h(g(Y)) = Y`.
+fn as_bijection(bank: &Bank, formula: Term) -> Option<[Symbol; 2]> {
+    let (Op::And, &[first, second]) = (bank.top_op(formula)?, bank.args(formula)) else { return None };
+    let inverses = |law: Term| {
+        let (Op::Forall, &[variable], equation) = bank.as_quantified(law)? else { return None };
+        let (back, _) = bank.as_equation(equation).filter(|sides| sides.1 == variable)?;
+        let &[there] = bank.args(back) else { return None };
+        (bank.args(there) == [variable]).then_some([bank.top_symbol(back)?, bank.top_symbol(there)?])
+    };
+    inverses(first).filter(|&[outer, inner]| inverses(second) == Some([inner, outer]))
+}
+
 /// The application and the body, if the formula is `~is-c(X) => s(X) = body` for a selector of `c`.
 fn as_wrong_selector(bank: &Bank, formula: Term) -> Option<(Term, Term)> {
     let (Some(Op::Implies), &[condition, equation]) = (bank.top_op(formula), bank.args(formula)) else {
@@ -127,12 +149,39 @@ fn as_wrong_selector(bank: &Bank, formula: Term) -> Option<(Term, Term)> {
 
 impl Structure {
     fn is_defined(&self, symbol: Symbol) -> bool {
-        self.definitions.contains_key(&symbol) || self.recursive_functions.contains_key(&symbol)
+        self.definitions.contains_key(&symbol)
+            || self.recursive_functions.contains_key(&symbol)
+            || self.bijections.contains(&symbol)
+    }
+
+    fn add_continuum(&mut self, bank: &Bank, pair: [Symbol; 2]) -> Result<(), &'static str> {
+        let signature = &bank.signature;
+        let [sort, positions] = pair.map(|symbol| signature[symbol].result);
+        let is_inner = signature.sorts().any(|outer| parts(signature, outer).contains(&sort));
+        if sort.kind() != SortKind::Free || positions != Sort::REAL || is_inner {
+            return Err("only a free sort outside datatypes and arrays can be a copy of the reals");
+        }
+        let is_new = |symbol: Symbol| {
+            let is_plain =
+                signature[symbol].kind == SymbolKind::Free && signature.symbol_instance(symbol).is_none();
+            is_plain && symbol.index() >= self.problem_symbols && !self.is_defined(symbol)
+        };
+        if !pair.into_iter().all(is_new) {
+            return Err("a bijection with the reals must have new symbols");
+        }
+        if self.domain_sizes.contains_key(&sort) || !self.continua.insert(sort) {
+            return Err("its sort has a domain already");
+        }
+        self.bijections.extend(pair);
+        Ok(())
     }
 
     fn add_domain(&mut self, bank: &Bank, elements: &[Term]) -> Result<(), &'static str> {
         let sort = bank.sort(elements[0]);
-        if !sort.is_free() || self.domain_sizes.insert(sort, elements.len()).is_some() {
+        if !sort.is_free()
+            || self.continua.contains(&sort)
+            || self.domain_sizes.insert(sort, elements.len()).is_some()
+        {
             return Err("its sort has a domain already");
         }
         for (place, &element) in elements.iter().enumerate() {
@@ -234,7 +283,10 @@ impl Structure {
         let has_meaning = |symbol: Symbol| {
             let kind = bank.signature[symbol].kind;
             let is_operator = !kind.is_free() && kind != SymbolKind::Difference;
-            is_operator || self.elements.contains_key(&symbol) || self.named_arrays.contains(&symbol)
+            is_operator
+                || self.elements.contains_key(&symbol)
+                || self.bijections.contains(&symbol)
+                || self.named_arrays.contains(&symbol)
         };
         let mut is_explicit = true;
         bank.walk([body], |term| {

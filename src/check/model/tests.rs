@@ -38,6 +38,33 @@ fn constructor_terms_are_equal_only_if_they_are_built_alike() {
 }
 
 #[test]
+fn a_free_sort_may_be_a_copy_of_the_reals() {
+    let declarations = "(declare-sort U 0) (declare-fun lt (U U) Bool) (declare-const c U)";
+    let [at, to] = ["type at: 'U' > $real", "type to: $real > 'U'"];
+    let bijection = "(![X: 'U']: to(at(X)) = X) & (![R: $real]: at(to(R)) = R)";
+    let [less, c] = ["![X: 'U', Y: 'U']: (lt(X,Y) <=> $less(at(X),at(Y)))", "c = to(1.0)"];
+    let cases = [
+        ("(forall ((x U)) (exists ((y U)) (and (lt x y) (not (lt y x)))))", PASS),
+        ("(forall ((x U)) (or (lt x c) (= x c) (lt c x)))", PASS),
+        ("(forall ((x U)) (or (lt x c) (lt c x)))", FALSIFIED),
+        ("(exists ((x U) (y U)) (and (lt x y) (forall ((z U)) (not (and (lt x z) (lt z y))))))", FALSIFIED),
+    ];
+    assert_all(declarations, &[at, to, bijection, less, c], &cases);
+    let finite = ["type e: 'U'", "![X: 'U']: X = e"];
+    for (more, model, complaint) in [
+        ("", &[at, to, bijection, finite[0], finite[1]][..], "has a domain already"),
+        ("", &[at, to, finite[0], finite[1], bijection], "has a domain already"),
+        ("", &[at, to, bijection, "![X: 'U']: at(X) = 0.0"], "defined already"),
+        ("", &[at, to, "![X: 'U']: at(X) = 0.0", bijection], "new symbols"),
+        ("", &[at, to, "(![X: 'U']: to(at(X)) = X) & (![X: 'U']: to(at(X)) = X)"], "neither a domain"),
+        ("(declare-fun at (U) Real)", &[to, bijection], "new symbols"),
+        ("(declare-const a (Array U Int))", &[at, to, bijection], "outside datatypes and arrays"),
+    ] {
+        assert_all(&format!("{declarations} {more}"), model, &[("true", Some(complaint))]);
+    }
+}
+
+#[test]
 fn a_selector_of_another_constructor_has_only_the_value_that_the_model_gives() {
     let wrong = "![X: list]: (~'is-cons'(X) => head(X) = 7)";
     let cases = [

@@ -28,7 +28,7 @@ const MAX_CLAUSE_WEIGHT: u32 = 3_000;
 /// The solver is first asked at so many instances, and then whenever they have doubled.
 const FIRST_CHECK: usize = 1_000;
 const FIRST_LIMIT: Effort = 50_000;
-const STEPS_PER_EFFORT: u64 = 30;
+const STEPS_PER_EFFORT: u64 = 12;
 
 /// A clause with variables, and the atoms that bind them all.
 struct GroundingRule {

@@ -27,8 +27,9 @@ const MAX_OCCURRENCES: usize = 3;
 const FIRST_AXIOMS: usize = 8;
 const CLAUSES_PER_AXIOM: usize = 12;
 
-/// Formulas that deny the step of an induction on each variable of the goal.
-pub fn goal_axioms(bank: &mut Bank, problem: &Problem, inputs: &[Clause]) -> Vec<Clause> {
+/// Formulas that deny the step of an induction on each variable of the goal. An integer gets `depth`
+/// hypotheses, as in k-induction.
+pub fn goal_axioms(bank: &mut Bank, problem: &Problem, inputs: &[Clause], depth: u32) -> Vec<Clause> {
     let (reading, mut axioms) = (Reading::new(bank, problem, inputs), Vec::new());
     // The goal's variables are numbered like those of clauses, which no quantifier may bind.
     let fresh = |&(old, _): &(Term, Term)| (old, bank.fresh_variable(bank.sort(old)));
@@ -49,7 +50,7 @@ pub fn goal_axioms(bank: &mut Bank, problem: &Problem, inputs: &[Clause]) -> Vec
                 bindings.iter().map(|binding| binding.0).filter(|&own| own != variable).collect();
             let matrix = disjunction(bank, &goal);
             let property = bank.quantify(Op::Forall, &others, matrix);
-            let (axiom, step) = axiom(bank, variable, property, base);
+            let (axiom, step) = axiom(bank, variable, property, base, depth);
             let mut premises = vec![Premise { clause: axiom, bindings: bindings.clone().into() }];
             premises.extend(reading.denied.iter().map(Premise::from));
             axioms.push(failing_step(bank, &Clause::new([!step], Rule::Inference("resolution"), premises)));
@@ -159,7 +160,7 @@ impl ClauseInduction {
         for base in choices {
             let has_room = self.taken.len() < FIRST_AXIOMS + self.clauses_seen / CLAUSES_PER_AXIOM;
             if has_room && self.taken.insert((property, subject, base)) {
-                let (axiom, step) = axiom(bank, variable, property, base);
+                let (axiom, step) = axiom(bank, variable, property, base, 1);
                 let conclusion = Literal::new(bank.substitute(property, &[(variable, subject)]), true);
                 let premise = Premise { clause: axiom, bindings: [(variable, subject)].into() };
                 formulas.push(failing_step(
@@ -194,12 +195,23 @@ fn is_inductive(bank: &Bank, term: Term) -> bool {
 }
 
 /// Structural induction, or with a base that on the distance from it. Also gives the axiom's premise.
-fn axiom(bank: &mut Bank, variable: Term, property: Term, base: Option<Term>) -> (Clause, Literal) {
+fn axiom(
+    bank: &mut Bank,
+    variable: Term,
+    property: Term,
+    base: Option<Term>,
+    depth: u32,
+) -> (Clause, Literal) {
     let (mut smaller, sort) = (Vec::new(), bank.sort(variable));
     if let Some(base) = base {
-        let one = bank.numeral(1.into(), Sort::INT);
-        smaller.push((bank.op(Op::Less, &[base, variable]), bank.op(Op::Sub, &[variable, one])));
-        smaller.push((bank.op(Op::Less, &[variable, base]), bank.op(Op::Add, &[variable, one])));
+        let (mut below, mut above) = (variable, variable);
+        for step in 1..=i64::from(depth) {
+            let step = bank.numeral(step.into(), Sort::INT);
+            let [down, up] = [Op::Sub, Op::Add].map(|op| bank.op(op, &[variable, step]));
+            smaller.push((bank.op(Op::Less, &[base, below]), down));
+            smaller.push((bank.op(Op::Less, &[above, base]), up));
+            (below, above) = (down, up);
+        }
     }
     for constructor in bank.signature.constructors(sort).to_vec() {
         let fits = bank.apply(constructor.tester, &[variable]);

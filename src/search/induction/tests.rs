@@ -243,6 +243,20 @@ fn a_program_in_tptp_axioms_allows_a_counterexample_only_if_it_ends() {
 }
 
 #[test]
+fn a_recurrence_over_two_steps_takes_two_hypotheses() {
+    let recurrence = |name: &str| {
+        format!(
+            "(declare-fun {name} (Int) Int) (assert (= ({name} 0) ({name} 1) 1))
+             (assert (forall ((n Int)) (=> (< 1 n) (= ({name} n) (+ ({name} (- n 1)) ({name} (- n 2)))))))"
+        )
+    };
+    let (theory, formula) = (recurrence("f") + &recurrence("g"), "(=> (<= 0 k) (= (f k) (g k)))");
+    assert_proved("instantiate,goal-induction=on,induction-depth=2", &theory, "(k Int)", formula);
+    let shallow = attempt(&claim(&theory, "(k Int)", formula), "instantiate,goal-induction=on", 20_000);
+    assert!(!shallow.status().is_decided());
+}
+
+#[test]
 fn an_implication_in_place_of_a_variable_is_not_taken_for_an_assumed_one() {
     let padding: String = (1..=40).map(|n| format!("(< 0 {n})")).collect();
     let script = format!(

@@ -1,11 +1,12 @@
 //! The search for a model.
 //!
 //! `mbqi` extends the ground solver's model and repairs it by instances; `finite` tries ever larger
-//! finite domains. Whatever finds a model, `verify` has the last word.
+//! finite domains. For both, `verify` has the last word. `infinite` takes the reals for each sort.
 
 mod array_elimination;
 mod evaluate;
 pub(super) mod finite;
+pub(super) mod infinite;
 mod instances;
 mod macros;
 mod mbqi;

@@ -25,8 +25,6 @@ option_table! {
             "SInE's tolerance, in percent";
         "axiom-count" => axiom_count: u32 = 0, Between(0, UNBOUNDED),
             "Keep only about so many axioms, the most relevant to the goal; 0 keeps all";
-        "axiom-order" => axiom_order: u32 = 0, Between(0, 100),
-            "With axiom-count: how much an early place in the input counts beside the symbols, in percent";
         "seed" => seed: u32 = 0, Between(0, UNBOUNDED),
             "Added to --seed for this strategy";
         "prune" => prune: bool = true, SWITCH,
@@ -39,6 +37,8 @@ option_table! {
             "Eliminate or keep the quantifiers of pure arithmetic, instead of Skolemising them";
         "goal-induction" => goal_induction: bool = false, SWITCH,
             "Add an induction axiom for each variable of the goal, at the start";
+        "induction-depth" => induction_depth: u32 = 1, Between(1, 16),
+            "With goal-induction: how many integers before the variable have the property, as in k-induction";
     }
 
     /// The calculus, and the given-clause loop over it.

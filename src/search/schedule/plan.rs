@@ -21,8 +21,13 @@ const PAPER_AUTO: &str = include_str!("turns/paper.txt");
 /// The turns that go before the others where functions are defined by recursion.
 const RECURSION: &str = include_str!("turns/recursion.txt");
 /// Where induction only may be needed: so many of the others' turns come before each of its own.
-const POSSIBLE_RECURSION: [(usize, &str); 3] =
-    [(6, "30 induct"), (18, "150 induct"), (18, "40 instantiate,goal-induction=on")];
+const POSSIBLE_RECURSION: [(usize, &str); 5] = [
+    (6, "30 induct"),
+    (18, "150 induct"),
+    (18, "40 instantiate,goal-induction=on"),
+    (18, "10 saturate,clause-induction=on"),
+    (24, "100 instantiate,goal-induction=on,induction-depth=3"),
+];
 /// The first turn where axioms define a recursive program.
 const SMALL_COUNTEREXAMPLE: &str = "20 narrow";
 /// The first turns where there are bit-vectors and quantifiers.
