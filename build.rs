@@ -19,7 +19,11 @@ fn main() {
     if env::var_os("CARGO_FEATURE_Z3").is_none() {
         return;
     }
-    if in_given_folder() || known_to_pkg_config() || known_to_linker() {
+    if let Some(folder) = given_folder() {
+        // `z3-sys` adds it too, but behind the folder that pkg-config names.
+        println!("cargo::rustc-link-search=native={}", folder.display());
+        println!("cargo::rustc-cfg=z3");
+    } else if known_to_pkg_config() || known_to_linker() {
         println!("cargo::rustc-cfg=z3");
     } else if env::var("HARRIER_REQUIRE_Z3").is_ok_and(|value| value == "1") {
         println!("cargo::error=HARRIER_REQUIRE_Z3 is set but libz3 was not found; install libz3-dev");
@@ -28,10 +32,9 @@ fn main() {
     }
 }
 
-/// The `z3-sys` crate adds this folder to the linker's path.
-fn in_given_folder() -> bool {
+fn given_folder() -> Option<PathBuf> {
     let folder = env::var_os("Z3_LIBRARY_PATH_OVERRIDE").map(PathBuf::from);
-    folder.is_some_and(|folder| LIBRARY_FILES.iter().any(|file| folder.join(file).exists()))
+    folder.filter(|folder| LIBRARY_FILES.iter().any(|file| folder.join(file).exists()))
 }
 
 fn known_to_pkg_config() -> bool {

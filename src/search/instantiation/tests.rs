@@ -32,10 +32,6 @@ fn matching_alone_finds_these_instances() {
             "tff(a, axiom, ![X: $int]: ($lesseq(0,X) => p($product(X,X)))). tff(c, conjecture, p($product(n,n))).",
         ),
         (
-            "by a quotient",
-            "tff(a, axiom, $less(0,m)). tff(c, conjecture, ?[Q: $int]: ($lesseq($product(m,Q),n) & $less(n,$sum($product(m,Q),m)))).",
-        ),
-        (
             "by a join",
             "tff(a, axiom, ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))). tff(c, conjecture, (r(a,b) & r(b,c) & r(c,d)) => r(a,d)).",
         ),
@@ -82,6 +78,7 @@ fn a_clause_s_bounds_suggest_terms_that_the_problem_lacks() {
     for text in [
         "tff(a, axiom, ![X: $int]: p(X)). tff(c, conjecture, ?[X: $int]: (p(X) & $less($sum(n,40),$product(3,X)))).",
         "tff(a, axiom, ![X: $real]: w(X)). tff(c, conjecture, ?[X: $real]: (w(X) & $less(0.25,X) & $less(X,0.5))).",
+        "tff(a, axiom, $less(0,m)). tff(c, conjecture, ?[Q: $int]: ($lesseq($product(m,Q),n) & $less(n,$sum($product(m,Q),m)))).",
     ] {
         assert!(attempt(text, &InstantiationOptions::default()).0, "{text}");
     }
