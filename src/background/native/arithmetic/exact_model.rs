@@ -104,10 +104,13 @@ impl Arithmetic {
         if rational.is_some_and(|values| self.bounds.simplex.try_assign(values, &mut kernel.meter)) {
             return Ok(Some(FinalCheck::Revised));
         }
-        for (form, literal) in self.rationality.atoms() {
-            let is_rational = matches!(self.exact_value(&model, form, fuel)?, Real::Rational(_));
-            if kernel.sat.value(*literal) == Some(!is_rational) {
-                return Ok(None);
+        for (form, literal) in self.rationality.atoms().to_vec() {
+            match (self.exact_value(&model, &form, fuel)?, kernel.sat.value(literal)) {
+                (Real::Irrational(value), Some(true)) => {
+                    return Ok(self.exclude_roots(kernel, &form, literal, &value));
+                }
+                (Real::Rational(_), Some(false)) => return Ok(None),
+                _ => {}
             }
         }
         let (mut owners, mut collisions) = (FxHashMap::default(), Vec::new());

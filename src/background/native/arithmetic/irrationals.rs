@@ -2,7 +2,8 @@
 //!
 //! The simplex's values are all rational, so they are a model only where every such atom is true. A
 //! false one is refuted if its argument must equal something rational, and else left open, unless an
-//! [exact model](super::exact_model) happens to agree with it.
+//! [exact model](super::exact_model) happens to agree with it. A true one rules out the irrational value that
+//! such a model gives its argument.
 
 use super::Arithmetic;
 use super::linear::{Linear, Var};
@@ -13,9 +14,12 @@ use crate::background::native::sat::Lit;
 use crate::background::native::theory::FinalCheck;
 use crate::background::native::trail::IndexSet;
 use crate::logic::Number;
+use crate::logic::algebra::Algebraic;
 
 /// Rounds of lemmas in one check.
 const MAX_ROUNDS: usize = 16;
+/// Of a minimal polynomial in a lemma.
+const MAX_DEGREE: usize = 8;
 
 /// The atoms, and what is rational by its sort.
 #[derive(Default)]
@@ -65,6 +69,28 @@ impl Rationality {
 }
 
 impl Arithmetic {
+    /// Adds the lemma that a rational form is no root of this irrational's minimal polynomial, which is
+    /// irreducible and not linear. `None` if that is too dear.
+    pub(super) fn exclude_roots(
+        &mut self,
+        kernel: &mut Kernel,
+        form: &Linear,
+        is_rational: Lit,
+        value: &Algebraic,
+    ) -> Option<FinalCheck> {
+        if self.rationality.rounds == MAX_ROUNDS || value.coefficients.len() > MAX_DEGREE + 1 {
+            return None;
+        }
+        self.rationality.rounds += 1;
+        let mut polynomial = Linear::from(Number::ZERO);
+        for coefficient in value.coefficients.iter().rev() {
+            polynomial = self.multiply(kernel, polynomial, form.clone()).shifted(&coefficient.clone().into());
+        }
+        let [at_most, at_least] = self.zero_bounds(kernel, &polynomial);
+        kernel.define(&[!is_rational, !at_most, !at_least]);
+        Some(FinalCheck::Revised)
+    }
+
     pub(super) fn check_irrationals(&mut self, kernel: &mut Kernel) -> Result<FinalCheck, Undecided> {
         let (known, simplex) = (&self.rationality, &self.bounds.simplex);
         let Some((form, literal)) = known.atoms.iter().find(|atom| kernel.sat.value(atom.1) == Some(false))
