@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 use dashu_int::IBig;
 
 use super::factor::irreducible_factors;
-use super::{Fuel, Fueled, Poly};
+use super::{Exhausted, Fuel, Fueled, Poly};
 use crate::logic::Number;
 
 /// Rounds of narrowing before the test for zero, which is dearer.
@@ -248,9 +248,10 @@ impl Coordinate {
                 if let [constant, slope] = &coefficients[..] {
                     *self = Rational(Number::from(-constant) / Number::from(slope.clone()));
                 }
-                break;
+                return Ok(());
             }
         }
-        Ok(())
+        // One factor has the root. Callers rely on the polynomial being irreducible.
+        Err(Exhausted)
     }
 }

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::background::{Effort, Lit, Propositional, Undecided};
-use crate::logic::{Clause, Flags, FreeVariables, Head, Op, Origin, Sort, Symbol, Term, deep};
+use crate::logic::{Clause, Flags, FreeVariables, Head, Op, Origin, Sort, SortKind, Symbol, Term, deep};
 use crate::search::{Context, Finding, Obstacle, Stop};
 use continuum::Continuum;
 use order_types::{OrderType, Point};
@@ -68,7 +68,10 @@ pub fn run(context: &mut Context, inputs: &[Clause]) -> Result<Finding, Stop> {
 /// `None` if the formulas have more than predicates over variables and constants.
 fn constants(context: &Context, formulas: &[Term]) -> Option<IndexSet<Term>> {
     let (bank, mut constants) = (&context.bank, IndexSet::new());
-    let mut fits = context.problem.monomorphisation.is_none();
+    // The checker takes the elements in a datatype or an array to be finitely many.
+    let has_containers =
+        bank.signature.sorts().any(|it| matches!(it.kind(), SortKind::Datatype | SortKind::Array));
+    let mut fits = context.problem.monomorphisation.is_none() && !has_containers;
     bank.walk(formulas.iter().copied(), |term| {
         let is_formula = bank.sort(term) == Sort::BOOL;
         fits &= !bank.flags(term).any(Flags::NUMBER | Flags::STRUCTURE | Flags::FOREIGN);

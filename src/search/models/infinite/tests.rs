@@ -56,3 +56,11 @@ fn the_encoding_agrees_with_real_arithmetic_on_random_formulas() {
     }
     assert!((10..30).contains(&models), "{models}");
 }
+
+#[test]
+fn a_sort_that_a_datatype_holds_stays_finite() {
+    let script = "(declare-sort U 0) (declare-datatype Box ((box (content U)))) (declare-fun p (U) Bool)
+        (assert (forall ((x U)) (p x))) (check-sat)";
+    let options = Options::default().strategy("infinite").unwrap();
+    assert_eq!(prove(&Problem::from_smtlib(script).unwrap(), &options).status(), Status::GaveUp);
+}
