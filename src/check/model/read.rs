@@ -30,6 +30,7 @@ use crate::syntax::Source;
 use crate::syntax::tptp::Parser;
 
 const SHAPE: &str = "it is neither a domain nor a definition over distinct variables";
+const NO_CONTINUUM: &str = "only a free sort outside datatypes and arrays can be a copy of the reals";
 const TWICE: &str = "it defines what is defined already";
 
 #[derive(Default)]
@@ -87,6 +88,12 @@ pub fn structure(work: &mut Workspace, text: &Source) -> Result<Structure, Check
             },
         };
         added.map_err(|reason| CheckReport::refused(&statement.name.name(), reason))?;
+    }
+    // Only now are all sorts known.
+    let signature = &work.bank().signature;
+    if signature.sorts().flat_map(|outer| parts(signature, outer)).any(|it| structure.continua.contains(&it))
+    {
+        return Err(CheckReport::refused("the model", NO_CONTINUUM));
     }
     Ok(structure)
 }
@@ -157,9 +164,8 @@ impl Structure {
     fn add_continuum(&mut self, bank: &Bank, pair: [Symbol; 2]) -> Result<(), &'static str> {
         let signature = &bank.signature;
         let [sort, positions] = pair.map(|symbol| signature[symbol].result);
-        let is_inner = signature.sorts().any(|outer| parts(signature, outer).contains(&sort));
-        if sort.kind() != SortKind::Free || positions != Sort::REAL || is_inner {
-            return Err("only a free sort outside datatypes and arrays can be a copy of the reals");
+        if sort.kind() != SortKind::Free || positions != Sort::REAL {
+            return Err(NO_CONTINUUM);
         }
         let is_new = |symbol: Symbol| {
             let is_plain =

@@ -45,7 +45,7 @@ impl Continuum {
 
     pub fn judge(mut self, context: &mut Context, formulas: &[Term]) -> Result<Finding, Stop> {
         for &formula in formulas {
-            let arithmetic = self.translate(&mut context.bank, formula);
+            let arithmetic = self.translate(context, formula)?;
             let (denial, mut solver) = (context.bank.not(arithmetic), GroundSolver::new(context));
             solver.steer(&context.bank, denial);
             let mut limit = FIRST_LIMIT;
@@ -65,19 +65,23 @@ impl Continuum {
         Ok(context.sat_gate.decide(ground))
     }
 
-    fn translate(&mut self, bank: &mut Bank, term: Term) -> Term {
+    fn translate(&mut self, context: &mut Context, term: Term) -> Result<Term, Stop> {
         if let Some(&known) = self.translated.get(&term) {
-            return known;
+            return Ok(known);
         }
-        let args: Terms =
-            bank.args_owned(term).into_iter().map(|arg| deep(|| self.translate(bank, arg))).collect();
-        let result = match bank.head(term) {
-            Head::Symbol(symbol) => apply(bank, &self.definitions[&symbol], &args),
-            Head::Op(op) => bank.op(op, &args),
-            Head::Variable(..) | Head::Numeral(_) => bank.fresh_variable(Sort::REAL),
+        let args = context.bank.args_owned(term).into_iter().map(|arg| deep(|| self.translate(context, arg)));
+        let args: Terms = args.collect::<Result<_, _>>()?;
+        let result = match context.bank.head(term) {
+            Head::Symbol(symbol) => {
+                let definition = &self.definitions[&symbol];
+                context.spend(Effort::from(context.bank.weight(definition.body)) / 8)?;
+                apply(&mut context.bank, definition, &args)
+            }
+            Head::Op(op) => context.bank.op(op, &args),
+            Head::Variable(..) | Head::Numeral(_) => context.bank.fresh_variable(Sort::REAL),
         };
         self.translated.insert(term, result);
-        result
+        Ok(result)
     }
 
     /// A bijection with the reals for each sort, and the definitions in terms of those.

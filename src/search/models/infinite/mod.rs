@@ -26,6 +26,8 @@ use order_types::{OrderType, Point};
 /// Each constant takes a mark, and there are up to this many more.
 const MAX_SPARE_MARKS: u32 = 4;
 const MAX_CONSTANTS: usize = 12;
+/// A quantifier is taken apart one variable at a time, which is quadratic.
+const MAX_BOUND: usize = 64;
 /// Of subformulas, each at an order type of its variables.
 const MAX_ENCODED: usize = 500_000;
 const SLICE: Effort = 20_000;
@@ -81,7 +83,7 @@ fn constants(context: &Context, formulas: &[Term]) -> Option<IndexSet<Term>> {
                 let is_element = |&arg: &Term| is_formula && bank.sort(arg) != Sort::BOOL;
                 bank.signature[symbol].origin == Origin::Input && bank.args(term).iter().all(is_element)
             }
-            Head::Op(_) => is_formula,
+            Head::Op(op) => is_formula && !(op.is_quantifier() && bank.args(term).len() > MAX_BOUND),
             Head::Variable(..) | Head::Numeral(_) => !is_formula,
         };
         fits

@@ -64,3 +64,16 @@ fn a_sort_that_a_datatype_holds_stays_finite() {
     let options = Options::default().strategy("infinite").unwrap();
     assert_eq!(prove(&Problem::from_smtlib(script).unwrap(), &options).status(), Status::GaveUp);
 }
+
+#[test]
+fn large_input_is_refused_or_paid_for() {
+    let variables: Vec<String> = (0..100).map(|n| format!("X{n}")).collect();
+    assert_eq!(
+        status("infinite", &format!("fof(a, axiom, ![{}]: p(X0)).", variables.join(","))),
+        Status::GaveUp
+    );
+    let facts: String =
+        (0..500).map(|n| format!("fof(a, axiom, p(c{}, c{}, c{})).", n % 8, n / 8 % 8, n / 64)).collect();
+    let options = Options::default().cores(1).effort_limit(10_000).strategy("infinite").unwrap();
+    assert!(!prove(&Problem::from_tptp(&facts).unwrap(), &options).status().is_decided());
+}
